@@ -1,0 +1,1 @@
+//! buffers, scheduling and anticipation

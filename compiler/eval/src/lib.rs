@@ -1,0 +1,1 @@
+//! the value of one expression at one instant

@@ -1,0 +1,1 @@
+//! names, types, expansion and diagnostics

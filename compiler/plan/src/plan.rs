@@ -1,0 +1,139 @@
+//! Streams and the plan that holds them.
+
+use std::fmt;
+use std::sync::Arc;
+
+use lola_theory::{Aggregate, Batch, SiteId, Type, TypeTable};
+
+use crate::{Binder, ExprId, Exprs};
+
+/// No offset or window bound is further from zero, so sums of them cannot overflow.
+pub const MAX_OFFSET: i64 = 1_000_000_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct StreamId(pub u32);
+
+impl StreamId {
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FunctionId(pub u32);
+
+#[derive(Clone, Debug, Default)]
+pub struct Plan {
+    pub exprs: Exprs,
+    /// May include streams that nothing reads.
+    pub streams: Vec<Stream>,
+    pub functions: Vec<Function>,
+    /// In the order of a [`Batch`]'s columns.
+    pub inputs: Vec<StreamId>,
+    pub outputs: Vec<StreamId>,
+    pub triggers: Vec<StreamId>,
+    pub sites: Vec<Site>,
+    pub types: TypeTable,
+}
+
+#[derive(Clone, Debug)]
+pub struct Stream {
+    /// The declared name, or source text such as `once(p)` for a stream that has none.
+    pub name: String,
+    pub role: Role,
+    pub ty: Type,
+    pub definition: Definition,
+    pub site: SiteId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Input,
+    Output,
+    Define,
+    /// An `Option<string>`: the message, at the instants where it fires.
+    Trigger,
+    /// A template applied to its arguments.
+    Instance,
+    /// An expression under an offset, a template's argument, or a window.
+    Helper,
+}
+
+#[derive(Clone, Debug)]
+pub enum Definition {
+    Input,
+    Expr(ExprId),
+    Window(Window),
+}
+
+/// The values of `source` at offsets `from..=to` that lie inside the trace; `from <= to`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Window {
+    /// The goal, for the aggregates that take two lists.
+    pub source: StreamId,
+    pub hold: Option<StreamId>,
+    pub from: i64,
+    pub to: i64,
+    /// `None` gives the list itself.
+    pub aggregate: Option<Aggregate>,
+}
+
+/// A recursive `fn` at one choice of types. Its body reads no stream. Other `fn`s are inlined.
+#[derive(Clone, Debug)]
+pub struct Function {
+    pub name: String,
+    pub binder: Binder,
+    pub arity: u32,
+    pub body: ExprId,
+}
+
+/// A place in a specification. Lines and columns count from 1.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Site {
+    pub file: Arc<str>,
+    pub line: u32,
+    pub column: u32,
+    /// In bytes.
+    pub span: std::ops::Range<u32>,
+}
+
+impl fmt::Display for Site {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}:{}", self.file, self.line, self.column)
+    }
+}
+
+impl Plan {
+    pub fn stream_ids(&self) -> impl Iterator<Item = StreamId> + use<> {
+        (0..self.streams.len() as u32).map(StreamId)
+    }
+
+    /// The input, output or `define` with this name.
+    pub fn find(&self, name: &str) -> Option<StreamId> {
+        self.stream_ids().find(|id| self[*id].is_named() && self[*id].name == name)
+    }
+
+    pub fn empty_batch(&self) -> Batch {
+        Batch::new(self.inputs.iter().map(|input| self[*input].ty.repr()))
+    }
+
+    pub fn site(&self, id: SiteId) -> &Site {
+        &self.sites[id.0 as usize]
+    }
+}
+
+impl Stream {
+    /// Whether the user declared it under a name.
+    pub fn is_named(&self) -> bool {
+        matches!(self.role, Role::Input | Role::Output | Role::Define)
+    }
+}
+
+impl std::ops::Index<StreamId> for Plan {
+    type Output = Stream;
+
+    fn index(&self, id: StreamId) -> &Stream {
+        &self.streams[id.index()]
+    }
+}

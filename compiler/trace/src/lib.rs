@@ -1,0 +1,1 @@
+//! trace readers and result writers
