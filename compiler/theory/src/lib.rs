@@ -5,7 +5,9 @@
 mod aggregate;
 mod batch;
 mod builtin;
+pub mod json;
 mod list;
+pub mod monoid;
 mod shape;
 mod stop;
 mod types;
