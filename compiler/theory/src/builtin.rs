@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ecow::EcoString;
 
-use crate::{Aggregate, Bounds, Con, FaultKind, LiftedType, Stop, Type, TypeTable, Value};
+use crate::{Aggregate, Bounds, Con, FaultKind, Stop, Type, TypeTable, Value};
 
 /// What native code may ask of the evaluator that runs it.
 pub trait Caller {
@@ -90,43 +90,4 @@ pub struct Builtin {
     pub implementation: Implementation,
     /// Takes each argument as an `Option` that is `None` while unknown, and gives an `Option`.
     pub simplifier: Option<Native>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct BuiltinId(u32);
-
-/// The prelude, and whatever was lifted from Rust.
-#[derive(Clone)]
-pub struct Theory {
-    builtins: Vec<Builtin>,
-    types: Vec<Arc<LiftedType>>,
-}
-
-impl Theory {
-    /// Just the prelude.
-    pub fn standard() -> Theory {
-        Theory { builtins: Vec::new(), types: Vec::new() }
-    }
-
-    pub fn builtins(&self) -> impl Iterator<Item = (BuiltinId, &Builtin)> {
-        self.builtins.iter().enumerate().map(|(index, it)| (BuiltinId(index as u32), it))
-    }
-
-    pub fn lifted_types(&self) -> &[Arc<LiftedType>] {
-        &self.types
-    }
-
-    /// A later entry hides an earlier one of the same name.
-    pub fn find(&self, owner: &Owner, name: &str) -> Option<BuiltinId> {
-        let index = self.builtins.iter().rposition(|it| it.name == name && it.owner == *owner)?;
-        Some(BuiltinId(index as u32))
-    }
-}
-
-impl std::ops::Index<BuiltinId> for Theory {
-    type Output = Builtin;
-
-    fn index(&self, id: BuiltinId) -> &Builtin {
-        &self.builtins[id.0 as usize]
-    }
 }

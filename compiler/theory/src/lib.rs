@@ -8,23 +8,32 @@ mod builtin;
 pub mod json;
 mod list;
 pub mod monoid;
+mod prelude;
 mod shape;
 mod stop;
+mod text;
+mod theory;
 mod types;
+mod unwind;
 mod value;
 
 pub use aggregate::Aggregate;
 pub use batch::{Batch, BatchColumn};
-pub use builtin::{
-    Builtin, BuiltinId, Caller, Implementation, Intrinsic, Native, Owner, Specialise, Theory, Usage,
-};
+pub use builtin::{Builtin, Caller, Implementation, Intrinsic, Native, Owner, Specialise, Usage};
 pub use list::List;
 pub use shape::{Shape, ShapeId, Shapes, VariantShape};
 pub use stop::{FaultKind, SiteId, Stop};
+pub use theory::{BuiltinId, Theory};
 pub use types::{
     Bounds, Con, DataDef, DataName, Field, LiftedType, Repr, Style, Type, TypeTable, Variant,
 };
 pub use value::{Closure, Fields, Lifted, Map, Set, Value};
+
+/// No operation that can multiply a list's length gives a longer one.
+pub const MAX_LIST_LENGTH: usize = 10_000_000;
+
+/// No operation that can multiply a string's length gives a longer one.
+pub const MAX_STRING_BYTES: usize = 64 << 20;
 
 /// Runs `recurse` with enough stack. Call it at each level of a recursion that input can deepen.
 #[inline]

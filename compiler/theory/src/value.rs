@@ -57,8 +57,14 @@ pub trait Lifted: Any + fmt::Debug + Send + Sync {
 
 /// Shared values. Every recursive type and every chain of closures passes through one of these,
 /// so its `Drop` is where a deep value is kept from overflowing the stack.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Fields(Arc<[Value]>);
+
+impl fmt::Debug for Fields {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        deep(|| self.0.fmt(f))
+    }
+}
 
 impl Drop for Fields {
     #[inline]

@@ -1,0 +1,127 @@
+//! The methods of `Set` and `Map`.
+
+use std::sync::Arc;
+
+use super::Prelude;
+use super::call::{Call, Outcome, boolean, list, optional, pair, size};
+use crate::{Map, Set, Value};
+
+pub(super) fn declare(p: &mut Prelude) {
+    declare_sets(p);
+    declare_maps(p);
+}
+
+fn declare_sets(p: &mut Prelude) {
+    p.add("Set::new() -> Set<K>", "The empty set.").runs(|_| set(Set::new()));
+    p.add("List<K>.to_set() -> Set<K>", "The set of its elements.")
+        .runs(|c| set(c.list(0)?.iter().cloned().collect()));
+    p.add("Set<K>.len() -> int", "The number of elements.").runs(|c| size(c.set(0)?.len()));
+    p.add("Set<K>.is_empty() -> bool", "Whether it has no elements.")
+        .runs(|c| boolean(c.set(0)?.is_empty()));
+    p.add("Set<K>.contains(x: K) -> bool", "Whether `x` is an element.")
+        .runs(|c| boolean(c.set(0)?.contains(c.value(1)?)));
+    p.add("Set<K>.insert(x: K) -> Set<K>", "The set with `x`.").runs(|c| {
+        let (elements, x) = (c.set(0)?, c.value(1)?);
+        if elements.contains(x) { unchanged(c) } else { set(elements.update(x.clone())) }
+    });
+    p.add("Set<K>.remove(x: K) -> Set<K>", "The set without `x`.").runs(|c| {
+        let (elements, x) = (c.set(0)?, c.value(1)?);
+        if elements.contains(x) { set(elements.without(x)) } else { unchanged(c) }
+    });
+    p.add("Set<K>.union(other: Set<K>) -> Set<K>", "The elements of either.").runs(|c| {
+        let (small, large) = by_size(c)?;
+        let mut union = large.clone();
+        union.extend(small.iter().filter(|it| !large.contains(*it)).cloned());
+        set(union)
+    });
+    p.add("Set<K>.intersection(other: Set<K>) -> Set<K>", "The elements of both.").runs(|c| {
+        let (small, large) = by_size(c)?;
+        set(small.iter().filter(|it| large.contains(*it)).cloned().collect())
+    });
+    p.add("Set<K>.difference(other: Set<K>) -> Set<K>", "Its elements that are not in `other`.")
+        .runs(|c| {
+            let (small, large) = by_size(c)?;
+            let mut rest = c.set(0)?.clone();
+            for shared in small.iter().filter(|it| large.contains(*it)) {
+                rest.remove(shared);
+            }
+            set(rest)
+        });
+    p.add("Set<K>.is_subset(other: Set<K>) -> bool", "Whether `other` has all its elements.")
+        .runs(|c| boolean(c.set(0)?.is_subset(c.set(1)?)));
+    p.add("Set<K>.filter(f: fn(K) -> bool) -> Set<K>", "The elements that pass `f`.").runs(|c| {
+        let mut kept = c.set(0)?.clone();
+        for element in c.set(0)? {
+            if !c.accepts(element)? {
+                kept.remove(element);
+            }
+        }
+        set(kept)
+    });
+    p.add("Set<K>.min() -> Option<K>", "The first element of `to_list`.")
+        .runs(|c| optional(c.set(0)?.get_min()));
+    p.add("Set<K>.max() -> Option<K>", "The last element of `to_list`.")
+        .runs(|c| optional(c.set(0)?.get_max()));
+    p.add("Set<K>.to_list() -> List<K>", "The elements from least to greatest.")
+        .runs(|c| list(c.set(0)?.iter().cloned()));
+}
+
+fn declare_maps(p: &mut Prelude) {
+    p.add("Map::new() -> Map<K, V>", "The empty map.").runs(|_| map(Map::new()));
+    p.add("List<(K, V)>.to_map() -> Map<K, V>", "The map of its pairs. A key's last pair wins.")
+        .runs(|c| {
+            let entries = c.list(0)?.iter().filter_map(|entry| match entry.as_record()? {
+                (_, [key, value]) => Some((key.clone(), value.clone())),
+                _ => None,
+            });
+            map(entries.collect())
+        });
+    p.add("Map<K, V>.len() -> int", "The number of keys.").runs(|c| size(c.map(0)?.len()));
+    p.add("Map<K, V>.is_empty() -> bool", "Whether it has no keys.")
+        .runs(|c| boolean(c.map(0)?.is_empty()));
+    p.add("Map<K, V>.contains(key: K) -> bool", "Whether `key` has a value.")
+        .runs(|c| boolean(c.map(0)?.contains_key(c.value(1)?)));
+    p.add("Map<K, V>.get(key: K) -> Option<V>", "The value of `key`.")
+        .runs(|c| optional(c.map(0)?.get(c.value(1)?)));
+    p.add("Map<K, V>.insert(key: K, value: V) -> Map<K, V>", "The map with `key` set to `value`.")
+        .runs(|c| map(c.map(0)?.update(c.value(1)?.clone(), c.value(2)?.clone())));
+    p.add("Map<K, V>.remove(key: K) -> Map<K, V>", "The map without `key`.").runs(|c| {
+        let (entries, key) = (c.map(0)?, c.value(1)?);
+        if entries.contains_key(key) { map(entries.without(key)) } else { unchanged(c) }
+    });
+    p.add("Map<K, V>.filter(f: fn(K, V) -> bool) -> Map<K, V>", "The entries that pass `f`.").runs(
+        |c| {
+            let mut kept = c.map(0)?.clone();
+            for (key, value) in c.map(0)? {
+                if matches!(c.apply(&[key.clone(), value.clone()])?, Value::Bool(false)) {
+                    kept.remove(key);
+                }
+            }
+            map(kept)
+        },
+    );
+    p.add("Map<K, V>.keys() -> List<K>", "The keys from least to greatest.")
+        .runs(|c| list(c.map(0)?.keys().cloned()));
+    p.add("Map<K, V>.values() -> List<V>", "The values, in the order of their keys.")
+        .runs(|c| list(c.map(0)?.values().cloned()));
+    p.add("Map<K, V>.entries() -> List<(K, V)>", "Each key with its value, least key first.")
+        .runs(|c| list(c.map(0)?.iter().map(|(key, value)| pair(key, value))));
+}
+
+fn set(elements: Set) -> Outcome {
+    Ok(Value::Set(Arc::new(elements)))
+}
+
+fn map(entries: Map) -> Outcome {
+    Ok(Value::Map(Arc::new(entries)))
+}
+
+fn unchanged(c: &mut Call<'_>) -> Outcome {
+    c.value(0).cloned()
+}
+
+/// Both operands, the smaller first, so that the work can be in proportion to it.
+fn by_size<'a>(c: &mut Call<'a>) -> Outcome<(&'a Set, &'a Set)> {
+    let (a, b) = (c.set(0)?, c.set(1)?);
+    Ok(if a.len() < b.len() { (a, b) } else { (b, a) })
+}
