@@ -1,1 +1,21 @@
-//! the value of one expression at one instant
+//! The value of one expression at one instant.
+//!
+//! Expressions are compiled to typed closures that run on a [`Machine`], which holds the streams'
+//! columns. This crate does not know when a cell should be evaluated, or for how long it must be
+//! kept. It is internal to `lola`.
+
+mod calls;
+mod code;
+mod column;
+mod compiler;
+mod constant;
+mod formula;
+mod machine;
+mod operators;
+mod scope;
+
+pub use column::{Column, ColumnId, State};
+pub use compiler::{Compiler, Functions, Source};
+pub use constant::Evaluator;
+pub use formula::Formula;
+pub use machine::{Fault, Machine};

@@ -1,0 +1,156 @@
+//! Calls of functions and closures, and the limits that end a runaway.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use lola_theory::{Caller, Closure, FaultKind, SiteId, Stop, Value, deep};
+
+use crate::Machine;
+use crate::code::{Boxed, Evaluate};
+
+const MAX_DEPTH: u32 = 100_000;
+/// About a second's work. A step is roughly one operator.
+const MAX_STEPS: u64 = 300_000_000;
+const STEPS_BETWEEN_POLLS: u64 = 1 << 16;
+
+/// The body of a function or a lambda.
+pub(crate) struct Routine {
+    pub body: Boxed,
+    pub slots: usize,
+    pub steps: u64,
+}
+
+/// Measures one outermost call.
+#[derive(Clone, Default)]
+pub(crate) struct Meter {
+    depth: u32,
+    steps: u64,
+    /// Calls need no closer look until `steps` reaches this.
+    next_check: u64,
+    exceeded: bool,
+    /// Whether all outermost calls draw on one budget.
+    pub cumulative: bool,
+    pub tentative: bool,
+    pub gave_up: bool,
+    pub interrupted: bool,
+    interrupt: Option<Arc<AtomicBool>>,
+}
+
+impl Meter {
+    pub fn new(interrupt: Option<Arc<AtomicBool>>) -> Meter {
+        Meter { interrupt, ..Meter::default() }
+    }
+
+    #[inline]
+    fn admit(&mut self, steps: u64) -> bool {
+        self.steps += steps;
+        (self.steps < self.next_check && self.depth <= MAX_DEPTH) || self.check()
+    }
+
+    #[cold]
+    fn check(&mut self) -> bool {
+        self.interrupted |= self.interrupt.as_ref().is_some_and(|it| it.load(Ordering::Relaxed));
+        self.exceeded |= self.depth > MAX_DEPTH || self.steps >= MAX_STEPS;
+        self.exceeded |= self.interrupted || self.gave_up;
+        self.gave_up |= self.exceeded && self.tentative;
+        self.next_check =
+            if self.exceeded { 0 } else { MAX_STEPS.min(self.steps + STEPS_BETWEEN_POLLS) };
+        !self.exceeded
+    }
+
+    /// Counts work that is not a call.
+    #[inline]
+    pub fn charge(&mut self, steps: usize) {
+        self.steps += steps as u64;
+    }
+
+    #[inline]
+    fn start_outermost(&mut self) {
+        if !self.cumulative {
+            // What is left until the next poll carries over, so that short calls are polled too.
+            self.next_check = self.next_check.saturating_sub(self.steps);
+            self.steps = 0;
+        }
+        self.exceeded = false;
+    }
+}
+
+impl Machine {
+    /// Runs a call. Past a limit the outermost call is the fault, whatever was rescued inside it.
+    #[inline(always)]
+    pub(crate) fn metered(
+        &mut self,
+        site: SiteId,
+        call: impl FnOnce(&mut Machine) -> Result<Value, Stop>,
+    ) -> Result<Value, Stop> {
+        if self.meter.depth == 0 {
+            self.meter.start_outermost();
+        }
+        self.meter.depth += 1;
+        let result = call(self);
+        self.meter.depth -= 1;
+        if self.meter.exceeded { Err(runaway(site)) } else { result }
+    }
+
+    /// Runs `routine` on the frame that has been pushed from `frame` on, and pops that.
+    #[inline]
+    pub(crate) fn enter(
+        &mut self,
+        routine: &Routine,
+        frame: usize,
+        site: SiteId,
+    ) -> Result<Value, Stop> {
+        let result = if self.meter.admit(routine.steps) {
+            self.push_unfilled(routine.slots);
+            let caller = std::mem::replace(&mut self.frame, frame);
+            let result = deep(|| routine.body.get(self));
+            self.frame = caller;
+            result
+        } else {
+            Err(runaway(site))
+        };
+        self.stack.truncate(frame);
+        result
+    }
+
+    /// As `enter`, for a frame that holds just the arguments.
+    #[inline]
+    pub(crate) fn enter_closure(
+        &mut self,
+        function: &Value,
+        frame: usize,
+        site: SiteId,
+    ) -> Result<Value, Stop> {
+        let Value::Closure(closure) = function else { unreachable!("the plan is well typed") };
+        let Closure { code, captures } = &**closure;
+        let routine = code.downcast_ref().expect("only this crate makes closures");
+        self.stack.extend_from_slice(captures);
+        self.enter(routine, frame, site)
+    }
+}
+
+fn runaway(site: SiteId) -> Stop {
+    Stop::fault(FaultKind::Runaway, site, 0)
+}
+
+/// The machine as a native function sees it.
+pub(crate) struct NativeCaller<'a> {
+    pub machine: &'a mut Machine,
+    pub site: SiteId,
+}
+
+impl Caller for NativeCaller<'_> {
+    fn call(&mut self, function: &Value, args: &[Value]) -> Result<Value, Stop> {
+        let frame = self.machine.stack.len();
+        self.machine.stack.extend_from_slice(args);
+        self.machine.enter_closure(function, frame, self.site)
+    }
+
+    fn fault(&mut self, kind: FaultKind) -> Stop {
+        Stop::fault(kind, self.site, 0)
+    }
+
+    fn fail(&mut self, message: String) -> Stop {
+        Stop::fault(FaultKind::Failed, self.site, self.machine.messages.add(message))
+    }
+}

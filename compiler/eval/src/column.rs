@@ -1,0 +1,274 @@
+//! A stream's recent cells, in a ring indexed by instant.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use lola_theory::{BatchColumn, Repr, Stop, Value};
+
+pub type ColumnId = usize;
+
+/// One byte a cell. A bool's value lives here; a known cell of another type is `False`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+pub enum State {
+    False = 0,
+    True = 1,
+    Pending = 2,
+    Faulty = 3,
+}
+
+impl State {
+    const KNOWN: State = State::False;
+
+    #[inline]
+    pub fn is_known(self) -> bool {
+        (self as u8) < State::Pending as u8
+    }
+
+    #[inline]
+    pub fn of(value: bool) -> State {
+        if value { State::True } else { State::False }
+    }
+}
+
+/// Its user must touch only instants for which it made room with [`Column::keep`].
+#[derive(Clone, Debug)]
+pub struct Column {
+    repr: Repr,
+    /// The capacity, a power of two, less one.
+    mask: usize,
+    oldest: i64,
+    states: Vec<State>,
+    words: Vec<u64>,
+    values: Vec<Value>,
+    faults: BTreeMap<i64, Stop>,
+}
+
+impl Column {
+    pub fn new(repr: Repr) -> Column {
+        Column {
+            repr,
+            mask: 0,
+            oldest: 0,
+            states: Vec::new(),
+            words: Vec::new(),
+            values: Vec::new(),
+            faults: BTreeMap::new(),
+        }
+    }
+
+    #[inline]
+    pub fn repr(&self) -> Repr {
+        self.repr
+    }
+
+    pub fn capacity(&self) -> usize {
+        self.states.len()
+    }
+
+    #[inline(always)]
+    fn slot(&self, instant: i64) -> usize {
+        instant as usize & self.mask
+    }
+
+    #[inline(always)]
+    pub fn state(&self, instant: i64) -> State {
+        self.states[self.slot(instant)]
+    }
+
+    #[inline(always)]
+    pub fn is_pending(&self, instant: i64) -> bool {
+        self.state(instant) == State::Pending
+    }
+
+    /// A cell of a bool column, as 0 or 1.
+    #[inline(always)]
+    pub fn flag(&self, instant: i64) -> Result<u64, Stop> {
+        match self.state(instant) {
+            state if state.is_known() => Ok(state as u64),
+            state => Err(self.stop(state, instant)),
+        }
+    }
+
+    /// A cell of an int, float or tag column.
+    #[inline(always)]
+    pub fn word(&self, instant: i64) -> Result<u64, Stop> {
+        match self.state(instant) {
+            State::KNOWN => Ok(self.words[self.slot(instant)]),
+            state => Err(self.stop(state, instant)),
+        }
+    }
+
+    /// A cell of a boxed column.
+    #[inline(always)]
+    pub fn boxed(&self, instant: i64) -> Result<&Value, Stop> {
+        match self.state(instant) {
+            State::KNOWN => Ok(&self.values[self.slot(instant)]),
+            state => Err(self.stop(state, instant)),
+        }
+    }
+
+    /// A cell of any column.
+    #[inline]
+    pub fn value(&self, instant: i64) -> Result<Value, Stop> {
+        match self.repr {
+            Repr::Bool => self.flag(instant).map(|flag| Value::Bool(flag != 0)),
+            Repr::Boxed => self.boxed(instant).cloned(),
+            repr => self.word(instant).map(|word| Value::from_word(repr, word)),
+        }
+    }
+
+    #[inline(always)]
+    fn stop(&self, state: State, instant: i64) -> Stop {
+        if state == State::Pending { Stop::PENDING } else { self.fault(instant) }
+    }
+
+    #[cold]
+    fn fault(&self, instant: i64) -> Stop {
+        self.faults[&instant]
+    }
+
+    /// The earliest faulty cell that is still held, from `instant` on.
+    #[inline]
+    pub fn fault_from(&self, instant: i64) -> Option<(i64, Stop)> {
+        if self.faults.is_empty() {
+            return None;
+        }
+        self.faults.range(instant..).next().map(|(instant, stop)| (*instant, *stop))
+    }
+
+    #[inline]
+    pub fn has_faults(&self) -> bool {
+        !self.faults.is_empty()
+    }
+
+    #[inline(always)]
+    pub fn set_state(&mut self, instant: i64, state: State) {
+        let slot = self.slot(instant);
+        self.states[slot] = state;
+    }
+
+    #[inline(always)]
+    pub fn set_word(&mut self, instant: i64, word: u64) {
+        let slot = self.slot(instant);
+        self.states[slot] = State::KNOWN;
+        self.words[slot] = word;
+    }
+
+    #[inline(always)]
+    pub fn set_boxed(&mut self, instant: i64, value: Value) {
+        let slot = self.slot(instant);
+        self.states[slot] = State::KNOWN;
+        self.values[slot] = value;
+    }
+
+    /// Writes a cell of any column.
+    #[inline(always)]
+    pub fn set_value(&mut self, instant: i64, value: Value) {
+        match self.repr {
+            Repr::Bool => self.set_state(instant, State::of(value.to_word() != 0)),
+            Repr::Boxed => self.set_boxed(instant, value),
+            _ => self.set_word(instant, value.to_word()),
+        }
+    }
+
+    #[inline(always)]
+    pub fn set_stop(&mut self, instant: i64, stop: Stop) {
+        if stop.is_pending() {
+            self.set_state(instant, State::Pending);
+        } else {
+            self.set_fault(instant, stop);
+        }
+    }
+
+    #[cold]
+    fn set_fault(&mut self, instant: i64, fault: Stop) {
+        self.set_state(instant, State::Faulty);
+        self.faults.insert(instant, fault);
+    }
+
+    /// The slots of `instants`, which may wrap around the ring's end.
+    #[inline]
+    fn slots(&self, instants: Range<i64>) -> [Range<usize>; 2] {
+        let (start, len) = (self.slot(instants.start), (instants.end - instants.start) as usize);
+        let before_end = len.min(self.capacity() - start);
+        [start..start + before_end, 0..len - before_end]
+    }
+
+    /// The states of `instants`, in two parts.
+    #[inline]
+    pub fn states(&self, instants: Range<i64>) -> [&[State]; 2] {
+        self.slots(instants).map(|slots| &self.states[slots])
+    }
+
+    #[inline]
+    pub fn fill(&mut self, instants: Range<i64>, state: State) {
+        if instants.end - instants.start == 1 {
+            return self.set_state(instants.start, state);
+        }
+        for slots in self.slots(instants) {
+            self.states[slots].fill(state);
+        }
+    }
+
+    /// Copies `events` of an input to the cells from `start` on.
+    #[inline]
+    pub fn load(&mut self, start: i64, input: &BatchColumn, events: Range<usize>) {
+        if events.len() > 1 {
+            return self.load_many(start, input, events);
+        }
+        match input {
+            BatchColumn::Bool(cells) => self.set_state(start, State::of(cells[events.start])),
+            BatchColumn::Word(cells) => self.set_word(start, cells[events.start]),
+            BatchColumn::Boxed(cells) => self.set_boxed(start, cells[events.start].clone()),
+        }
+    }
+
+    fn load_many(&mut self, start: i64, input: &BatchColumn, events: Range<usize>) {
+        let mut next = events.start;
+        for slots in self.slots(start..start + events.len() as i64) {
+            let part = next..next + slots.len();
+            next = part.end;
+            let states = &mut self.states[slots.clone()];
+            states.fill(State::KNOWN);
+            match input {
+                BatchColumn::Bool(cells) => {
+                    states.iter_mut().zip(&cells[part]).for_each(|(to, it)| *to = State::of(*it));
+                }
+                BatchColumn::Word(cells) => self.words[slots].copy_from_slice(&cells[part]),
+                BatchColumn::Boxed(cells) => self.values[slots].clone_from_slice(&cells[part]),
+            }
+        }
+    }
+
+    /// Forgets the cells before `held`, whose end is the first instant not yet written, and takes
+    /// a capacity that is a power of two and no less than its length.
+    pub fn keep(&mut self, held: Range<i64>, capacity: usize) {
+        if self.repr == Repr::Boxed && self.oldest < held.start {
+            for slots in self.slots(self.oldest..held.start) {
+                self.values[slots].fill(Value::NONE);
+            }
+        }
+        self.oldest = held.start;
+        while let Some(fault) = self.faults.first_entry().filter(|it| *it.key() < held.start) {
+            fault.remove();
+        }
+        if capacity != self.capacity() {
+            match self.repr {
+                Repr::Bool => {}
+                Repr::Boxed => resize_ring(&mut self.values, held.clone(), capacity, Value::NONE),
+                _ => resize_ring(&mut self.words, held.clone(), capacity, 0),
+            }
+            resize_ring(&mut self.states, held, capacity, State::Pending);
+            self.mask = capacity - 1;
+        }
+    }
+}
+
+fn resize_ring<T: Clone>(ring: &mut Vec<T>, held: Range<i64>, capacity: usize, blank: T) {
+    let mut old = std::mem::replace(ring, vec![blank; capacity]);
+    let old_mask = old.len().wrapping_sub(1);
+    for instant in held.map(|instant| instant as usize) {
+        std::mem::swap(&mut ring[instant & (capacity - 1)], &mut old[instant & old_mask]);
+    }
+}

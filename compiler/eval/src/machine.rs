@@ -1,0 +1,139 @@
+//! What compiled code runs on: the columns, the current instant and a stack of frames.
+
+use std::collections::VecDeque;
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use lola_theory::{FaultKind, SiteId, Stop, Value};
+
+use crate::calls::Meter;
+use crate::{Column, Functions};
+
+/// Marks a slot whose node has not been evaluated. No type nests this many `Option`s.
+pub(crate) const UNFILLED: u32 = u32::MAX;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fault {
+    pub kind: FaultKind,
+    pub site: SiteId,
+    /// The text of `kind`, or that of the function that failed.
+    pub message: String,
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Machine {
+    pub columns: Vec<Column>,
+    /// How many events have arrived.
+    pub len: i64,
+    pub ended: bool,
+    pub(crate) now: i64,
+    /// A frame holds arguments, then captures, then the slots of shared nodes.
+    pub(crate) stack: Vec<Value>,
+    pub(crate) frame: usize,
+    pub(crate) functions: Functions,
+    pub(crate) meter: Meter,
+    pub(crate) messages: Messages,
+}
+
+impl Machine {
+    /// Setting `interrupt` makes calls in progress fail as runaways.
+    pub fn new(
+        columns: Vec<Column>,
+        functions: Functions,
+        interrupt: Option<Arc<AtomicBool>>,
+    ) -> Machine {
+        let meter = Meter::new(interrupt);
+        Machine { columns, functions, meter, ..Machine::default() }
+    }
+
+    /// Spells out a stop that is not pending.
+    pub fn describe(&self, stop: Stop) -> Fault {
+        let kind = stop.kind().expect("a pending value is not a fault");
+        let own_text = self.messages.get(stop.message());
+        let message = own_text.map_or_else(|| kind.to_string(), str::to_owned);
+        Fault { kind, site: stop.site(), message }
+    }
+
+    /// While `tentative`, one runaway makes every later call fail at once. Whatever was evaluated
+    /// after that must be thrown away.
+    #[inline]
+    pub fn set_tentative(&mut self, tentative: bool) {
+        self.meter.tentative = tentative;
+    }
+
+    /// Whether a tentative evaluation met a runaway.
+    #[inline]
+    pub fn gave_up(&self) -> bool {
+        self.meter.gave_up
+    }
+
+    /// Whether the interrupt cut a call short, which leaves faults that mean nothing.
+    #[inline]
+    pub fn was_interrupted(&self) -> bool {
+        self.meter.interrupted
+    }
+
+    #[inline(always)]
+    pub(crate) fn local(&self, slot: usize) -> Result<&Value, Stop> {
+        match &self.stack[self.frame + slot] {
+            Value::Missing(stop) => Err(*stop),
+            value => Ok(value),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn push_unfilled(&mut self, slots: usize) {
+        for _ in 0..slots {
+            self.stack.push(Value::Nothing(UNFILLED));
+        }
+    }
+
+    /// The instant `offset` away from now, or `None` if that is outside the trace.
+    #[inline(always)]
+    pub(crate) fn reach(&self, offset: i64) -> Result<Option<i64>, Stop> {
+        let instant = self.now + offset;
+        if (instant as u64) < self.len as u64 {
+            Ok(Some(instant))
+        } else if instant < 0 || self.ended {
+            Ok(None)
+        } else {
+            Err(Stop::PENDING)
+        }
+    }
+}
+
+/// The latest texts of failed functions. Most faults are never reported, so old texts are dropped.
+#[derive(Clone, Default)]
+pub(crate) struct Messages {
+    recent: VecDeque<(u32, Arc<str>)>,
+}
+
+impl Messages {
+    const KEPT: usize = 4096;
+    /// A [`Stop`] has 24 bits for the number, and 0 stands for no text.
+    const LAST_NUMBER: u32 = (1 << 24) - 1;
+
+    pub fn add(&mut self, text: String) -> u32 {
+        let number = match self.recent.back() {
+            Some((number, last)) if **last == *text => return *number,
+            Some((number, _)) => number % Self::LAST_NUMBER + 1,
+            None => 1,
+        };
+        if self.recent.len() == Self::KEPT {
+            self.recent.pop_front();
+        }
+        self.recent.push_back((number, text.into()));
+        number
+    }
+
+    fn get(&self, number: u32) -> Option<&str> {
+        self.recent.iter().find(|(it, _)| *it == number).map(|(_, text)| &**text)
+    }
+}

@@ -1,0 +1,91 @@
+//! Calls of closures, recursive functions and native code.
+
+use lola_plan::{ExprId, FunctionId};
+use lola_theory::{Caller, Native, SiteId, Stop, Value};
+use smallvec::SmallVec;
+
+use super::numbers::float_binary;
+use super::{both, push_all, stop_among, unary};
+use crate::calls::NativeCaller;
+use crate::code::{Boxed, Code, Evaluate};
+use crate::{Compiler, Machine};
+
+impl Compiler<'_> {
+    pub(super) fn apply(&mut self, args: &[ExprId], site: SiteId) -> Boxed {
+        self.can_fault = true;
+        let (function, args) = (self.boxed(args[0]), self.all_boxed(&args[1..]));
+        Boxed::new(move |machine| {
+            let function = function.get(machine).map_err(|it| stop_among(it, &args, machine))?;
+            let frame = push_all(&args, machine)?;
+            machine.metered(site, |machine| machine.enter_closure(&function, frame, site))
+        })
+    }
+
+    pub(super) fn call(&mut self, function: FunctionId, args: &[ExprId], site: SiteId) -> Boxed {
+        self.can_fault = true;
+        self.called.push(function);
+        let args = self.all_boxed(args);
+        Boxed::new(move |machine| {
+            let frame = push_all(&args, machine)?;
+            let routine = machine.functions.get(function).expect("the code is linked").clone();
+            machine.metered(site, |machine| machine.enter(&routine, frame, site))
+        })
+    }
+
+    pub(super) fn native(&mut self, native: &Native, args: &[ExprId], site: SiteId) -> Code {
+        let code = match native.clone() {
+            Native::Float1(apply) => {
+                let apply = move |word| Ok(apply(f64::from_bits(word)).to_bits());
+                return Code::Word(unary(self.word(args[0]), apply));
+            }
+            Native::Float2(apply) => {
+                return Code::Word(float_binary(self.word(args[0]), self.word(args[1]), apply));
+            }
+            Native::General(code) => code,
+        };
+        self.can_fault = true;
+        Code::Boxed(match *args {
+            [only] => {
+                let only = self.boxed(only);
+                Boxed::new(move |machine| {
+                    let args = [only.get(machine)?];
+                    run_native(&*code, &args, site, machine)
+                })
+            }
+            [first, second] => {
+                let args = [self.boxed(first), self.boxed(second)];
+                Boxed::new(move |machine| run_native(&*code, &both(&args, machine)?, site, machine))
+            }
+            _ => {
+                let args = self.all_boxed(args);
+                Boxed::new(move |machine| {
+                    let start = push_all(&args, machine)?;
+                    let args: SmallVec<[Value; 4]> = machine.stack.drain(start..).collect();
+                    run_native(&*code, &args, site, machine)
+                })
+            }
+        })
+    }
+}
+
+#[inline]
+fn run_native(
+    code: &(impl Fn(&mut dyn Caller, &[Value]) -> Result<Value, Stop> + ?Sized),
+    args: &[Value],
+    site: SiteId,
+    machine: &mut Machine,
+) -> Result<Value, Stop> {
+    machine.metered(site, |machine| {
+        let result = code(&mut NativeCaller { machine, site }, args);
+        // Elements made from nothing, as by a range, are work that no call accounts for.
+        if let Ok(made @ Value::List(_)) = &result {
+            let given = args.iter().map(list_len).max().unwrap_or(0);
+            machine.meter.charge(list_len(made).saturating_sub(given));
+        }
+        result
+    })
+}
+
+fn list_len(value: &Value) -> usize {
+    if let Value::List(list) = value { list.len() } else { 0 }
+}
