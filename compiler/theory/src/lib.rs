@@ -6,6 +6,7 @@ mod aggregate;
 mod batch;
 mod builtin;
 pub mod json;
+mod lift;
 mod list;
 pub mod monoid;
 mod prelude;
@@ -20,6 +21,9 @@ mod value;
 pub use aggregate::Aggregate;
 pub use batch::{Batch, BatchColumn};
 pub use builtin::{Builtin, Caller, Implementation, Intrinsic, Native, Owner, Specialise, Usage};
+#[doc(hidden)]
+pub use lift::opaque;
+pub use lift::{TheoryBuilder, TheoryError};
 pub use list::List;
 pub use shape::{Shape, ShapeId, Shapes, VariantShape};
 pub use stop::{FaultKind, SiteId, Stop};
