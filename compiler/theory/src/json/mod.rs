@@ -1,1 +1,65 @@
-//! The JSON forms of values.
+//! The JSON form of every type, read and written by following a [`Shape`](crate::Shape).
+//!
+//! Keys that a type does not name are ignored. One that it does name may appear only once, since
+//! either choice between the two values could be a wrong verdict.
+
+mod inputs;
+mod mismatch;
+mod number;
+mod player;
+mod record;
+mod seed;
+mod tape;
+#[cfg(test)]
+mod tests;
+mod write;
+
+use serde::Serialize;
+use serde::de::DeserializeSeed;
+
+pub use inputs::Inputs;
+pub use mismatch::{Mismatch, MismatchKind, excerpt, list_names, nearest};
+pub use number::{Inexact, scaled_integer};
+pub use write::{non_finite_name, write, write_float, write_int, write_string};
+
+use crate::{ShapeId, Shapes, Value};
+use seed::{Scratch, Walk};
+
+/// How deep a value that is read may be nested. Ignored keys may hold any depth.
+pub const MAX_DEPTH: usize = 1000;
+
+/// Reads the whole of `json` as one value. Integers are read from their digits, so exactly.
+pub fn from_text(shapes: &Shapes, id: ShapeId, json: &str) -> Result<Value, Mismatch> {
+    let mut scratch = Scratch::default();
+    let mut walk = Walk::new(shapes, &mut scratch, true);
+    let mut from = text_deserializer(serde_json::Deserializer::from_str(json));
+    let value = walk.seed(id).deserialize(&mut from);
+    value.and_then(|value| from.end().map(|()| value)).map_err(|error| walk.explain_text(&error))
+}
+
+/// Reads a Rust value as its JSON form would be read, except that NaN and infinities survive.
+pub fn from_serialize<T: Serialize + ?Sized>(
+    shapes: &Shapes,
+    id: ShapeId,
+    value: &T,
+) -> Result<Value, Mismatch> {
+    let (mut tape, mut scratch) = (tape::Tape::default(), Scratch::default());
+    tape.record(value)?;
+    let mut walk = Walk::new(shapes, &mut scratch, false);
+    walk.seed(id).deserialize(&mut tape.player()).map_err(|error| walk.explain(&error))
+}
+
+/// The JSON text of a value. It fails only for functions and for lifted values that refuse.
+pub fn to_text(shapes: &Shapes, id: ShapeId, value: &Value) -> Result<String, String> {
+    let mut out = Vec::new();
+    write(&mut out, shapes, id, value)?;
+    String::from_utf8(out).map_err(|error| error.to_string())
+}
+
+/// The walk counts the depth itself, and grows the stack as it needs.
+fn text_deserializer<'de, R: serde_json::de::Read<'de>>(
+    mut from: serde_json::Deserializer<R>,
+) -> serde_json::Deserializer<R> {
+    from.disable_recursion_limit();
+    from
+}

@@ -1,0 +1,62 @@
+//! Decimal text as an exact integer, with no detour through a float.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Inexact {
+    NotANumber,
+    Fraction,
+    TooLarge,
+}
+
+/// The number that `text` spells, times ten to the power `scale`: `3.0` and `3e2` are integers at
+/// scale 0, and seconds become nanoseconds at scale 9.
+pub fn scaled_integer(text: &str, scale: u32) -> Result<i64, Inexact> {
+    if scale == 0
+        && let Ok(plain) = text.parse()
+    {
+        return Ok(plain);
+    }
+    let (is_negative, text) = split_sign(text);
+    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let (shrinks, exponent) = split_sign(exponent);
+    let digits = || whole.bytes().chain(fraction.bytes());
+    let count = whole.len() + fraction.len();
+    if count == 0 || exponent.is_empty() || !digits().chain(exponent.bytes()).all(is_digit) {
+        return Err(Inexact::NotANumber);
+    }
+    let zeros = digits().rev().take_while(|digit| *digit == b'0').count();
+    if zeros == count {
+        return Ok(0);
+    }
+    let exponent = i64::from(exponent.parse().unwrap_or(u32::MAX)) * if shrinks { -1 } else { 1 };
+    let shift = exponent + i64::from(scale) + zeros as i64 - fraction.len() as i64;
+    if shift < 0 {
+        return Err(Inexact::Fraction);
+    }
+    let magnitude = || {
+        let append = |sum: i128, digit: u8| sum.checked_mul(10)?.checked_add((digit - b'0').into());
+        let significant = digits().take(count - zeros).try_fold(0, append)?;
+        significant.checked_mul(10_i128.checked_pow(shift.try_into().ok()?)?)
+    };
+    let signed = magnitude().map(|magnitude| if is_negative { -magnitude } else { magnitude });
+    signed.and_then(|value| value.try_into().ok()).ok_or(Inexact::TooLarge)
+}
+
+fn is_digit(byte: u8) -> bool {
+    byte.is_ascii_digit()
+}
+
+fn split_sign(text: &str) -> (bool, &str) {
+    (text.starts_with('-'), text.strip_prefix(['-', '+']).unwrap_or(text))
+}
+
+impl Inexact {
+    /// The way out, where an `int` was expected.
+    pub fn help(self) -> Option<&'static str> {
+        match self {
+            Inexact::NotANumber => None,
+            Inexact::Fraction => Some("an int is never rounded; declare it as `float`"),
+            Inexact::TooLarge => Some("an int has 64 bits; declare it as `float`"),
+        }
+    }
+}
