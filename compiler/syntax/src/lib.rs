@@ -3,6 +3,14 @@
 //! This crate knows nothing of names, types or files. It is internal to `lola`.
 
 pub mod ast;
+mod lexer;
 mod parsed;
+mod parser;
+mod token;
 
-pub use parsed::{Comment, Parsed, ParsedItem, Span, Spans, SyntaxError, SyntaxFix};
+pub use lexer::lex;
+pub use parsed::{
+    Comment, Parsed, ParsedExpression, ParsedItem, Span, Spans, SyntaxError, SyntaxFix,
+};
+pub use parser::{MAX_NESTING, parse, parse_expression};
+pub use token::{Keyword, Token, TokenKind, quote_name};

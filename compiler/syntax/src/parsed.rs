@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::ast::{Item, Node};
+use crate::ast::{ExprId, Item, Node};
 
 /// A range of bytes in a file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -12,6 +12,29 @@ pub struct Span {
 }
 
 impl Span {
+    pub fn new(start: usize, end: usize) -> Span {
+        Span { start: start as u32, end: end as u32 }
+    }
+
+    /// The smallest span that covers both.
+    pub fn to(self, other: Span) -> Span {
+        Span { start: self.start.min(other.start), end: self.end.max(other.end) }
+    }
+
+    /// The empty span at the start.
+    pub fn before(self) -> Span {
+        Span { start: self.start, end: self.start }
+    }
+
+    /// The empty span at the end.
+    pub fn after(self) -> Span {
+        Span { start: self.end, end: self.end }
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.start == self.end
+    }
+
     pub fn range(self) -> std::ops::Range<usize> {
         self.start as usize..self.end as usize
     }
@@ -30,6 +53,16 @@ pub struct ParsedItem {
     pub spans: Spans,
     /// The `///` lines above the item, without the slashes and the first space.
     pub doc: String,
+}
+
+/// An expression on its own.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ParsedExpression {
+    /// Holds the nodes. Its kind is `ItemKind::Clock(root)`, which declares nothing.
+    pub item: Arc<Item>,
+    pub root: ExprId,
+    pub spans: Spans,
+    pub errors: Vec<SyntaxError>,
 }
 
 /// The positions of an item's nodes, in step with its arenas.
@@ -70,6 +103,39 @@ pub struct SyntaxError {
     /// The rule, in plain words.
     pub note: Option<String>,
     pub fix: Option<SyntaxFix>,
+}
+
+impl SyntaxError {
+    pub(crate) fn new(span: Span, message: impl Into<String>, label: impl Into<String>) -> Self {
+        let (message, label) = (message.into(), label.into());
+        SyntaxError { message, span, label, related: Vec::new(), note: None, fix: None }
+    }
+
+    /// A spelling from another language, with ours as its fix.
+    pub(crate) fn respell(span: Span, message: impl Into<String>, ours: &str) -> Self {
+        SyntaxError::new(span, message, format!("write `{ours}`"))
+            .with_fix(format!("Replace with `{ours}`"), [(span, ours)])
+    }
+
+    pub(crate) fn with_note(mut self, note: impl Into<String>) -> Self {
+        self.note = Some(note.into());
+        self
+    }
+
+    pub(crate) fn with_related(mut self, span: Span, label: impl Into<String>) -> Self {
+        self.related.push((span, label.into()));
+        self
+    }
+
+    pub(crate) fn with_fix<S: Into<String>>(
+        mut self,
+        title: impl Into<String>,
+        edits: impl IntoIterator<Item = (Span, S)>,
+    ) -> Self {
+        let edits = edits.into_iter().map(|(span, text)| (span, text.into())).collect();
+        self.fix = Some(SyntaxFix { title: title.into(), edits });
+        self
+    }
 }
 
 /// Edits that can be applied without a look.
