@@ -1,1 +1,19 @@
-//! buffers, scheduling and anticipation
+//! Time: which cells to evaluate as events arrive, and how long to keep them.
+//!
+//! A [`Monitor`] is the one way to run a plan. This crate knows nothing of syntax, of any one
+//! user type, or of where events come from, and does no I/O. It is internal to `lola`.
+
+mod cycle;
+mod instants;
+mod layout;
+mod monitor;
+mod program;
+mod replay;
+mod report;
+mod room;
+mod timeline;
+mod window;
+
+pub use lola_eval::Fault;
+pub use monitor::{Halt, Monitor, Options, Report, StreamFault, Undecided};
+pub use report::{Cells, Firing, Step, Verdict};

@@ -5,6 +5,8 @@ use std::ops::Range;
 
 use lola_theory::{BatchColumn, Repr, Stop, Value};
 
+use crate::lanes::{Lanes, chunks};
+
 pub type ColumnId = usize;
 
 /// One byte a cell. A bool's value lives here; a known cell of another type is `False`.
@@ -195,10 +197,31 @@ impl Column {
         [start..start + before_end, 0..len - before_end]
     }
 
-    /// The states of `instants`, in two parts.
+    /// The states of at most 64 instants.
     #[inline]
-    pub fn states(&self, instants: Range<i64>) -> [&[State]; 2] {
-        self.slots(instants).map(|slots| &self.states[slots])
+    pub fn lanes(&self, instants: Range<i64>) -> Lanes {
+        if instants.end - instants.start == 1 {
+            return Lanes::one(self.state(instants.start));
+        }
+        let [first, second] = self.slots(instants);
+        let lanes = Lanes::pack(&self.states[first.clone()]);
+        if second.is_empty() {
+            return lanes;
+        }
+        lanes.or(Lanes::pack(&self.states[second]).shifted(first.len()))
+    }
+
+    /// The first pending cell of `instants`, or else their end.
+    #[inline]
+    pub fn first_pending(&self, instants: Range<i64>) -> i64 {
+        if instants.is_empty() || self.is_pending(instants.start) {
+            return instants.start;
+        }
+        let pending = chunks(instants.start + 1..instants.end).find_map(|chunk| {
+            let pending = self.lanes(chunk.clone()).pending();
+            (pending != 0).then(|| chunk.start + i64::from(pending.trailing_zeros()))
+        });
+        pending.unwrap_or(instants.end)
     }
 
     #[inline]

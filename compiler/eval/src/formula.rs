@@ -1,5 +1,7 @@
 //! A stream's compiled equation.
 
+use std::ops::Range;
+
 use lola_theory::Repr;
 
 use crate::code::{Boxed, Code, Evaluate, Word};
@@ -25,6 +27,29 @@ impl Formula {
             _ => Body::Word(code.into_word()),
         };
         Formula { body, slots, column }
+    }
+
+    /// Evaluates and writes new cells, oldest first.
+    #[inline]
+    pub fn fill(&self, machine: &mut Machine, instants: Range<i64>) {
+        for instant in instants {
+            self.evaluate(machine, instant);
+        }
+    }
+
+    /// Evaluates the pending cells among `instants` again, and tells which are now settled.
+    #[inline]
+    pub fn revisit(
+        &self,
+        machine: &mut Machine,
+        instants: Range<i64>,
+        mut settled: impl FnMut(Range<i64>),
+    ) {
+        for instant in instants {
+            if machine.columns[self.column].is_pending(instant) && self.evaluate(machine, instant) {
+                settled(instant..instant + 1);
+            }
+        }
     }
 
     /// Evaluates and writes one cell. Returns whether it is settled: a value or a fault.

@@ -1,0 +1,191 @@
+//! The part of a monitor that never changes: compiled streams, and the order to run them in.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use lola_eval::{ColumnId, Compiler, Formula, Functions};
+use lola_plan::{Definition, Direction, Graph, Plan, StreamId};
+use lola_theory::{Aggregate, Repr};
+
+use crate::layout::Layout;
+use crate::window::WindowRule;
+use crate::{Options, Report};
+
+/// The most events in a step, and the cells of each kind that a step may add.
+const MAX_STEP: usize = 1024;
+const STEP_CELLS: usize = 1 << 19;
+const STEP_BOXED_CELLS: usize = 1 << 13;
+const STEP_LIST_ELEMENTS: usize = 1 << 17;
+
+pub(crate) struct Program {
+    pub plan: Arc<Plan>,
+    pub report: Report,
+    /// One for each column.
+    pub nodes: Vec<Node>,
+    pub windows: Vec<WindowRule>,
+    pub tasks: Vec<Task>,
+    pub functions: Functions,
+    /// Positions in a batch, and the columns that they fill.
+    pub inputs: Vec<(usize, ColumnId)>,
+    pub observed: Vec<ColumnId>,
+    pub triggers: Vec<ColumnId>,
+    /// The observed streams, then the triggers.
+    pub watched: Vec<(StreamId, ColumnId)>,
+    /// The greatest latency of a trigger; `None` if unbounded.
+    pub trigger_latency: Option<i64>,
+    pub can_fault: bool,
+    pub max_step: usize,
+}
+
+pub(crate) struct Node {
+    pub rule: Rule,
+    pub repr: Repr,
+    /// Whether each cell is settled by the event at its own instant, with nothing to track.
+    pub is_prompt: bool,
+    /// Sources and offsets. A window has one entry for each source, with its lowest offset.
+    pub reads: Vec<(ColumnId, i64)>,
+    /// The reverse of `reads`, within this node's cycle.
+    pub cycle_readers: Vec<(ColumnId, i64)>,
+}
+
+pub(crate) enum Rule {
+    Input,
+    Formula(Formula),
+    /// An index into the windows.
+    Window(usize),
+}
+
+pub(crate) enum Task {
+    /// Consecutive components of prompt formulas.
+    Prompt {
+        columns: Range<ColumnId>,
+        components: Vec<(Range<ColumnId>, Direction)>,
+    },
+    Acyclic(ColumnId),
+    Cycle {
+        columns: Range<ColumnId>,
+        direction: Direction,
+    },
+}
+
+impl Program {
+    pub fn new(plan: Arc<Plan>, options: &Options) -> Program {
+        let watched: Vec<StreamId> =
+            options.observed.iter().chain(&plan.triggers).copied().collect();
+        let graph = Graph::new(&plan, watched.iter().copied());
+        assert!(graph.zero_walks.is_empty(), "a plan with a zero cycle has no meaning");
+        let layout = Layout::new(&plan, &graph, &watched);
+
+        let mut compiler = Compiler::new(&plan, &layout.sources);
+        let mut windows = Vec::new();
+        let mut nodes: Vec<Node> = (0..layout.streams.len())
+            .map(|column| Node::new(&plan, &layout, column, &mut compiler, &mut windows))
+            .collect();
+        let mut functions = Functions::default();
+        compiler.link(&mut functions);
+        let sums = windows.iter().any(WindowRule::can_fault);
+
+        let stored = |streams: &[StreamId]| streams.iter().map(|it| layout.stored(*it)).collect();
+        let inputs = plan.inputs.iter().enumerate();
+        let mut latencies = plan.triggers.iter().map(|trigger| graph.latency(*trigger));
+        Program {
+            report: options.report,
+            tasks: schedule(&mut nodes, &layout, &graph),
+            functions,
+            inputs: inputs.filter_map(|(at, input)| Some((at, layout.column(*input)?))).collect(),
+            observed: stored(&options.observed),
+            triggers: stored(&plan.triggers),
+            watched: watched.iter().map(|stream| (*stream, layout.stored(*stream))).collect(),
+            trigger_latency: latencies.try_fold(0, |most, latency| Some(latency?.max(most))),
+            can_fault: compiler.can_fault() || sums,
+            max_step: max_step(&nodes, &windows),
+            nodes,
+            windows,
+            plan,
+        }
+    }
+}
+
+impl Node {
+    fn new(
+        plan: &Plan,
+        layout: &Layout,
+        column: ColumnId,
+        compiler: &mut Compiler<'_>,
+        windows: &mut Vec<WindowRule>,
+    ) -> Node {
+        let stream = &plan[layout.streams[column]];
+        let mut reads: Vec<_> = layout.reads(column).collect();
+        let rule = match &stream.definition {
+            Definition::Input => Rule::Input,
+            Definition::Expr(body) => Rule::Formula(compiler.formula(*body, column)),
+            Definition::Window(window) => {
+                reads.retain(|(_, offset)| *offset == window.from);
+                windows.push(WindowRule {
+                    column,
+                    goal: layout.stored(window.source),
+                    hold: window.hold.map(|hold| layout.stored(hold)),
+                    from: window.from,
+                    to: window.to,
+                    aggregate: window.aggregate,
+                    element: plan[window.source].ty.repr(),
+                    site: stream.site,
+                });
+                Rule::Window(windows.len() - 1)
+            }
+        };
+        let is_prompt = matches!(rule, Rule::Input);
+        Node { rule, repr: stream.ty.repr(), is_prompt, reads, cycle_readers: Vec::new() }
+    }
+}
+
+impl WindowRule {
+    fn can_fault(&self) -> bool {
+        self.aggregate == Some(Aggregate::Sum) && self.element == Repr::Int
+    }
+}
+
+fn schedule(nodes: &mut [Node], layout: &Layout, graph: &Graph) -> Vec<Task> {
+    let mut tasks = Vec::new();
+    for (members, direction) in layout.components.iter().cloned() {
+        let is_prompt_formula = |column: ColumnId| {
+            matches!(nodes[column].rule, Rule::Formula(_))
+                && graph.latency(layout.streams[column]) == Some(0)
+        };
+        if matches!(nodes[members.start].rule, Rule::Input) {
+            continue;
+        }
+        if members.clone().all(is_prompt_formula) {
+            nodes[members.clone()].iter_mut().for_each(|node| node.is_prompt = true);
+            if let Some(Task::Prompt { columns, components }) = tasks.last_mut() {
+                columns.end = members.end;
+                components.push((members, direction));
+            } else {
+                let components = vec![(members.clone(), direction)];
+                tasks.push(Task::Prompt { columns: members, components });
+            }
+        } else if direction == Direction::Acyclic {
+            tasks.push(Task::Acyclic(members.start));
+        } else {
+            for reader in members.clone() {
+                for (source, offset) in nodes[reader].reads.clone() {
+                    if members.contains(&source) {
+                        nodes[source].cycle_readers.push((reader, offset));
+                    }
+                }
+            }
+            tasks.push(Task::Cycle { columns: members, direction });
+        }
+    }
+    tasks
+}
+
+fn max_step(nodes: &[Node], windows: &[WindowRule]) -> usize {
+    let boxed = nodes.iter().filter(|node| node.repr == Repr::Boxed).count();
+    let lists = windows.iter().filter(|window| window.aggregate.is_none());
+    let elements = lists.fold(0, |sum: usize, window| sum.saturating_add(window.width() as usize));
+    let limits =
+        [(STEP_CELLS, nodes.len()), (STEP_BOXED_CELLS, boxed), (STEP_LIST_ELEMENTS, elements)];
+    let events = limits.into_iter().map(|(limit, each_event)| limit / each_event.max(1));
+    events.fold(MAX_STEP, usize::min).max(1)
+}

@@ -1,0 +1,139 @@
+//! What a step decided, as its sink sees it.
+
+use std::ops::Range;
+
+use lola_eval::{Column, ColumnId};
+use lola_theory::{Repr, Value};
+
+use crate::program::Program;
+use crate::timeline::Timeline;
+
+/// An instant, and a position among the observed streams or the triggers.
+pub(crate) type Finding = (i64, usize);
+
+/// The known cells of `columns` that the last step settled and that pass `wanted`, in order.
+#[inline]
+pub(crate) fn find_settled(
+    timeline: &Timeline,
+    columns: &[ColumnId],
+    findings: &mut Vec<Finding>,
+    wanted: impl Fn(&Column, i64) -> bool,
+) {
+    findings.clear();
+    for (position, id) in columns.iter().enumerate() {
+        let column = &timeline.machine.columns[*id];
+        timeline.progress[*id].touched(&timeline.fresh).for_each(|cells| {
+            findings.extend(cells.filter(|at| wanted(column, *at)).map(|at| (at, position)));
+        });
+    }
+    if findings.len() > 1 {
+        findings.sort_unstable();
+    }
+}
+
+/// The news from one step.
+pub struct Step<'a> {
+    pub(crate) program: &'a Program,
+    pub(crate) timeline: &'a Timeline,
+    pub(crate) rows: Range<u64>,
+    pub(crate) verdicts: &'a [Finding],
+    pub(crate) firings: &'a [Finding],
+}
+
+/// A value of an observed stream that has just been decided.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Verdict {
+    /// A position among the observed streams.
+    pub observed: usize,
+    pub instant: u64,
+    /// The last instant read, or `None` if the end of the trace decided it.
+    pub decided_at: Option<u64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Firing<'a> {
+    /// A position among the plan's triggers.
+    pub trigger: usize,
+    pub instant: u64,
+    pub message: &'a str,
+    /// Whether only the end of the trace decided it.
+    pub at_end: bool,
+}
+
+impl<'a> Step<'a> {
+    /// The rows that have just become complete. Empty unless rows are reported.
+    #[inline]
+    pub fn rows(&self) -> Range<u64> {
+        self.rows.clone()
+    }
+
+    /// The cells of an observed stream. Those of this step's rows and verdicts can be read.
+    #[inline]
+    pub fn cells(&self, observed: usize) -> Cells<'a> {
+        Cells(&self.timeline.machine.columns[self.program.observed[observed]])
+    }
+
+    /// By instant, then by stream. Empty unless verdicts are reported.
+    #[inline]
+    pub fn verdicts(&self) -> impl ExactSizeIterator<Item = Verdict> + use<'a> {
+        let decided_at = (!self.is_end()).then(|| self.events_read() - 1);
+        let verdicts = self.verdicts.iter();
+        verdicts.map(move |&(at, observed)| Verdict { observed, instant: at as u64, decided_at })
+    }
+
+    /// By instant, then by trigger.
+    #[inline]
+    pub fn firings(&self) -> impl ExactSizeIterator<Item = Firing<'a>> + use<'a> {
+        let (triggers, machine) = (&self.program.triggers, &self.timeline.machine);
+        self.firings.iter().map(move |&(instant, trigger)| {
+            let message = match machine.columns[triggers[trigger]].boxed(instant) {
+                Ok(Value::String(message)) => message,
+                _ => "",
+            };
+            Firing { trigger, instant: instant as u64, message, at_end: machine.ended }
+        })
+    }
+
+    #[inline]
+    pub fn events_read(&self) -> u64 {
+        self.timeline.machine.len as u64
+    }
+
+    /// Whether this step is the end of the trace.
+    #[inline]
+    pub fn is_end(&self) -> bool {
+        self.timeline.machine.ended
+    }
+}
+
+/// The cells of one stream. Only instants that a step or a monitor names may be read.
+#[derive(Clone, Copy)]
+pub struct Cells<'a>(pub(crate) &'a Column);
+
+impl<'a> Cells<'a> {
+    #[inline]
+    pub fn repr(self) -> Repr {
+        self.0.repr()
+    }
+
+    /// A decided cell of a stream that is not boxed, as [`Value::to_word`] gives it.
+    #[inline]
+    pub fn word(self, instant: u64) -> u64 {
+        let instant = instant as i64;
+        let cell =
+            if self.repr() == Repr::Bool { self.0.flag(instant) } else { self.0.word(instant) };
+        cell.expect("the cell is decided")
+    }
+
+    /// A decided cell of a boxed stream.
+    #[inline]
+    pub fn boxed(self, instant: u64) -> &'a Value {
+        self.0.boxed(instant as i64).expect("the cell is decided")
+    }
+
+    /// A cell of any stream, or `None` if it is pending or a fault.
+    #[inline]
+    pub fn value(self, instant: u64) -> Option<Value> {
+        self.0.value(instant as i64).ok()
+    }
+}

@@ -1,0 +1,54 @@
+//! Sizing the columns. Nothing is forgotten until some column runs out of room.
+
+use crate::Report;
+use crate::program::Program;
+use crate::timeline::Timeline;
+
+/// Room made beyond a short step, so that housekeeping is rare event by event.
+const SLACK: usize = 128;
+/// Housekeeping comes at least this often, so that columns shrink after a backlog clears.
+const MAX_EVENTS_BETWEEN: i64 = 4096;
+
+impl Timeline {
+    /// Forgets what no reader can need, and makes room for `events` more.
+    #[inline(never)]
+    pub(crate) fn make_room(&mut self, program: &Program, events: usize) {
+        let len = self.machine.len;
+        for progress in &mut self.progress {
+            progress.oldest_needed = progress.first_pending.min(len);
+        }
+        for (column, node) in program.nodes.iter().enumerate() {
+            let first_pending = self.first_pending(column);
+            for (source, offset) in &node.reads {
+                self.progress[*source].need((first_pending + offset).max(0));
+            }
+        }
+        if program.report == Report::Rows {
+            program.observed.iter().for_each(|column| self.progress[*column].need(self.rows.end));
+        }
+
+        let ahead = events.max(SLACK.min(program.max_step));
+        self.room_until = len + MAX_EVENTS_BETWEEN;
+        for (column, progress) in self.machine.columns.iter_mut().zip(&mut self.progress) {
+            let needed = (len - progress.oldest_needed) as usize + ahead;
+            let mut capacity = column.capacity();
+            if capacity < needed || capacity > 8 * needed.max(program.max_step) {
+                capacity = needed.next_power_of_two();
+                progress.settled.clear();
+                progress.settled.shrink_to(capacity);
+                self.worklist.shrink_to(MAX_EVENTS_BETWEEN as usize);
+            }
+            column.keep(progress.oldest_needed..len, capacity);
+            self.room_until = self.room_until.min(progress.oldest_needed + capacity as i64);
+        }
+        for (window, rule) in self.windows.iter_mut().zip(&program.windows) {
+            window.forget_before(self.progress[rule.column].first_pending);
+        }
+    }
+
+    /// The cells, and window summaries, for which memory is allocated.
+    pub(crate) fn cells_held(&self) -> usize {
+        let cells: usize = self.machine.columns.iter().map(|column| column.capacity()).sum();
+        cells + self.windows.iter().map(|window| window.cells_held()).sum::<usize>()
+    }
+}

@@ -1,0 +1,219 @@
+//! The changing state of a monitor, and the step that takes it over some events.
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use lola_eval::{Column, ColumnId, Formula, Machine};
+use lola_plan::Direction;
+use lola_theory::Batch;
+
+use crate::Report;
+use crate::instants::NEVER;
+use crate::program::{Program, Rule, Task};
+use crate::window::Window;
+
+#[derive(Clone)]
+pub(crate) struct Timeline {
+    pub machine: Machine,
+    /// One for each column.
+    pub progress: Vec<Progress>,
+    pub windows: Vec<Window>,
+    /// The instants that arrived in the last step.
+    pub fresh: Range<i64>,
+    /// The rows that the last step completed, if rows are reported.
+    pub rows: Range<i64>,
+    /// Every column has room for the instants before this.
+    pub room_until: i64,
+    /// Cells settled inside a cycle whose readers have yet to be woken. Empty between steps.
+    pub worklist: Vec<(ColumnId, Range<i64>)>,
+    /// How often a cell was evaluated again while pending.
+    pub revisits: u64,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Progress {
+    /// All cells before this are settled. [`NEVER`] for a prompt stream.
+    pub first_pending: i64,
+    /// The cells of earlier steps that the last step settled.
+    pub settled: Vec<Range<i64>>,
+    /// The oldest cell that a reader could need, as of the last housekeeping.
+    pub oldest_needed: i64,
+}
+
+impl Progress {
+    pub fn need(&mut self, instant: i64) {
+        self.oldest_needed = self.oldest_needed.min(instant);
+    }
+
+    #[inline]
+    pub fn record(&mut self, cells: Range<i64>) {
+        match self.settled.last_mut() {
+            Some(last) if last.end == cells.start => last.end = cells.end,
+            Some(last) if last.start == cells.end => last.start = cells.start,
+            _ => self.settled.push(cells),
+        }
+    }
+
+    /// Every cell that the last step may have changed.
+    #[inline]
+    pub fn touched(&self, fresh: &Range<i64>) -> impl Iterator<Item = Range<i64>> {
+        self.settled.iter().cloned().chain([fresh.clone()])
+    }
+}
+
+impl Timeline {
+    pub fn new(program: &Program, interrupt: Option<Arc<AtomicBool>>) -> Timeline {
+        let columns = program.nodes.iter().map(|node| Column::new(node.repr)).collect();
+        let progress = program.nodes.iter().map(|node| Progress {
+            first_pending: if node.is_prompt { NEVER } else { 0 },
+            ..Progress::default()
+        });
+        Timeline {
+            machine: Machine::new(columns, program.functions.clone(), interrupt),
+            progress: progress.collect(),
+            windows: program.windows.iter().map(Window::new).collect(),
+            fresh: 0..0,
+            rows: 0..0,
+            room_until: 0,
+            worklist: Vec::new(),
+            revisits: 0,
+        }
+    }
+
+    #[inline]
+    pub fn first_pending(&self, column: ColumnId) -> i64 {
+        self.progress[column].first_pending.min(self.machine.len)
+    }
+
+    /// The first instant at which any of `columns` is pending or has not arrived.
+    #[inline]
+    pub fn first_pending_of(&self, columns: &[ColumnId]) -> i64 {
+        columns.iter().fold(self.machine.len, |it, column| it.min(self.first_pending(*column)))
+    }
+
+    /// Reads `events`, which must not be empty, and settles all that they decide.
+    #[inline]
+    pub fn step(&mut self, program: &Program, batch: &Batch, events: Range<usize>) {
+        let start = self.machine.len;
+        self.fresh = start..start + events.len() as i64;
+        if self.fresh.end > self.room_until {
+            self.make_room(program, events.len());
+        }
+        for (position, column) in &program.inputs {
+            self.machine.columns[*column].load(start, &batch.columns[*position], events.clone());
+        }
+        self.machine.len = self.fresh.end;
+        self.run_tasks(program);
+    }
+
+    /// Ends the trace, which settles every cell.
+    pub fn end(&mut self, program: &Program) {
+        self.fresh = self.machine.len..self.machine.len;
+        self.machine.ended = true;
+        self.run_tasks(program);
+    }
+
+    fn run_tasks(&mut self, program: &Program) {
+        for task in &program.tasks {
+            match task {
+                Task::Prompt { columns, .. } if self.fresh.end - self.fresh.start == 1 => {
+                    self.run_prompt_instant(program, columns.clone(), self.fresh.start);
+                }
+                Task::Prompt { components, .. } => self.run_prompt(program, components),
+                Task::Acyclic(column) => self.run_acyclic(program, *column),
+                Task::Cycle { columns, direction } => {
+                    self.run_cycle(program, columns.clone(), *direction);
+                }
+            }
+        }
+        if program.report == Report::Rows {
+            self.rows = self.rows.end..self.first_pending_of(&program.observed);
+        }
+    }
+
+    #[inline(always)]
+    fn run_prompt_instant(&mut self, program: &Program, columns: Range<ColumnId>, instant: i64) {
+        for node in &program.nodes[columns] {
+            if let Rule::Formula(formula) = &node.rule {
+                let settled = formula.evaluate(&mut self.machine, instant);
+                debug_assert!(settled, "a stream of latency 0 is never pending");
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn run_prompt(&mut self, program: &Program, components: &[(Range<ColumnId>, Direction)]) {
+        for (columns, _) in components {
+            match &program.nodes[columns.start].rule {
+                Rule::Formula(formula) if columns.len() == 1 => {
+                    formula.fill(&mut self.machine, self.fresh.clone());
+                }
+                _ => {
+                    for instant in self.fresh.clone() {
+                        self.run_prompt_instant(program, columns.clone(), instant);
+                    }
+                }
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn run_acyclic(&mut self, program: &Program, column: ColumnId) {
+        let node = &program.nodes[column];
+        self.progress[column].settled.clear();
+        match &node.rule {
+            Rule::Formula(formula) => self.run_formula(formula, column, &node.reads),
+            Rule::Window(index) => self.run_window(*index, column, &node.reads),
+            Rule::Input => {}
+        }
+        self.advance(column);
+    }
+
+    fn run_formula(&mut self, formula: &Formula, column: ColumnId, reads: &[(ColumnId, i64)]) {
+        let (sources, [own, ..]) = self.progress.split_at_mut(column) else { return };
+        let backlog = own.first_pending..self.fresh.start;
+        let ended = self.machine.ended;
+        let mut revisit = |cells: Range<i64>| {
+            let cells = cells.start.max(backlog.start)..cells.end.min(backlog.end);
+            if !cells.is_empty() {
+                self.revisits += (cells.end - cells.start) as u64;
+                formula.revisit(&mut self.machine, cells, |settled| own.record(settled));
+            }
+        };
+        if ended {
+            revisit(backlog.clone());
+        } else if !backlog.is_empty() {
+            for (source, offset) in reads {
+                let touched = sources[*source].touched(&self.fresh);
+                touched.for_each(|cells| revisit(cells.start - offset..cells.end - offset));
+            }
+        }
+        formula.fill(&mut self.machine, self.fresh.clone());
+    }
+
+    fn run_window(&mut self, index: usize, column: ColumnId, reads: &[(ColumnId, i64)]) {
+        let (sources, [own, ..]) = self.progress.split_at_mut(column) else { return };
+        let (window, machine) = (&mut self.windows[index], &mut self.machine);
+        let backlog = own.first_pending..self.fresh.start;
+        let touched = || {
+            let settled = reads.iter().flat_map(|(source, _)| &sources[*source].settled);
+            settled.cloned().chain([self.fresh.clone()])
+        };
+        touched().for_each(|cells| window.observe(machine, cells, backlog.start));
+        let mut record = |settled| own.record(settled);
+        if machine.ended {
+            self.revisits += window.revisit(machine, backlog, &mut record);
+        } else if !backlog.is_empty() {
+            touched().for_each(|cells| self.revisits += window.wake(machine, cells, &mut record));
+        }
+        window.open(machine, self.fresh.clone());
+    }
+
+    #[inline]
+    pub fn advance(&mut self, column: ColumnId) {
+        let first_pending = &mut self.progress[column].first_pending;
+        *first_pending =
+            self.machine.columns[column].first_pending(*first_pending..self.machine.len);
+    }
+}
