@@ -3,11 +3,13 @@
 //! This crate knows nothing of names, types or files. It is internal to `lola`.
 
 pub mod ast;
+mod format;
 mod lexer;
 mod parsed;
 mod parser;
 mod token;
 
+pub use format::format;
 pub use lexer::lex;
 pub use parsed::{
     Comment, Parsed, ParsedExpression, ParsedItem, Span, Spans, SyntaxError, SyntaxFix,

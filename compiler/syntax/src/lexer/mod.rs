@@ -170,9 +170,12 @@ impl<'t> Lexer<'t> {
 
     /// `a--b` subtracts a negation, but `a -- b` and a line that opens with `--` are comments.
     fn is_dash_comment(&self) -> bool {
-        let is_spaced = self.rest().trim_start_matches('-').chars().next();
+        if self.text[..self.at].ends_with('-') {
+            return false;
+        }
+        let after = self.rest().trim_start_matches('-').chars().next();
         let opens_line = self.text[..self.at].ends_with(is_line_break);
-        self.strings.is_empty() && (opens_line || is_spaced.is_none_or(char::is_whitespace))
+        self.strings.is_empty() && (opens_line || after.is_none_or(char::is_whitespace))
     }
 
     fn foreign_comment(&mut self, marker: &str) {

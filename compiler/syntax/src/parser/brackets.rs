@@ -131,7 +131,7 @@ impl State<'_> {
     /// Whether the innermost bracket is an item's parameter list with no end, so `=` ends it.
     pub fn is_in_unclosed_parameters(&self) -> bool {
         matches!(&self.open[..], [open] if self.partner(open.at).is_none()
-            && self.tokens[..open.at].iter().take(64).all(|token| token.kind != Equals))
+            && self.tokens[..open.at].iter().take(super::LOOKAHEAD).all(|token| token.kind != Equals))
     }
 
     fn is_at_list_end(&self) -> bool {

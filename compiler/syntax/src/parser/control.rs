@@ -3,7 +3,7 @@
 use chumsky::prelude::*;
 
 use super::brackets::{Elements, close, list, open, required};
-use super::combinators::{Grammar, Rule, always, step, token, when};
+use super::combinators::{Grammar, Rule, always, step, token};
 use super::patterns::{PATTERNS, single_pattern};
 use super::state::{Context, State};
 use super::types::annotation;
@@ -13,18 +13,19 @@ use crate::{Keyword, Span, SyntaxError};
 
 pub(super) fn conditional<'t>(expr: Rule<'t, ExprId>) -> Rule<'t, ExprId> {
     let block = open(OpenBrace).ignore_then(expr.clone()).then_ignore(close()).boxed();
-    let worded = always(then_word).ignore_then(expr.clone().within(Context::Plain));
-    let braced = step(braced_branches).ignore_then(block.clone());
-    let else_block = when(|state| state.kind_at(state.at - 2) == CloseBrace).ignore_then(block);
-    let otherwise = token(Keyword::Else).ignore_then(else_block.or(expr.clone()));
-    token(Keyword::If)
-        .then(expr.within(Context::Condition))
-        .then(braced.or(worded))
-        .then(otherwise.or_not())
-        .build(|state, (((word, condition), then), otherwise), span| {
+    let otherwise = |branch| token(Keyword::Else).ignore_then(branch).or_not();
+    let braced = step(braced_branches)
+        .ignore_then(block.clone())
+        .then(otherwise(block.or(expr.clone()).boxed()));
+    let worded = always(then_word)
+        .ignore_then(expr.clone().within(Context::Plain))
+        .then(otherwise(expr.clone()));
+    token(Keyword::If).then(expr.within(Context::Condition)).then(braced.or(worded)).build(
+        |state, ((word, condition), (then, otherwise)), span| {
             let otherwise = otherwise.unwrap_or_else(|| no_else(state, word));
             state.expr(Expr::If { condition, then, otherwise }, span)
-        })
+        },
+    )
 }
 
 fn then_word(state: &mut State) {

@@ -3,7 +3,7 @@
 use chumsky::prelude::*;
 
 use super::brackets::{Elements, close, elements, list, open};
-use super::combinators::{Grammar, Rule, always, step, token, when};
+use super::combinators::{Grammar, Rule, always, expect, step, token, when};
 use super::state::{Context, State};
 use super::{control, operators, patterns, postfix};
 use crate::TokenKind::*;
@@ -80,7 +80,7 @@ fn round_brackets<'t>(expr: Rule<'t, ExprId>) -> Rule<'t, ExprId> {
 fn square_brackets<'t>(expr: Rule<'t, ExprId>, pattern: Rule<'t, PatternId>) -> Rule<'t, ExprId> {
     let generator = token(Keyword::For)
         .ignore_then(pattern)
-        .then_ignore(super::combinators::expect(Keyword::In, "`in` and a list"))
+        .then_ignore(expect(Keyword::In, "`in` and a list"))
         .then(expr.clone())
         .then(token(Keyword::If).ignore_then(expr.clone()).or_not());
     let others = elements(Elements::EXPRESSIONS, true, expr.clone());

@@ -33,6 +33,9 @@ use crate::{
 /// `else if` and `let ... in` have no limit, so a tree may still be far deeper than this.
 pub const MAX_NESTING: usize = 256;
 
+/// How many tokens to search for the `=` of a declaration.
+const LOOKAHEAD: usize = 64;
+
 /// Parses a file. An error costs at most the item that it is in.
 pub fn parse(text: &str) -> Parsed {
     parse_source(&Source::new(text))

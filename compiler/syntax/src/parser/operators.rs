@@ -121,7 +121,7 @@ impl State<'_> {
             NotEqual => BinaryOp::NotEqual,
             Less => BinaryOp::Less,
             LessEqual => BinaryOp::LessEqual,
-            Greater if self.ahead(1) == Equals && self.is_joined(self.at + 1) => {
+            Greater if self.source_at(self.at + 1) == "=" && self.is_joined(self.at + 1) => {
                 BinaryOp::GreaterEqual
             }
             Greater => BinaryOp::Greater,

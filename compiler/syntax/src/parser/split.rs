@@ -5,13 +5,11 @@
 
 use std::ops::Range;
 
+use super::LOOKAHEAD;
 use crate::Keyword::{self, *};
 use crate::Token;
 use crate::TokenKind::{self, Keyword as Word};
 use crate::lexer::is_line_break;
-
-/// How far to look for the `=` of a declaration.
-const LOOKAHEAD: usize = 64;
 
 pub(super) fn split(text: &str, tokens: &[Token]) -> Vec<Range<usize>> {
     let mut items = Vec::new();
@@ -38,12 +36,20 @@ struct OpenItem<'t> {
     depth: usize,
     /// The declared name may be yet to come, as after the type in `input bool clock`.
     awaits_name: bool,
+    has_per: bool,
 }
 
 impl<'t> OpenItem<'t> {
     fn new(text: &'t str, tokens: &'t [Token], start: usize, line_indent: usize) -> Self {
-        let mut item =
-            OpenItem { text, tokens, start, indent: line_indent, depth: 0, awaits_name: false };
+        let mut item = OpenItem {
+            text,
+            tokens,
+            start,
+            indent: line_indent,
+            depth: 0,
+            awaits_name: false,
+            has_per: false,
+        };
         item.awaits_name = matches!(item.kind(start), Word(Input | Output | Define | Const));
         if tokens.get(start).is_some_and(|token| token.starts_line) {
             item.indent = item.column(start);
@@ -72,6 +78,7 @@ impl<'t> OpenItem<'t> {
 
     fn take(&mut self, at: usize) {
         let kind = self.kind(at);
+        self.has_per |= kind == Word(Per);
         if self.awaits_name && self.depth == 0 {
             let is_name = kind.is_word() && self.follows_whole(at);
             self.awaits_name = !is_name && !matches!(kind, TokenKind::Colon | TokenKind::Equals);
@@ -89,7 +96,8 @@ impl<'t> OpenItem<'t> {
         match self.kind(at - 1) {
             Word(_) if at - 1 == self.start => false,
             // These are names themselves only where an operand is due.
-            Word(As | Ending) => !self.kind(at - 2).ends_operand(),
+            Word(As) if first == Word(Use) => !self.kind(at - 2).ends_operand(),
+            Word(Ending) if self.has_per => !self.kind(at - 2).ends_operand(),
             Word(Per) => !self.is_key(at),
             TokenKind::Greater => self.awaits_name || matches!(first, Word(Input | Type)),
             TokenKind::Star => first == Word(Use),
@@ -121,7 +129,7 @@ impl<'t> OpenItem<'t> {
             Word(As | Ending | Where) => false,
             Word(keyword) if keyword.is_reserved() && keyword != Let => false,
             // What is left may open an item whose keyword is missing or wrong.
-            _ if !self.is_outdented(at) => false,
+            _ if self.awaits_name || !self.is_outdented(at) => false,
             _ => may_end() || kind == TokenKind::Name && self.is_declaration(at + 1),
         }
     }
@@ -144,6 +152,7 @@ impl<'t> OpenItem<'t> {
             && self.is_outdented(at);
         match keyword {
             Test => next.starts_text() && self.is_title(at + 1),
+            Trigger | Clock if next.starts_text() => false,
             Trigger | Clock if next.is_word() && !next.only_starts_operand() => false,
             Trigger | Clock if !next.is_name() => {
                 is_spaced_bracket || next.only_starts_operand() && self.is_outdented(at)

@@ -203,7 +203,7 @@ impl<'t> State<'t> {
     pub fn expected(&self, what: &str) -> SyntaxError {
         let source = self.source_at(self.at);
         let found = match self.peek() {
-            TokenKind::End => {
+            kind if kind == TokenKind::End || self.is_at_next_step() => {
                 let label = format!("expected {what}");
                 return SyntaxError::new(self.gap(), format!("{label}{}", self.after()), label);
             }

@@ -2,6 +2,7 @@
 
 use ecow::EcoString;
 
+use super::LOOKAHEAD;
 use super::state::State;
 use crate::TokenKind::*;
 use crate::ast::{Literal, Name, NameId, Path};
@@ -46,10 +47,7 @@ impl State<'_> {
 
     /// The name after `.` or `::`. A keyword further off belongs to what follows a half-typed line.
     pub fn member_name(&mut self, what: &str) -> NameId {
-        let is_next_step = self.starts_line(self.at)
-            && matches!(self.peek(), Keyword(word) if word.starts_test_step())
-            && self.ahead(1).only_starts_operand();
-        if self.peek().is_name() && !is_next_step
+        if self.peek().is_name() && !self.is_at_next_step()
             || self.peek().is_word() && self.is_joined(self.at)
         {
             self.take_name()
@@ -67,13 +65,23 @@ impl State<'_> {
         let is_at_end =
             next.is_closer() || next.is_word() || matches!(next, End | Comma | OpenBrace);
         match keyword {
-            _ if !keyword.is_reserved() => true,
+            _ if !keyword.is_reserved() => !self.is_at_next_step(),
             True | False => false,
             Const | Enum | Fn | Struct => !next.only_starts_operand(),
             _ if next == OpenBracket => is_declared && self.is_joined(self.at + 1),
             _ if next.starts_operand() => is_declared && next == BarBar,
             _ => is_declared || !is_at_end,
         }
+    }
+
+    /// Whether the next line is a step of a test, whose first word must not complete this one.
+    pub fn is_at_next_step(&self) -> bool {
+        matches!(self.peek(), Keyword(word) if word.starts_test_step())
+            && self.starts_line(self.at)
+            && !self.starts_line(self.at + 1)
+            && self.ahead(1).only_starts_operand()
+            && !matches!(self.ahead(1), Keyword(Keyword::Ending | Keyword::As | Keyword::If))
+            && self.source(self.lead) == "test"
     }
 
     /// Reads a path from the word that is next.
@@ -174,7 +182,9 @@ impl State<'_> {
         }
         self.fail_expecting("`=` and a definition");
         let start = self.at;
-        let is_in_reach = |state: &Self| !state.is_at(End) && !state.peek().is_closer();
+        let is_in_reach = |state: &Self| {
+            state.at < start + LOOKAHEAD && !state.is_at(End) && !state.peek().is_closer()
+        };
         while self.open.is_empty() && is_in_reach(self) && !self.is_at(Equals) {
             self.at = self.partner(self.at).unwrap_or(self.at) + 1;
         }
