@@ -110,7 +110,7 @@ impl<'t> OpenItem<'t> {
     fn is_key(&self, at: usize) -> bool {
         let next = self.kind(at + 1);
         next == Word(Ending)
-            || !(self.tokens[at].starts_line && next.starts_operand()) && !next.is_name()
+            || !(next.is_name() || self.tokens[at].starts_line && next.starts_operand())
     }
 
     fn ends_before(&self, at: usize) -> bool {

@@ -1,5 +1,5 @@
 use lola_syntax::ast::ItemKind;
-use lola_syntax::{TokenKind, format, lex, parse};
+use lola_syntax::{Keyword, TokenKind, format, lex, parse};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
@@ -62,6 +62,16 @@ fn expression() -> impl Strategy<Value = String> {
 
 fn item() -> impl Strategy<Value = String> {
     prop_oneof![sample_item(), expression().prop_map(|body| format!("output a = {body}"))]
+}
+
+/// An item's keyword, then any tokens at all.
+fn scrambled() -> impl Strategy<Value = String> {
+    let keywords: Vec<_> = Keyword::ALL.iter().map(|keyword| keyword.text()).collect();
+    let heads =
+        vec!["output a =", "define f(", "input", "use", "trigger", "test \"t\" {", "enum E {"];
+    let piece = prop_oneof![select(keywords), select(JUNK), select(JUNK), Just("x")];
+    (select(heads), prop::collection::vec(piece, 0..12))
+        .prop_map(|(head, pieces)| format!("{head} {}", pieces.join(" ")))
 }
 
 /// Puts each filler before a token that is not inside a string.
@@ -171,6 +181,13 @@ proptest! {
         prop_assert_eq!(meaning(&formatted), meaning(&text));
         let again = format(&formatted).unwrap_or_default();
         prop_assert!(again == formatted, "{}\n---\n{}\n---\n{}", text, formatted, again);
+    }
+
+    #[test]
+    fn scrambled_tokens_parse_soundly(text in scrambled()) {
+        let parsed = parse(&text);
+        render::assert_sound(&text, &parsed);
+        prop_assert_eq!(format(&text).is_ok(), parsed.errors.is_empty(), "{}", text);
     }
 
     #[test]
