@@ -144,10 +144,13 @@ impl Timeline {
 
     #[inline(never)]
     fn run_prompt(&mut self, program: &Program, components: &[(Range<ColumnId>, Direction)]) {
-        for (columns, _) in components {
+        for (columns, direction) in components {
             match &program.nodes[columns.start].rule {
-                Rule::Formula(formula) if columns.len() == 1 => {
+                Rule::Formula(formula) if *direction == Direction::Acyclic => {
                     formula.fill(&mut self.machine, self.fresh.clone());
+                }
+                Rule::Formula(formula) if columns.len() == 1 => {
+                    formula.scan(&mut self.machine, self.fresh.clone());
                 }
                 _ => {
                     for instant in self.fresh.clone() {

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use lola_theory::{BatchColumn, Repr, Stop, Value};
 
-use crate::lanes::{Lanes, chunks};
+use crate::lanes::{self, Lanes, chunks};
 
 pub type ColumnId = usize;
 
@@ -234,6 +234,26 @@ impl Column {
         }
     }
 
+    /// Copies the words of `instants`, known or not. A bool column has none.
+    pub(crate) fn copy_words(&self, instants: Range<i64>, to: &mut [u64]) {
+        if self.repr != Repr::Bool {
+            let [first, second] = self.slots(instants).map(|slots| &self.words[slots]);
+            to[..first.len()].copy_from_slice(first);
+            to[first.len()..][..second.len()].copy_from_slice(second);
+        }
+    }
+
+    pub(crate) fn store_words(&mut self, instants: Range<i64>, words: &[u64]) {
+        self.fill(instants.clone(), State::KNOWN);
+        let slots = self.slots(instants);
+        store(&mut self.words, slots, words);
+    }
+
+    pub(crate) fn store_flags(&mut self, instants: Range<i64>, flags: u64) {
+        let slots = self.slots(instants);
+        store(&mut self.states, slots, lanes::to_states(flags).as_flattened());
+    }
+
     /// Copies `events` of an input to the cells from `start` on.
     #[inline]
     pub fn load(&mut self, start: i64, input: &BatchColumn, events: Range<usize>) {
@@ -286,6 +306,12 @@ impl Column {
             self.mask = capacity - 1;
         }
     }
+}
+
+fn store<T: Copy>(ring: &mut [T], [first, second]: [Range<usize>; 2], cells: &[T]) {
+    let (before_wrap, after_wrap) = cells[..first.len() + second.len()].split_at(first.len());
+    ring[first].copy_from_slice(before_wrap);
+    ring[second].copy_from_slice(after_wrap);
 }
 
 fn resize_ring<T: Clone>(ring: &mut Vec<T>, held: Range<i64>, capacity: usize, blank: T) {

@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 
 use crate::calls::Routine;
 use crate::code::{Boxed, Code, Evaluate, Place, Root, Word};
+use crate::kernel::Kernel;
 use crate::scope::{Capture, Scope, captures};
 use crate::{Column, ColumnId, Formula};
 
@@ -62,7 +63,7 @@ impl<'a> Compiler<'a> {
         let mut scope = Scope::default();
         scope.escapes = self.plan.types.may_hold_function(self.plan.exprs.ty(body));
         let (code, scope) = self.body(body, scope);
-        Formula::new(code, self.repr(body), scope.slots, column)
+        Formula::new(code, self.repr(body), scope.slots, column, Kernel::new(self, body))
     }
 
     /// Whether anything compiled so far can give a fault.

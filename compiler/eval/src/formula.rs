@@ -5,12 +5,17 @@ use std::ops::Range;
 use lola_theory::Repr;
 
 use crate::code::{Boxed, Code, Evaluate, Word};
-use crate::{ColumnId, Machine, State};
+use crate::kernel::Kernel;
+use crate::{ColumnId, Machine, State, lanes};
+
+/// A kernel costs as much for one lane as for all.
+const MIN_LANES: i64 = 8;
 
 pub struct Formula {
     body: Body,
     slots: usize,
     column: ColumnId,
+    kernel: Option<Kernel>,
 }
 
 enum Body {
@@ -20,24 +25,42 @@ enum Body {
 }
 
 impl Formula {
-    pub(crate) fn new(code: Code, repr: Repr, slots: usize, column: ColumnId) -> Formula {
+    pub(crate) fn new(
+        code: Code,
+        repr: Repr,
+        slots: usize,
+        column: ColumnId,
+        kernel: Option<Kernel>,
+    ) -> Formula {
         let body = match repr {
             Repr::Bool => Body::Flag(code.into_word()),
             Repr::Boxed => Body::Boxed(code.into_boxed(repr)),
             _ => Body::Word(code.into_word()),
         };
-        Formula { body, slots, column }
+        Formula { body, slots, column, kernel }
+    }
+
+    /// Evaluates and writes new cells of a stream that is in no cycle.
+    #[inline]
+    pub fn fill(&self, machine: &mut Machine, instants: Range<i64>) {
+        match &self.kernel {
+            Some(kernel) if instants.end - instants.start >= MIN_LANES => {
+                lanes::chunks(instants).for_each(|chunk| self.run(kernel, machine, chunk));
+            }
+            _ => self.scan(machine, instants),
+        }
     }
 
     /// Evaluates and writes new cells, oldest first.
     #[inline]
-    pub fn fill(&self, machine: &mut Machine, instants: Range<i64>) {
+    pub fn scan(&self, machine: &mut Machine, instants: Range<i64>) {
         for instant in instants {
             self.evaluate(machine, instant);
         }
     }
 
-    /// Evaluates the pending cells among `instants` again, and tells which are now settled.
+    /// Evaluates the pending cells among `instants` again, and tells which are now settled. The
+    /// stream must be in no cycle.
     #[inline]
     pub fn revisit(
         &self,
@@ -45,11 +68,34 @@ impl Formula {
         instants: Range<i64>,
         mut settled: impl FnMut(Range<i64>),
     ) {
-        for instant in instants {
-            if machine.columns[self.column].is_pending(instant) && self.evaluate(machine, instant) {
-                settled(instant..instant + 1);
+        for chunk in lanes::chunks(instants) {
+            let pending = machine.columns[self.column].lanes(chunk.clone()).pending();
+            match &self.kernel {
+                // Settled cells are written again with what they hold, unless a message is built.
+                Some(kernel)
+                    if chunk.end - chunk.start >= MIN_LANES
+                        && i64::from(pending.count_ones()) >= MIN_LANES
+                        && !matches!(self.body, Body::Boxed(_)) =>
+                {
+                    self.run(kernel, machine, chunk.clone());
+                    let still = machine.columns[self.column].lanes(chunk.clone()).pending();
+                    lanes::runs(pending & !still, chunk.start).for_each(&mut settled);
+                }
+                _ => {
+                    for instant in lanes::runs(pending, chunk.start).flatten() {
+                        if self.evaluate(machine, instant) {
+                            settled(instant..instant + 1);
+                        }
+                    }
+                }
             }
         }
+    }
+
+    #[inline(never)]
+    fn run(&self, kernel: &Kernel, machine: &mut Machine, chunk: Range<i64>) {
+        let left = kernel.run(machine, self.column, chunk.clone());
+        lanes::runs(left, chunk.start).for_each(|run| self.scan(machine, run));
     }
 
     /// Evaluates and writes one cell. Returns whether it is settled: a value or a fault.

@@ -34,6 +34,33 @@ pub fn runs(mut bits: u64, start: i64) -> impl Iterator<Item = Range<i64>> {
     })
 }
 
+/// The lowest bit of each of eight bytes. The product lines them up in its top byte.
+#[inline(always)]
+fn gather(bytes: u64) -> u64 {
+    (bytes & 0x0101_0101_0101_0101).wrapping_mul(0x0102_0408_1020_4080) >> 56
+}
+
+#[inline(always)]
+pub(crate) fn from_bools(flags: [bool; WIDTH]) -> u64 {
+    let groups = flags.as_chunks::<8>().0.iter().rev();
+    groups.fold(0, |bits, group| bits << 8 | gather(u64::from_le_bytes(group.map(u8::from))))
+}
+
+pub(crate) fn to_states(flags: u64) -> [[State; 8]; 8] {
+    static SPREAD: [[State; 8]; 256] = {
+        let mut table = [[State::False; 8]; 256];
+        let mut index = 0;
+        while index < 256 * 8 {
+            if (index / 8) >> (index % 8) & 1 == 1 {
+                table[index / 8][index % 8] = State::True;
+            }
+            index += 1;
+        }
+        table
+    };
+    flags.to_le_bytes().map(|byte| SPREAD[usize::from(byte)])
+}
+
 /// The two bits of each cell's [`State`].
 #[derive(Clone, Copy, Default)]
 pub struct Lanes {
@@ -48,9 +75,6 @@ impl Lanes {
     }
 
     pub(crate) fn pack(states: &[State]) -> Lanes {
-        // The product gathers the lowest bit of each byte in the top byte.
-        let gather =
-            |bytes: u64| (bytes & 0x0101_0101_0101_0101).wrapping_mul(0x0102_0408_1020_4080) >> 56;
         let (groups, rest) = states.as_chunks::<8>();
         let mut lanes = Lanes::default();
         for state in rest.iter().rev() {

@@ -10,6 +10,7 @@ mod column;
 mod compiler;
 mod constant;
 mod formula;
+mod kernel;
 pub mod lanes;
 mod machine;
 mod operators;

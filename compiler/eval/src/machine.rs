@@ -8,6 +8,7 @@ use std::sync::atomic::AtomicBool;
 use lola_theory::{FaultKind, SiteId, Stop, Value};
 
 use crate::calls::Meter;
+use crate::kernel::Registers;
 use crate::{Column, Functions};
 
 /// Marks a slot whose node has not been evaluated. No type nests this many `Option`s.
@@ -38,6 +39,7 @@ pub struct Machine {
     pub(crate) stack: Vec<Value>,
     pub(crate) frame: usize,
     pub(crate) functions: Functions,
+    pub(crate) registers: Registers,
     pub(crate) meter: Meter,
     pub(crate) messages: Messages,
 }

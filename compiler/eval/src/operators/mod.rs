@@ -5,6 +5,8 @@ mod data;
 mod functions;
 mod numbers;
 
+pub(crate) use numbers::truncate;
+
 use lola_plan::{ExprId, Op};
 use lola_theory::{Repr, SiteId, Stop, Value};
 

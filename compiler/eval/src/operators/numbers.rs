@@ -85,7 +85,7 @@ impl Compiler<'_> {
     }
 }
 
-fn truncate(float: f64) -> Option<i64> {
+pub(crate) fn truncate(float: f64) -> Option<i64> {
     const LIMIT: f64 = -(i64::MIN as f64);
     (-LIMIT..LIMIT).contains(&float).then_some(float as i64)
 }
