@@ -1,0 +1,149 @@
+//! A small tree for specifications, which owes nothing to the frontend, and its source text.
+
+use std::fmt::{self, Display, Formatter};
+use std::rc::Rc;
+
+/// The inputs, and the functions and templates that `Call` and `Template` name.
+const PREAMBLE: &str = "
+enum Mode { Low, Mid, High }
+input p: bool
+input q: bool
+input m: int
+input n: int
+input f: float
+input mode: Mode
+fn pick(c, a, b) = if c then a else b
+fn triangle(k: int): int = if k <= 0 then 0 else k + triangle(k - 1)
+fn both(a: bool, b: bool): bool = toint(a) + toint(b) == 2
+simplify both(a, b) = if a == Some(false) || b == Some(false) then Some(false) else None
+define ever(s) = s || ever(s)[-1, false]
+define upto(s, t) = t || (s && upto(s, t)[1, false])
+define within(const k: int, s: bool): bool = if k == 0 then s else s[k, false] || within(k - 1, s)
+";
+
+pub const INPUTS: [(&str, Ty); 5] =
+    [("p", Ty::Bool), ("q", Ty::Bool), ("m", Ty::Int), ("n", Ty::Int), ("f", Ty::Float)];
+/// The input after those, of type `Mode`.
+pub const MODE: usize = INPUTS.len();
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Ty {
+    Bool,
+    Int,
+    Float,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Val {
+    Bool(bool),
+    Int(i64),
+    Float(f64),
+}
+
+pub type Expr = Rc<Node>;
+
+pub struct Node {
+    /// Numbers the nodes of one specification.
+    pub id: usize,
+    pub ty: Ty,
+    pub form: Form,
+}
+
+pub enum Form {
+    Literal(Val),
+    Instant,
+    Input(usize),
+    Stream(usize),
+    /// `let` binds the first in the second, where `Bound` names it.
+    Let(Expr, Expr),
+    Bound(Expr),
+    Offset(Expr, i64, Expr),
+    /// An operator, or a function such as `abs`.
+    Prefix(&'static str, Expr),
+    Infix(Expr, &'static str, Expr),
+    If([Expr; 3]),
+    /// A guard and a body for `Low`, a body for `Low | Mid`, and one for `High`.
+    Match([Expr; 4]),
+    /// `Some` of the second if the first holds, and a default.
+    UnwrapOr([Expr; 3]),
+    /// `any` or `all` of a written-out list.
+    Listed(&'static str, Vec<Expr>),
+    Call(&'static str, Vec<Expr>),
+    Template(&'static str, Vec<Expr>),
+    Window(&'static str, Expr, i64, i64),
+    /// `min`, `max` or `mean`, and the default for an empty window.
+    Optional(&'static str, Expr, i64, i64, Expr),
+    Until(Expr, Expr, i64, i64),
+    /// Folds a window with a closure that applies an operator to each element and a capture.
+    Fold(Expr, i64, i64, &'static str, Expr),
+    /// A closure that adds the first, taken from a stream at an offset and applied to the second.
+    Adder(Expr, i64, Expr),
+}
+
+pub struct Spec {
+    /// Each with whether it is an output.
+    pub streams: Vec<(Expr, bool)>,
+    pub triggers: Vec<Expr>,
+    pub nodes: usize,
+}
+
+impl Display for Spec {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str(PREAMBLE)?;
+        for (index, (body, is_output)) in self.streams.iter().enumerate() {
+            let keyword = if *is_output { "output" } else { "define" };
+            writeln!(f, "{keyword} s{index}: {} = {body}", body.ty)?;
+        }
+        self.triggers.iter().try_for_each(|it| writeln!(f, "trigger {it} \"at {{instant}}\""))
+    }
+}
+
+impl Display for Ty {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+fn list(items: &[Expr]) -> String {
+    items.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")
+}
+
+impl Display for Node {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match &self.form {
+            Form::Literal(Val::Bool(value)) => write!(f, "{value}"),
+            Form::Literal(Val::Int(value)) => write!(f, "({value})"),
+            Form::Literal(Val::Float(value)) => write!(f, "({value:?})"),
+            Form::Instant => write!(f, "instant"),
+            Form::Input(index) => f.write_str(INPUTS[*index].0),
+            Form::Stream(index) => write!(f, "s{index}"),
+            Form::Let(value, body) => write!(f, "(let v{} = {value} in {body})", value.id),
+            Form::Bound(value) => write!(f, "v{}", value.id),
+            Form::Offset(source, offset, default) => write!(f, "{source}[{offset}, {default}]"),
+            Form::Prefix(op, arg) => write!(f, "({op}({arg}))"),
+            Form::Infix(left, op, right) => write!(f, "({left} {op} {right})"),
+            Form::If([c, a, b]) => write!(f, "(if {c} then {a} else {b})"),
+            Form::Match([guard, a, b, c]) => {
+                write!(f, "(match mode {{ Low if {guard} => {a}, Low | Mid => {b}, High => {c} }})")
+            }
+            Form::UnwrapOr([c, a, d]) => {
+                write!(f, "(if {c} then Some({a}) else None).unwrap_or({d})")
+            }
+            Form::Listed(method, items) => write!(f, "[{}].{method}()", list(items)),
+            Form::Call(name, args) | Form::Template(name, args) => {
+                write!(f, "{name}({})", list(args))
+            }
+            Form::Window(method, source, a, b) => write!(f, "{source}[{a}..{b}].{method}()"),
+            Form::Optional(method, source, a, b, default) => {
+                write!(f, "{source}[{a}..{b}].{method}().unwrap_or({default})")
+            }
+            Form::Until(hold, goal, a, b) => write!(f, "{hold}[{a}..{b}].until({goal}[{a}..{b}])"),
+            Form::Fold(source, a, b, op, captured) => {
+                write!(f, "{source}[{a}..{b}].fold(0, |acc, x| acc % 1000 * 3 + x {op} {captured})")
+            }
+            Form::Adder(captured, offset, arg) => {
+                write!(f, "((|x| x + {captured})[{offset}, |y| y])({arg})")
+            }
+        }
+    }
+}
