@@ -1,1 +1,22 @@
-//! trace readers and result writers
+//! Traces in and results out: readers for the forms that logs come in, writers for rows, verdicts
+//! and triggers, and the loop that runs a monitor between the two.
+//!
+//! This crate knows nothing of syntax or of the command line, and never touches the standard
+//! streams. It is internal to `lola`.
+
+mod drive;
+mod escape;
+mod problem;
+mod read;
+mod source;
+mod write;
+
+pub use drive::{Console, Level, LineMap, Outcome, Run, streams_named};
+pub use escape::escape_controls;
+pub use problem::{Problem, ProblemKind};
+pub use read::{
+    DecimalMark, Encoding, InputFormat, MAX_RECORD, ReadOptions, Reader, Skipped, decode_text,
+    inputs_of,
+};
+pub use source::{Follow, Pipe, StopFlag, Stoppable};
+pub use write::{Format, Writer};

@@ -1,0 +1,202 @@
+//! Runs a monitor from a reader to a console.
+
+mod lines;
+mod show;
+mod summary;
+
+use std::io::{self, ErrorKind, Read};
+use std::sync::Arc;
+
+use lola_engine::{Halt, Monitor, Options, Report, Step};
+use lola_plan::{Plan, StreamId};
+
+pub use lines::LineMap;
+pub use show::streams_named;
+
+use crate::read::CHUNK;
+use crate::{Format, Problem, ProblemKind, Reader, StopFlag, Writer, escape_controls};
+
+pub struct Run {
+    pub plan: Arc<Plan>,
+    pub observed: Vec<StreamId>,
+    pub report: Report,
+    pub format: Format,
+    /// Whether the results go to a terminal.
+    pub is_terminal: bool,
+    /// Apply no defaults when the trace ends.
+    pub is_open_ended: bool,
+    /// What messages call the trace.
+    pub trace_name: String,
+    /// Stops a long computation. The reader's source should watch the same flag.
+    pub stop: StopFlag,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Level {
+    Trigger,
+    Warning,
+    Note,
+}
+
+/// Where a run's results and messages go.
+pub trait Console {
+    /// Writes whole lines, and flushes them.
+    fn results(&mut self, lines: &[u8]) -> io::Result<()>;
+    /// May hold the message back until `flush_messages`. The text has no raw control characters.
+    fn message(&mut self, level: Level, text: &str);
+    fn flush_messages(&mut self);
+}
+
+pub struct Outcome {
+    pub has_fired: bool,
+    /// A bad trace, a fault or a failed write, ready to print. A closed pipe is none of these.
+    pub error: Option<String>,
+}
+
+/// Why the loop ended.
+enum Ending {
+    /// The input ran out.
+    Exhausted,
+    Interrupted,
+    Fault,
+    BadTrace(Problem),
+    Unwritable(io::Error),
+}
+
+impl Run {
+    /// Everything decided is flushed before each wait for input, and before it returns.
+    pub fn drive(&self, reader: &mut Reader<impl Read>, console: &mut dyn Console) -> Outcome {
+        let (observed, interrupt) = (self.observed.clone(), Some(self.stop.0.clone()));
+        let options = Options { observed, report: self.report, interrupt };
+        let mut monitor = Monitor::new(self.plan.clone(), options);
+        let writer =
+            Writer::new(&self.plan, &self.observed, self.report, self.format, self.is_terminal);
+        let mut output =
+            Output { run: self, writer, console, lines: LineMap::default(), has_fired: false };
+
+        let mut ending = output.pump(reader, &mut monitor).unwrap_or_else(|halt| match halt {
+            Halt::Fault(_) => Ending::Fault,
+            Halt::Interrupted => Ending::Interrupted,
+            Halt::Sink(error) => Ending::Unwritable(error),
+        });
+        if let Err(error) = output.flush() {
+            ending = Ending::Unwritable(error);
+        }
+        let mut errors = Vec::new();
+        errors.extend(
+            monitor
+                .fault()
+                .map(|fault| summary::fault(fault, &self.plan, &output.place(fault.instant))),
+        );
+        summary::skipped(reader.skipped(), &self.trace_name, output.console);
+        match ending {
+            Ending::Unwritable(error) if error.kind() == ErrorKind::BrokenPipe => {}
+            Ending::Unwritable(error) => errors.push(format!("cannot write the results: {error}")),
+            Ending::BadTrace(problem) => {
+                summary::cut_short(&monitor, self.report, output.console);
+                errors.push(problem.render(&self.trace_name));
+            }
+            Ending::Interrupted => {
+                summary::left_open("interrupted", &monitor, self.report, output.console)
+            }
+            Ending::Exhausted if self.is_open_ended => {
+                summary::left_open("left open", &monitor, self.report, output.console);
+            }
+            Ending::Exhausted | Ending::Fault => {}
+        }
+        output.console.flush_messages();
+        let error = (!errors.is_empty()).then(|| errors.join("\nand then: "));
+        Outcome { has_fired: output.has_fired, error }
+    }
+}
+
+struct Output<'a> {
+    run: &'a Run,
+    writer: Writer,
+    console: &'a mut dyn Console,
+    lines: LineMap,
+    has_fired: bool,
+}
+
+impl Output<'_> {
+    fn pump(
+        &mut self,
+        reader: &mut Reader<impl Read>,
+        monitor: &mut Monitor,
+    ) -> Result<Ending, Halt<io::Error>> {
+        let mut batch = self.run.plan.empty_batch();
+        loop {
+            batch.clear();
+            let read = reader.read(&mut batch);
+            for warning in reader.take_warnings() {
+                self.console.message(Level::Warning, &warning.render(&self.run.trace_name));
+            }
+            match read {
+                Ok(0) => break,
+                Ok(_) => self.lines.extend(reader.lines()),
+                Err(problem) if problem.kind == ProblemKind::Stopped => {
+                    return Ok(Ending::Interrupted);
+                }
+                Err(problem) => return Ok(Ending::BadTrace(problem)),
+            }
+            monitor.push(&batch, |step| self.step(step))?;
+            self.flush().map_err(Halt::Sink)?;
+            self.lines.forget_before(|| oldest_needed(monitor));
+        }
+        if !self.run.is_open_ended {
+            monitor.end(|step| self.step(step))?;
+        }
+        Ok(Ending::Exhausted)
+    }
+
+    fn step(&mut self, step: &Step) -> io::Result<()> {
+        // First, since a firing counts even if nobody is left to read the rows.
+        self.has_fired |= step.firings().len() > 0;
+        if !step.rows().is_empty() {
+            let cells: Vec<_> = (0..self.run.observed.len()).map(|n| step.cells(n)).collect();
+            for instant in step.rows() {
+                self.writer.row(&cells, instant).map_err(io::Error::other)?;
+                self.spill()?;
+            }
+        }
+        for verdict in step.verdicts() {
+            self.writer.verdict(verdict, step.cells(verdict.observed)).map_err(io::Error::other)?;
+            self.spill()?;
+        }
+        for firing in step.firings() {
+            if self.run.report == Report::Triggers {
+                self.writer.firing(firing, self.lines.line_of(firing.instant));
+                self.spill()?;
+                continue;
+            }
+            let (place, message) = (self.place(firing.instant), escape_controls(firing.message));
+            let cause = if firing.at_end { " (decided only by the end of the trace)" } else { "" };
+            let text = format!("{place}: instant {}: {message}{cause}", firing.instant);
+            self.console.message(Level::Trigger, &text);
+        }
+        Ok(())
+    }
+
+    fn place(&self, instant: u64) -> String {
+        format!("{}:{}", escape_controls(&self.run.trace_name), self.lines.line_of(instant))
+    }
+
+    /// Keeps the buffer small when one step decides a long stretch.
+    #[inline]
+    fn spill(&mut self) -> io::Result<()> {
+        if self.writer.buffered() < 2 * CHUNK { Ok(()) } else { self.flush() }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let written = self.writer.drain(|lines| self.console.results(lines));
+        self.console.flush_messages();
+        written
+    }
+}
+
+/// The first instant at which a trigger or a fault may yet be reported.
+fn oldest_needed(monitor: &Monitor) -> u64 {
+    let pending = monitor.events_read() - monitor.undecided().rows;
+    let fault = monitor.fault().map_or(u64::MAX, |fault| fault.instant);
+    pending.min(fault).min(monitor.oldest_open_trigger())
+}

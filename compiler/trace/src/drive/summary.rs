@@ -1,0 +1,66 @@
+//! What a run says when it ends.
+
+use std::fmt::Write;
+
+use lola_engine::{Monitor, Report, StreamFault};
+use lola_plan::{Plan, Role};
+
+use super::{Console, Level};
+use crate::{Skipped, escape_controls};
+
+fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+pub(super) fn fault(fault: &StreamFault, plan: &Plan, place: &str) -> String {
+    let stream = &plan[fault.stream];
+    let subject = match stream.role {
+        Role::Trigger => format!("the trigger at {}", plan.site(stream.site)),
+        _ => format!("`{}`", stream.name),
+    };
+    let StreamFault { instant, cause, .. } = fault;
+    let headline = format!("{}: {cause}, in {subject} at instant {instant}", plan.site(cause.site));
+    format!("{}\n  note: that is the event at {place}", escape_controls(&headline))
+}
+
+pub(super) fn skipped(skipped: &Skipped, trace_name: &str, console: &mut dyn Console) {
+    if skipped.count == 0 {
+        return;
+    }
+    let mut text = format!("skipped {}", counted(skipped.count, "bad line"));
+    for problem in &skipped.first {
+        let _ = write!(text, "\n  {}", problem.headline(trace_name));
+    }
+    if let more @ 1.. = skipped.count - skipped.first.len() as u64 {
+        let _ = write!(text, "\n  and {more} more");
+    }
+    console.message(Level::Warning, &text);
+}
+
+/// For a trace that was left open on purpose.
+pub(super) fn left_open(how: &str, monitor: &Monitor, report: Report, console: &mut dyn Console) {
+    let rest = undecided(monitor, report).unwrap_or_else(|| "nothing is undecided".to_owned());
+    let events = counted(monitor.events_read(), "event");
+    console.message(Level::Note, &format!("{how} after {events}; {rest}"));
+}
+
+/// For a trace that an error has ended.
+pub(super) fn cut_short(monitor: &Monitor, report: Report, console: &mut dyn Console) {
+    if undecided(monitor, report).is_some() {
+        left_open("stopped", monitor, report, console);
+    }
+}
+
+fn undecided(monitor: &Monitor, report: Report) -> Option<String> {
+    let open = monitor.undecided();
+    let values = if report == Report::Triggers { 0 } else { open.values };
+    let parts = [(values, "value"), (open.triggers, "trigger check")];
+    let parts: Vec<_> =
+        parts.iter().filter(|part| part.0 > 0).map(|part| counted(part.0, part.1)).collect();
+    let verb = if values + open.triggers == 1 { "is" } else { "are" };
+    let mut text = format!("{} {verb} undecided", parts.join(" and "));
+    if report == Report::Rows && open.rows > 0 {
+        let _ = write!(text, ", which holds back {}", counted(open.rows, "row"));
+    }
+    (!parts.is_empty()).then_some(text)
+}

@@ -1,0 +1,95 @@
+//! What is wrong with a trace, and where.
+
+use std::fmt::{self, Write};
+
+use lola_theory::json::Mismatch;
+
+use crate::escape_controls;
+
+/// `message` and `help` are safe to print: control characters from the trace are escaped.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Problem {
+    pub kind: ProblemKind,
+    /// From 1. `None` where no line is to blame.
+    pub line: Option<u64>,
+    /// From 1.
+    pub column: Option<usize>,
+    pub message: String,
+    pub help: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ProblemKind {
+    /// The reader made a choice that the user should know of.
+    Warning,
+    /// One event is lost. Reading can go on after it.
+    BadLine,
+    /// Nothing more can be read.
+    Fatal,
+    /// The source's [`StopFlag`](crate::StopFlag) was raised.
+    Stopped,
+}
+
+impl Problem {
+    pub(crate) fn new(kind: ProblemKind, line: Option<u64>, message: impl AsRef<str>) -> Problem {
+        let message = escape_controls(message.as_ref()).into_owned();
+        Problem { kind, line, column: None, message, help: None }
+    }
+
+    pub(crate) fn bad_line(line: u64, message: impl AsRef<str>) -> Problem {
+        Problem::new(ProblemKind::BadLine, Some(line), message)
+    }
+
+    pub(crate) fn fatal(line: u64, message: impl AsRef<str>) -> Problem {
+        Problem::new(ProblemKind::Fatal, Some(line), message)
+    }
+
+    pub(crate) fn warning(line: u64, message: impl AsRef<str>) -> Problem {
+        Problem::new(ProblemKind::Warning, Some(line), message)
+    }
+
+    pub(crate) fn mismatch(line: u64, mismatch: &Mismatch) -> Problem {
+        let problem = Problem::bad_line(line, mismatch.to_string());
+        match &mismatch.help {
+            Some(help) => problem.with_help(help),
+            None => problem,
+        }
+    }
+
+    pub(crate) fn with_help(self, help: impl AsRef<str>) -> Problem {
+        Problem { help: Some(escape_controls(help.as_ref()).into_owned()), ..self }
+    }
+
+    pub(crate) fn into_fatal(self) -> Problem {
+        Problem { kind: ProblemKind::Fatal, ..self }
+    }
+
+    /// `FILE:LINE:COLUMN: message`, on one line.
+    pub fn headline(&self, file: &str) -> String {
+        let mut place = escape_controls(file).into_owned();
+        for number in self.line.into_iter().chain(self.column.map(|column| column as u64)) {
+            let _ = write!(place, ":{number}");
+        }
+        format!("{place}: {}", self.message)
+    }
+
+    /// The headline, and the help on a second line.
+    pub fn render(&self, file: &str) -> String {
+        match &self.help {
+            Some(help) => format!("{}\n  help: {help}", self.headline(file)),
+            None => self.headline(file),
+        }
+    }
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(line) = self.line {
+            write!(f, "line {line}: ")?;
+        }
+        f.write_str(&self.message)?;
+        self.help.iter().try_for_each(|help| write!(f, " ({help})"))
+    }
+}
+
+impl std::error::Error for Problem {}

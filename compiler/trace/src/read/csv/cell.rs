@@ -1,0 +1,111 @@
+//! Reads the text of one cell as a type.
+
+use lola_theory::json::{self, Mismatch, MismatchKind, excerpt};
+use lola_theory::{Shape, ShapeId, Shapes, Value};
+
+use super::number::{Evidence, respell};
+use crate::DecimalMark;
+
+const TRUE: [&str; 7] = ["true", "1", "yes", "t", "y", "on", "1.0"];
+const FALSE: [&str; 7] = ["false", "0", "no", "f", "n", "off", "0.0"];
+/// These are `None` only where they are no value of the type.
+const ABSENT: [&str; 5] = ["null", "none", "na", "n/a", "#n/a"];
+
+#[derive(Clone, Copy)]
+pub(super) struct Dialect {
+    pub delimiter: u8,
+    pub decimal: Option<DecimalMark>,
+}
+
+pub(super) struct Cells<'a> {
+    pub shapes: &'a Shapes,
+    pub dialect: Dialect,
+    /// What the cells read so far have shown.
+    pub evidence: Evidence,
+}
+
+impl Cells<'_> {
+    pub fn read(&mut self, id: ShapeId, text: &str) -> Result<Value, Mismatch> {
+        let shapes = self.shapes;
+        let is_among =
+            |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(text.trim()));
+        match &shapes[id] {
+            Shape::String => Ok(Value::String(text.into())),
+            Shape::Option(_) if text.is_empty() => Ok(Value::NONE),
+            Shape::Option(inner) => match self.read(*inner, text) {
+                Err(_) if is_among(&ABSENT) => Ok(Value::NONE),
+                read => read.map(Value::some),
+            },
+            _ if text.is_empty() => {
+                Err(Mismatch::expected(shapes, id, "an empty cell").with_gap_help(shapes, id))
+            }
+            Shape::Bool if is_among(&TRUE) => Ok(Value::Bool(true)),
+            Shape::Bool if is_among(&FALSE) => Ok(Value::Bool(false)),
+            Shape::Bool => Err(self.unfit(id, text)),
+            Shape::Int | Shape::Float => self.number(id, text.trim()),
+            Shape::Enum(variants) if !text.starts_with(['{', '"']) => {
+                match variants.iter().position(|v| v.name == text && v.fields.is_empty()) {
+                    Some(tag) => Ok(Value::Tag(tag as u32)),
+                    None => json::from_serialize(shapes, id, text),
+                }
+            }
+            Shape::Lifted(_) => json::from_text(shapes, id, text)
+                .or_else(|first| json::from_serialize(shapes, id, text).map_err(|_| first)),
+            _ => json::from_text(shapes, id, text).map_err(|mismatch| match mismatch.kind {
+                MismatchKind::Syntax | MismatchKind::Unfinished => self
+                    .unfit(id, text)
+                    .with_help(format!("the cell must hold JSON, but {}", mismatch.problem)),
+                MismatchKind::Value | MismatchKind::Missing => mismatch,
+            }),
+        }
+    }
+
+    fn number(&mut self, id: ShapeId, text: &str) -> Result<Value, Mismatch> {
+        let (plain, evidence) =
+            respell(text, self.dialect.decimal).ok_or_else(|| self.unfit(id, text))?;
+        let value = if matches!(self.shapes[id], Shape::Int) {
+            // An int seldom has three decimals, so a likelier reading competes with this one.
+            let is_continental = self.dialect.delimiter == b';';
+            if evidence.has(Evidence::DOUBTFUL_COMMA)
+                || (evidence.has(Evidence::DOUBTFUL_POINT) && is_continental)
+            {
+                return Err(ambiguous(text));
+            }
+            json::scaled_integer(&plain, 0).map(Value::Int).map_err(|inexact| {
+                match inexact.help() {
+                    Some(help) => self.unfit(id, text).with_help(help),
+                    None => self.unfit(id, text),
+                }
+            })?
+        } else {
+            let value: f64 = plain.parse().map_err(|_| self.unfit(id, text))?;
+            if value.is_infinite() && plain.contains(|letter: char| letter.is_ascii_digit()) {
+                return Err(self.unfit(id, text).with_help("the number is too large for a float"));
+            }
+            Value::Float(value)
+        };
+        self.evidence = self.evidence.and(evidence);
+        Ok(value)
+    }
+
+    #[cold]
+    fn unfit(&self, id: ShapeId, text: &str) -> Mismatch {
+        let mismatch = Mismatch::expected(self.shapes, id, format_args!("`{}`", excerpt(text)));
+        if ABSENT.iter().any(|word| word.eq_ignore_ascii_case(text)) {
+            return mismatch.with_gap_help(self.shapes, id);
+        }
+        mismatch
+    }
+}
+
+pub(super) const DECIMAL_HELP: &str =
+    "say which mark starts the decimals, with `--decimal point` or `--decimal comma`";
+
+pub(super) fn ambiguous(text: &str) -> Mismatch {
+    let mark = if text.contains(',') { "comma" } else { "point" };
+    let text = excerpt(text);
+    Mismatch::new(format!(
+        "`{text}` is ambiguous: the {mark} may start decimals or separate thousands"
+    ))
+    .with_help(DECIMAL_HELP)
+}

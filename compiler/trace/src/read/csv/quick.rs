@@ -1,0 +1,200 @@
+//! Reads plain rows in one pass, straight into the batch.
+//!
+//! It either gives what the general reader would give, or declines. It never reports an error.
+
+use lola_theory::json::Inputs;
+use lola_theory::{BatchColumn, ShapeId, Value};
+
+use super::bind::Source;
+use super::cell::{Cells, Dialect};
+use super::number::{Evidence, is_doubtful};
+use crate::DecimalMark;
+use crate::read::scan::{self, Scalar};
+use crate::read::sink::Sink;
+
+pub(super) struct Quick {
+    dialect: Dialect,
+    header: Vec<u8>,
+    /// For each column of the file, the input that it fills.
+    targets: Vec<Option<Target>>,
+    absent: Vec<usize>,
+}
+
+#[derive(Clone, Copy)]
+struct Target {
+    input: usize,
+    scalar: Scalar,
+    shape: ShapeId,
+}
+
+impl Quick {
+    /// `None` for dotted columns, and for a delimiter that could be part of a plain value.
+    pub fn new(
+        dialect: Dialect,
+        header: &str,
+        width: usize,
+        sources: &[Source],
+        inputs: &Inputs,
+    ) -> Option<Quick> {
+        let (mut targets, mut absent) = (vec![None; width], Vec::new());
+        for (input, source) in sources.iter().enumerate() {
+            match *source {
+                Source::Column(column, shape) if targets[column].is_none() => {
+                    let scalar = match Scalar::of(inputs.shapes(), shape) {
+                        Scalar::Float if dialect.decimal == Some(DecimalMark::Comma) => {
+                            Scalar::Other
+                        }
+                        scalar => scalar,
+                    };
+                    targets[column] = Some(Target { input, scalar, shape });
+                }
+                Source::Absent => absent.push(input),
+                _ => return None,
+            }
+        }
+        let header = [header.as_bytes(), b"\n"].concat();
+        b",;\t| :".contains(&dialect.delimiter).then_some(Quick {
+            dialect,
+            header,
+            targets,
+            absent,
+        })
+    }
+
+    /// Gives how many bytes and rows it read.
+    pub fn read_rows(
+        &self,
+        bytes: &[u8],
+        first_line: u64,
+        evidence: &mut Evidence,
+        sink: &mut Sink,
+    ) -> (usize, u64) {
+        let (mut rest, mut rows) = (bytes, 0);
+        let shapes = sink.inputs.shapes();
+        while !sink.is_full() && !self.may_be_header(rest) {
+            let mut cells = Cells { shapes, dialect: self.dialect, evidence: *evidence };
+            match self.read_row(rest, &mut cells, &mut sink.batch.columns) {
+                Some(after) if cells.evidence.is_consistent() => rest = after,
+                _ => break,
+            }
+            *evidence = cells.evidence;
+            sink.batch.len += 1;
+            sink.lines.push(first_line + rows);
+            rows += 1;
+        }
+        sink.batch.truncate(sink.batch.len);
+        (bytes.len() - rest.len(), rows)
+    }
+
+    #[inline(always)]
+    fn may_be_header(&self, rest: &[u8]) -> bool {
+        match rest.first() {
+            None | Some(0xEF) => true,
+            Some(first) => *first == self.header[0] && rest.starts_with(&self.header),
+        }
+    }
+
+    #[inline(always)]
+    fn read_row<'a>(
+        &self,
+        mut rest: &'a [u8],
+        cells: &mut Cells,
+        columns: &mut [BatchColumn],
+    ) -> Option<&'a [u8]> {
+        let delimiter = self.dialect.delimiter;
+        let (mut ender, mut is_blank) = (delimiter, true);
+        for target in &self.targets {
+            if ender != delimiter {
+                return None;
+            }
+            let plain = target
+                .and_then(|to| self.read_plain(rest, to.scalar, cells, &mut columns[to.input]));
+            let after = if let Some(after) = plain {
+                is_blank = false;
+                after
+            } else {
+                let (cell, after) = self.cut(rest)?;
+                is_blank &= cell.is_empty();
+                match target {
+                    Some(target) => read_any(cell, target, cells, &mut columns[target.input])?,
+                    None => scan::is_utf8(cell).then_some(())?,
+                }
+                after
+            };
+            (ender, rest) = after.split_first().map(|(first, rest)| (*first, rest))?;
+        }
+        while ender == delimiter {
+            (ender, rest) = rest.split_first().map(|(first, rest)| (*first, rest))?;
+        }
+        for input in &self.absent {
+            columns[*input].push(Value::NONE);
+        }
+        (ender == b'\n' && !is_blank).then_some(rest)
+    }
+
+    /// A bool or a number with nothing around it.
+    #[inline(always)]
+    fn read_plain<'a>(
+        &self,
+        bytes: &'a [u8],
+        scalar: Scalar,
+        cells: &mut Cells,
+        column: &mut BatchColumn,
+    ) -> Option<&'a [u8]> {
+        let ends = |rest: &[u8]| matches!(rest, [end, ..] if *end == self.dialect.delimiter || *end == b'\n');
+        match scalar {
+            Scalar::Bool => {
+                let read = match bytes {
+                    [digit, rest @ ..] if digit | 1 == b'1' => Some((*digit == b'1', rest)),
+                    _ => scan::boolean(bytes),
+                };
+                let (value, rest) = read.filter(|read| ends(read.1))?;
+                scan::push_bool(column, value);
+                Some(rest)
+            }
+            Scalar::Int => {
+                let (value, rest) = scan::int(bytes).filter(|read| ends(read.1))?;
+                scan::push_int(column, value);
+                Some(rest)
+            }
+            Scalar::Float => {
+                let (value, rest) = scan::float(bytes).filter(|read| ends(read.1))?;
+                if !cells.evidence.has(Evidence::DOUBTFUL_POINT)
+                    && self.dialect.decimal.is_none()
+                    && is_doubtful(&bytes[..bytes.len() - rest.len()], b'.')
+                {
+                    cells.evidence = cells.evidence.and(Evidence::DOUBTFUL_POINT);
+                }
+                scan::push_float(column, value);
+                Some(rest)
+            }
+            _ => None,
+        }
+    }
+
+    /// A cell with no quote or line end inside its quotes, and what follows it.
+    #[inline(always)]
+    fn cut<'a>(&self, bytes: &'a [u8]) -> Option<(&'a [u8], &'a [u8])> {
+        let delimiter = self.dialect.delimiter;
+        let is_space = |byte: u8| matches!(byte, b' ' | b'\t') && byte != delimiter;
+        let bytes = &bytes[bytes.iter().position(|byte| !is_space(*byte))?..];
+        if let [b'"', inside @ ..] = bytes {
+            let end = memchr::memchr2(b'"', b'\n', inside).filter(|end| inside[*end] == b'"')?;
+            return Some((&inside[..end], &inside[end + 1..]));
+        }
+        let end = bytes.iter().position(|byte| *byte == delimiter || *byte == b'\n')?;
+        let spaces = bytes[..end].iter().rev().take_while(|byte| is_space(**byte)).count();
+        Some((&bytes[..end - spaces], &bytes[end..]))
+    }
+}
+
+#[inline(never)]
+fn read_any(
+    cell: &[u8],
+    target: &Target,
+    cells: &mut Cells,
+    column: &mut BatchColumn,
+) -> Option<()> {
+    column.push(cells.read(target.shape, str::from_utf8(cell).ok()?).ok()?);
+    Some(())
+}

@@ -1,0 +1,128 @@
+//! Turns bytes in any encoding, with any line ends, into lines that end in LF.
+//!
+//! Unmarked bytes pass through, and each record is then judged alone as UTF-8 or Windows-1252. So
+//! nothing waits for more input, and no choice depends on how much has arrived.
+
+use std::borrow::Cow;
+
+use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::Encoding;
+use crate::Problem;
+
+/// Stands for what could not be transcoded. No UTF-8 has it, so its record will be refused.
+const MALFORMED: u8 = 0xFF;
+
+pub(super) struct Decoder {
+    /// Given by the user or by the first bytes.
+    pub encoding: Option<Encoding>,
+    state: State,
+    is_after_return: bool,
+}
+
+enum State {
+    /// Holds the first bytes, while they could be the start of a byte-order mark.
+    Starting(Vec<u8>),
+    Passing,
+    Transcoding(encoding_rs::Decoder, Vec<u8>),
+}
+
+impl Decoder {
+    pub fn new(encoding: Option<Encoding>) -> Decoder {
+        Decoder { encoding, state: State::Starting(Vec::new()), is_after_return: false }
+    }
+
+    pub fn feed(&mut self, mut bytes: &[u8], is_last: bool, out: &mut Vec<u8>) {
+        match &mut self.state {
+            State::Passing => unify_line_ends(bytes, &mut self.is_after_return, out),
+            State::Transcoding(decoder, buffer) => loop {
+                let (result, read, written) =
+                    decoder.decode_to_utf8_without_replacement(bytes, buffer, is_last);
+                unify_line_ends(&buffer[..written], &mut self.is_after_return, out);
+                bytes = &bytes[read..];
+                match result {
+                    DecoderResult::InputEmpty => return,
+                    DecoderResult::OutputFull => {}
+                    DecoderResult::Malformed(..) => {
+                        unify_line_ends(&[MALFORMED], &mut self.is_after_return, out);
+                    }
+                }
+            },
+            State::Starting(first) => {
+                first.extend_from_slice(bytes);
+                if !is_last && matches!(first[..], [] | [_] | [0xEF, 0xBB]) {
+                    return;
+                }
+                let first = std::mem::take(first);
+                let mark = self.choose(&first);
+                self.feed(&first[mark..], is_last, out);
+            }
+        }
+    }
+
+    /// Gives the length of the byte-order mark.
+    fn choose(&mut self, first: &[u8]) -> usize {
+        let marked = encoding_rs::Encoding::for_bom(first);
+        let unmarked = match first {
+            [1..=0x7F, 0, ..] => Some(UTF_16LE),
+            [0, 1..=0x7F, ..] => Some(UTF_16BE),
+            _ => None,
+        };
+        self.encoding =
+            marked.map(|mark| Encoding(mark.0)).or(self.encoding).or(unmarked.map(Encoding));
+        self.state = match self.encoding {
+            Some(Encoding(other)) if other != UTF_8 => {
+                State::Transcoding(other.new_decoder_without_bom_handling(), vec![0; 8192])
+            }
+            _ => State::Passing,
+        };
+        marked.map_or(0, |mark| mark.1)
+    }
+}
+
+/// A CR ends its line at once, so that a live source need not show whether an LF follows.
+fn unify_line_ends(mut bytes: &[u8], is_after_return: &mut bool, out: &mut Vec<u8>) {
+    while !bytes.is_empty() {
+        if std::mem::take(is_after_return) && bytes[0] == b'\n' {
+            bytes = &bytes[1..];
+        }
+        let Some(end) = memchr::memchr(b'\r', bytes) else { return out.extend_from_slice(bytes) };
+        out.extend_from_slice(&bytes[..end]);
+        out.push(b'\n');
+        (bytes, *is_after_return) = (&bytes[end + 1..], true);
+    }
+}
+
+/// The text of a record that a [`Decoder`] gave. It is owned only if it was taken for Windows-1252.
+pub(super) fn record_text(bytes: &[u8], known: Option<Encoding>) -> Result<Cow<'_, str>, String> {
+    if let Ok(text) = str::from_utf8(bytes) {
+        return Ok(Cow::Borrowed(text));
+    }
+    if let Some(Encoding(encoding)) = known {
+        return Err(format!("the text is not valid {}", encoding.name()));
+    }
+    // Western words have few accented letters in a row; words in other scripts have only those.
+    let is_other_script = bytes.split(u8::is_ascii).any(|run| run.len() > 3);
+    let is_unassigned = |byte: &u8| matches!(byte, 0x81 | 0x8D | 0x8F | 0x90 | 0x9D);
+    if is_other_script || bytes.iter().any(is_unassigned) {
+        return Err("the text is not UTF-8, and its encoding is unclear".to_owned());
+    }
+    if bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) {
+        return Err("the text mixes UTF-8 with another encoding".to_owned());
+    }
+    Ok(WINDOWS_1252.decode_without_bom_handling(bytes).0)
+}
+
+/// The text of a whole file in UTF-8, UTF-16 or Windows-1252, with no byte-order mark and with LF
+/// for every line end.
+pub fn decode_text(bytes: &[u8]) -> Result<String, Problem> {
+    let (mut decoder, mut unified) = (Decoder::new(None), Vec::new());
+    decoder.feed(bytes, true, &mut unified);
+    let lines = unified.split_inclusive(|byte| *byte == b'\n').zip(1..);
+    lines
+        .map(|(line, number)| {
+            record_text(line, decoder.encoding)
+                .map_err(|why| Problem::fatal(number, why).with_help("save the file as UTF-8"))
+        })
+        .collect()
+}

@@ -1,0 +1,199 @@
+//! Reads an object by predicting that all but its values are spelt as in the one before.
+//!
+//! It either gives what serde_json would give, or declines. It never reports an error itself.
+
+use std::ops::Range;
+
+use lola_theory::json::Inputs;
+use lola_theory::{BatchColumn, Shape, Value};
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+
+use crate::read::scan::{self, Scalar};
+
+#[derive(Default)]
+pub(super) struct Layout {
+    members: Vec<Member>,
+    /// `None` while nothing has been learnt.
+    closing: Option<Literal>,
+    /// The optional inputs that have no key.
+    absent: Vec<usize>,
+    spelling: Vec<u8>,
+    is_present: Vec<bool>,
+}
+
+struct Member {
+    /// Everything between the value before and this one.
+    lead: Literal,
+    /// `None` for a key that is ignored.
+    input: Option<(usize, Scalar)>,
+}
+
+/// Some bytes of the spelling. A short run is compared in one step.
+struct Literal {
+    word: u128,
+    mask: u128,
+    range: Range<usize>,
+}
+
+impl Literal {
+    fn new(bytes: &[u8], spelling: &mut Vec<u8>) -> Literal {
+        let (mut word, mut mask, length) = ([0; 16], [0; 16], bytes.len().min(16));
+        word[..length].copy_from_slice(&bytes[..length]);
+        mask[..length].fill(0xFF);
+        spelling.extend_from_slice(bytes);
+        let range = spelling.len() - bytes.len()..spelling.len();
+        Literal { word: u128::from_le_bytes(word), mask: u128::from_le_bytes(mask), range }
+    }
+
+    #[inline(always)]
+    fn strip<'a>(&self, bytes: &'a [u8], spelling: &[u8]) -> Option<&'a [u8]> {
+        let length = self.range.end - self.range.start;
+        match bytes.first_chunk() {
+            Some(first) if length <= 16 => {
+                (u128::from_le_bytes(*first) & self.mask == self.word).then(|| &bytes[length..])
+            }
+            _ => bytes.strip_prefix(&spelling[self.range.clone()]),
+        }
+    }
+}
+
+impl Layout {
+    /// Adds a cell to each column and gives what follows the object. If it declines, some columns
+    /// may have gained a cell.
+    #[inline(always)]
+    pub fn read<'a>(
+        &self,
+        mut rest: &'a [u8],
+        inputs: &mut Inputs,
+        columns: &mut [BatchColumn],
+    ) -> Option<&'a [u8]> {
+        let closing = self.closing.as_ref()?;
+        for member in &self.members {
+            rest = member.lead.strip(rest, &self.spelling)?;
+            rest = match member.input {
+                None => skip(rest)?,
+                Some((input, scalar)) => {
+                    match read_scalar(rest, scalar, inputs, &mut columns[input]) {
+                        Some(after) => after,
+                        None => read_any(rest, input, inputs, &mut columns[input])?,
+                    }
+                }
+            };
+        }
+        for input in &self.absent {
+            columns[*input].push(Value::NONE);
+        }
+        closing.strip(rest, &self.spelling)
+    }
+
+    /// Takes the layout of the object at the start of `bytes`, if it is plain and on one line.
+    pub fn learn(&mut self, bytes: &[u8], inputs: &Inputs) -> bool {
+        self.members.clear();
+        self.spelling.clear();
+        self.is_present.clear();
+        self.is_present.resize(inputs.fields().len(), false);
+        self.closing = self.learn_members(bytes, inputs);
+        self.closing.is_some()
+    }
+
+    fn learn_members(&mut self, mut lead: &[u8], inputs: &Inputs) -> Option<Literal> {
+        let mut rest = after_spaces(lead.strip_prefix(b"{")?);
+        while !(self.members.is_empty() && rest.starts_with(b"}")) {
+            let (key, after_key) = scan::string(rest)?;
+            let value = after_spaces(after_spaces(after_key).strip_prefix(b":")?);
+            let input = inputs.position(str::from_utf8(key).ok()?);
+            if input.is_some_and(|input| std::mem::replace(&mut self.is_present[input], true)) {
+                return None;
+            }
+            self.members.push(Member {
+                lead: Literal::new(&lead[..lead.len() - value.len()], &mut self.spelling),
+                input: input.map(|n| (n, Scalar::of(inputs.shapes(), inputs.fields()[n].1))),
+            });
+            lead = skip(value)?;
+            rest = after_spaces(lead);
+            let Some(next) = rest.strip_prefix(b",") else { break };
+            rest = after_spaces(next);
+        }
+        let after = after_spaces(rest.strip_prefix(b"}")?);
+        self.absent.clear();
+        self.absent.extend((0..self.is_present.len()).filter(|input| !self.is_present[*input]));
+        let is_optional =
+            |n: &usize| matches!(inputs.shapes()[inputs.fields()[*n].1], Shape::Option(_));
+        let closing = Literal::new(&lead[..lead.len() - after.len()], &mut self.spelling);
+        self.absent.iter().all(is_optional).then_some(closing)
+    }
+}
+
+fn after_spaces(bytes: &[u8]) -> &[u8] {
+    &bytes[bytes.iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count()..]
+}
+
+#[inline(always)]
+fn read_scalar<'a>(
+    bytes: &'a [u8],
+    scalar: Scalar,
+    inputs: &Inputs,
+    column: &mut BatchColumn,
+) -> Option<&'a [u8]> {
+    match scalar {
+        Scalar::Bool => scan::boolean(bytes).map(|(value, rest)| {
+            scan::push_bool(column, value);
+            rest
+        }),
+        Scalar::Int => scan::int(bytes).map(|(value, rest)| {
+            scan::push_int(column, value);
+            rest
+        }),
+        Scalar::Float => scan::float(bytes).map(|(value, rest)| {
+            scan::push_float(column, value);
+            rest
+        }),
+        Scalar::String => {
+            let (text, rest) = scan::string(bytes)?;
+            column.push(Value::String(str::from_utf8(text).ok()?.into()));
+            Some(rest)
+        }
+        Scalar::Enum(id) => {
+            let (name, rest) = scan::string(bytes)?;
+            column.push(Value::Tag(scan::tag(inputs.shapes(), id, name)?));
+            Some(rest)
+        }
+        Scalar::Other => None,
+    }
+}
+
+#[inline(never)]
+fn read_any<'a>(
+    bytes: &'a [u8],
+    input: usize,
+    inputs: &mut Inputs,
+    column: &mut BatchColumn,
+) -> Option<&'a [u8]> {
+    let (value, length) = inputs.leading_value(input, bytes)?;
+    column.push(value);
+    after_plain(bytes, length)
+}
+
+#[inline(always)]
+fn skip(bytes: &[u8]) -> Option<&[u8]> {
+    let rest = match bytes.first()? {
+        b'-' | b'0'..=b'9' => scan::after_number(bytes),
+        b'"' => scan::string(bytes).filter(|(text, _)| scan::is_utf8(text)).map(|(_, rest)| rest),
+        _ => scan::boolean(bytes).map(|(_, rest)| rest),
+    };
+    rest.or_else(|| skip_any(bytes))
+}
+
+#[inline(never)]
+fn skip_any(bytes: &[u8]) -> Option<&[u8]> {
+    let mut from = serde_json::Deserializer::from_slice(bytes);
+    IgnoredAny::deserialize(&mut from).ok()?;
+    after_plain(bytes, from.into_iter::<IgnoredAny>().byte_offset())
+}
+
+/// What follows a value, if the value is UTF-8 and on one line.
+fn after_plain(bytes: &[u8], length: usize) -> Option<&[u8]> {
+    let (value, rest) = bytes.split_at_checked(length)?;
+    (memchr::memchr(b'\n', value).is_none() && scan::is_utf8(value)).then_some(rest)
+}

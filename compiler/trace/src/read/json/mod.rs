@@ -1,0 +1,162 @@
+//! JSON traces: an object a line, pretty-printed objects, or an array of objects.
+
+mod frame;
+mod layout;
+
+use lola_theory::json::{Mismatch, MismatchKind, excerpt};
+
+use super::sink::{Sink, Step};
+use super::text::Text;
+use crate::Problem;
+use frame::Frame;
+use layout::Layout;
+
+#[derive(Default)]
+pub(super) struct Json {
+    place: Place,
+    frame: Frame,
+    layout: Layout,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Place {
+    /// An array may open here.
+    #[default]
+    Outside,
+    InArray,
+    AmongObjects,
+}
+
+impl Json {
+    pub fn without_array() -> Json {
+        Json { place: Place::AmongObjects, ..Json::default() }
+    }
+
+    pub fn step(&mut self, text: &mut Text, sink: &mut Sink) -> Result<Step, Problem> {
+        let gap = text.rest().iter().take_while(|byte| is_gap(**byte)).count();
+        text.consume(gap);
+        match (text.rest(), self.place) {
+            ([], Place::InArray) if text.has_ended => {
+                self.place = Place::Outside;
+                let line = text.line - u64::from(text.column == 0);
+                Err(Problem::bad_line(line, "the JSON is cut short: the array is never closed"))
+            }
+            ([], _) => Ok(Step::Starved),
+            ([b'[', ..], Place::Outside) => Ok(self.enter(Place::InArray, text)),
+            ([b']', ..], Place::InArray) => Ok(self.enter(Place::Outside, text)),
+            // Files that were joined each bring their own byte-order mark.
+            ([0xEF, 0xBB, 0xBF, ..], _) => {
+                text.consume(3);
+                self.frame.reset();
+                Ok(Step::Went)
+            }
+            ([0xEF] | [0xEF, 0xBB], _) if !text.has_ended => Ok(Step::Starved),
+            _ => self.record(text, sink),
+        }
+    }
+
+    fn enter(&mut self, place: Place, text: &mut Text) -> Step {
+        self.place = place;
+        text.consume(1);
+        Step::Went
+    }
+
+    fn record(&mut self, text: &mut Text, sink: &mut Sink) -> Result<Step, Problem> {
+        if self.place == Place::Outside {
+            self.place = Place::AmongObjects;
+        }
+        if sink.is_quick && self.frame.is_fresh() && self.read_predicted(text, sink) {
+            return Ok(Step::Went);
+        }
+        let end = match self.frame.find_end(text.window(), self.place == Place::InArray) {
+            Some(end) => end,
+            None if text.is_overfull() => {
+                self.frame.reset();
+                return Err(text.refuse_overlong());
+            }
+            None if text.has_ended => text.rest().len(),
+            None => return Ok(Step::Starved),
+        };
+        self.frame.reset();
+        let read = read_with_serde(text, end, sink);
+        text.consume(end);
+        read.map(|()| Step::Went)
+    }
+
+    /// Reads events for as long as each is plain and on one line. Gives whether there were any.
+    fn read_predicted(&mut self, text: &mut Text, sink: &mut Sink) -> bool {
+        let (mut rest, mut line) = (text.window(), text.line);
+        let mut has_just_learnt = false;
+        while !sink.is_full() && !rest.is_empty() {
+            let Some(after) = self.layout.read(rest, sink.inputs, &mut sink.batch.columns) else {
+                sink.batch.truncate(sink.batch.len);
+                if has_just_learnt || !self.layout.learn(rest, sink.inputs) {
+                    break;
+                }
+                has_just_learnt = true;
+                continue;
+            };
+            let first_line = line;
+            rest = match after {
+                [b'\n', next @ ..] => {
+                    line += 1;
+                    next
+                }
+                [b',', ..] => {
+                    let (gap, next) =
+                        after.split_at(after.iter().take_while(|b| is_gap(**b)).count());
+                    line += gap.iter().filter(|byte| **byte == b'\n').count() as u64;
+                    next
+                }
+                _ => {
+                    sink.batch.truncate(sink.batch.len);
+                    break;
+                }
+            };
+            sink.batch.len += 1;
+            sink.lines.push(first_line);
+            has_just_learnt = false;
+        }
+        let used = text.window().len() - rest.len();
+        text.advance(used, line);
+        used > 0
+    }
+}
+
+fn is_gap(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t' | b'\n' | b',')
+}
+
+fn read_with_serde(text: &Text, end: usize, sink: &mut Sink) -> Result<(), Problem> {
+    let record = sink.decode(text.rest()[..end].trim_ascii_end(), text.line)?;
+    if !record.starts_with('{') {
+        let message = format!("expected a JSON object, found `{}`", excerpt(&record));
+        return Err(Problem::bad_line(text.line, message).with_help(SKIP_HELP));
+    }
+    sink.inputs.push_text(&record, sink.batch).map_err(|why| locate(&why, &record, text))?;
+    sink.lines.push(text.line);
+    Ok(())
+}
+
+const SKIP_HELP: &str = "`--skip-bad-lines` passes over such lines";
+
+/// Turns a place in a record into a place in the trace.
+fn locate(mismatch: &Mismatch, record: &str, text: &Text) -> Problem {
+    let mut problem = Problem::mismatch(text.line, mismatch);
+    let mut culprit = "";
+    if let Some((line, byte)) = mismatch.position {
+        let source = record.split('\n').nth(line - 1).unwrap_or_default();
+        let (before, after) = source.split_at(source.floor_char_boundary(byte - 1));
+        let indent = if line == 1 { text.column } else { 0 };
+        problem.line = Some(text.line + line as u64 - 1);
+        problem.column = Some(indent + before.chars().count() + 1);
+        culprit = after;
+    }
+    match mismatch.kind {
+        MismatchKind::Syntax if culprit.starts_with("NaN") || culprit.starts_with("Infinity") => {
+            problem.with_help(r#"JSON needs quotes around "NaN", "Infinity" and "-Infinity""#)
+        }
+        MismatchKind::Syntax | MismatchKind::Unfinished => problem.with_help(SKIP_HELP),
+        MismatchKind::Value | MismatchKind::Missing => problem,
+    }
+}

@@ -1,0 +1,223 @@
+//! Reads a trace into batches of events.
+//!
+//! Bytes are unpacked, decoded and then parsed by stages that keep their state between reads. None
+//! of them looks past the record at hand, so the result never depends on how the bytes arrived.
+
+mod csv;
+mod decode;
+mod json;
+mod options;
+mod scan;
+mod sink;
+#[cfg(test)]
+mod tests;
+mod text;
+mod unpack;
+
+use std::io::{self, Read};
+
+use lola_plan::Plan;
+use lola_theory::Batch;
+use lola_theory::json::Inputs;
+
+pub use decode::decode_text;
+pub use options::{DecimalMark, Encoding, InputFormat, ReadOptions};
+
+use crate::source::Signal;
+use crate::{Problem, ProblemKind};
+use csv::{Csv, CsvStep};
+use decode::Decoder;
+use json::Json;
+use sink::{Sink, Step, Warnings};
+use text::Text;
+use unpack::Unpacker;
+
+/// The most bytes that a line, a CSV record or a JSON event may have.
+pub const MAX_RECORD: usize = 32 << 20;
+pub(crate) const CHUNK: usize = 64 << 10;
+const MAX_BATCH: usize = 4096;
+const SKIPPED_KEPT: usize = 5;
+
+/// What a plan reads from each event.
+pub fn inputs_of(plan: &Plan) -> Inputs {
+    Inputs::new(plan.inputs.iter().map(|id| (&*plan[*id].name, &plan[*id].ty)), &plan.types)
+}
+
+/// The lines passed over under [`ReadOptions::skip_bad_lines`].
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Skipped {
+    pub count: u64,
+    pub first: Vec<Problem>,
+}
+
+pub struct Reader<R> {
+    source: R,
+    inputs: Inputs,
+    options: ReadOptions,
+    unpacker: Unpacker,
+    decoder: Decoder,
+    text: Text,
+    format: Option<InputFormat>,
+    json: Json,
+    csv: Csv,
+    lines: Vec<u64>,
+    /// Waits until the events before it have been handed over.
+    problem: Option<Problem>,
+    /// Waits until the text before it has been used.
+    source_error: Option<io::Error>,
+    warnings: Warnings,
+    skipped: Skipped,
+    is_quick: bool,
+}
+
+impl<R: Read> Reader<R> {
+    pub fn new(source: R, inputs: Inputs, mut options: ReadOptions) -> Reader<R> {
+        if options.columns.is_some() || options.delimiter.is_some() {
+            options.format.get_or_insert(InputFormat::Csv);
+        }
+        Reader {
+            source,
+            inputs,
+            unpacker: Unpacker::new(),
+            decoder: Decoder::new(options.encoding),
+            text: Text::new(),
+            format: options.format,
+            options,
+            json: Json::default(),
+            csv: Csv::default(),
+            lines: Vec::new(),
+            problem: None,
+            source_error: None,
+            warnings: Warnings::default(),
+            skipped: Skipped::default(),
+            is_quick: true,
+        }
+    }
+
+    /// Appends the events that are ready, and gives their number: 0 at the end of the trace. It
+    /// waits for the source only while it has no event.
+    ///
+    /// A problem comes after all the events before it. Reading goes on after a
+    /// [`ProblemKind::BadLine`]; any other is given again by every later call.
+    pub fn read(&mut self, batch: &mut Batch) -> Result<usize, Problem> {
+        self.lines.clear();
+        while self.problem.is_none() && self.lines.len() < MAX_BATCH {
+            match self.step(batch) {
+                Ok(Step::Went) => {}
+                Ok(Step::Starved) if self.text.has_ended || !self.lines.is_empty() => break,
+                Ok(Step::Starved) => self.refill(),
+                Err(bad) if bad.kind == ProblemKind::BadLine && self.options.skip_bad_lines => {
+                    self.skipped.count += 1;
+                    if self.skipped.first.len() < SKIPPED_KEPT {
+                        self.skipped.first.push(bad);
+                    }
+                }
+                Err(problem) => self.problem = Some(problem),
+            }
+        }
+        if !self.lines.is_empty() {
+            return Ok(self.lines.len());
+        }
+        let passing = self.problem.take_if(|problem| problem.kind == ProblemKind::BadLine);
+        passing.or_else(|| self.problem.clone()).map_or(Ok(0), Err)
+    }
+
+    /// The line on which each event of the last [`read`](Reader::read) starts.
+    pub fn lines(&self) -> &[u64] {
+        &self.lines
+    }
+
+    /// The warnings since the last call.
+    pub fn take_warnings(&mut self) -> Vec<Problem> {
+        std::mem::take(&mut self.warnings.pending)
+    }
+
+    pub fn skipped(&self) -> &Skipped {
+        &self.skipped
+    }
+
+    fn step(&mut self, batch: &mut Batch) -> Result<Step, Problem> {
+        let Some(format) = self.format.or_else(|| self.detect()) else { return Ok(Step::Starved) };
+        self.format = Some(format);
+        let mut sink = Sink {
+            inputs: &mut self.inputs,
+            batch,
+            lines: &mut self.lines,
+            warnings: &mut self.warnings,
+            options: &self.options,
+            encoding: self.decoder.encoding,
+            is_quick: self.is_quick,
+        };
+        if format == InputFormat::Json {
+            return self.json.step(&mut self.text, &mut sink);
+        }
+        match self.csv.step(&mut self.text, &mut sink)? {
+            CsvStep::Took(step) => Ok(step),
+            CsvStep::FoundJson => {
+                (self.format, self.json) = (Some(InputFormat::Json), Json::without_array());
+                Ok(Step::Went)
+            }
+        }
+    }
+
+    /// JSON starts with an object, or with an array that is empty or starts with one.
+    fn detect(&mut self) -> Option<InputFormat> {
+        let blank_lines = self.text.rest().iter().take_while(|byte| **byte == b'\n').count();
+        self.text.consume(blank_lines);
+        let first = &self.text.rest()[..self.text.rest().len().min(CHUNK)];
+        let mut marks = first.iter().filter(|byte| !byte.is_ascii_whitespace());
+        match (marks.next(), marks.next()) {
+            (Some(b'{'), _) | (Some(b'['), Some(b'{' | b']')) => Some(InputFormat::Json),
+            (Some(b'['), None) if self.text.has_ended => Some(InputFormat::Json),
+            (None | Some(b'['), None) if !self.text.has_ended && first.len() < CHUNK => None,
+            _ => Some(InputFormat::Csv),
+        }
+    }
+
+    fn refill(&mut self) {
+        if let Some(error) = self.source_error.take() {
+            return self.handle(&error);
+        }
+        let (decoder, text) = (&mut self.decoder, &mut self.text);
+        let take = |bytes: &[u8]| text.append(|out| decoder.feed(bytes, false, out));
+        match self.unpacker.pull(&mut self.source, take) {
+            Ok(false) => {}
+            Ok(true) => {
+                text.append(|out| decoder.feed(&[], true, out));
+                text.has_ended = true;
+            }
+            Err(error) => self.source_error = Some(error),
+        }
+    }
+
+    fn handle(&mut self, error: &io::Error) {
+        let (kind, message) = match Signal::of(error) {
+            Some(Signal::Stopped) => (ProblemKind::Stopped, error.to_string()),
+            Some(change) => return self.restart(change),
+            None => (ProblemKind::Fatal, format!("cannot read the trace: {error}")),
+        };
+        self.problem = Some(Problem::new(kind, None, message));
+    }
+
+    /// Goes on with a followed file that has begun anew.
+    fn restart(&mut self, change: Signal) {
+        let leftover = self.text.rest().trim_ascii_start();
+        if self.format == Some(InputFormat::Json) && leftover.ends_with(b"}") {
+            // Unlike a row of CSV, an object shows that it is whole without its line end.
+            self.text.append(|out| out.push(b'\n'));
+            self.source_error = Some(io::Error::other(change));
+            return;
+        }
+        let mut message = format!("{change}; reading on from its start");
+        if !leftover.is_empty() {
+            message += &format!(", without the unfinished line {}", self.text.line);
+        }
+        self.warnings.pending.push(Problem::new(ProblemKind::Warning, None, message));
+        self.unpacker = Unpacker::new();
+        self.decoder = Decoder::new(self.options.encoding);
+        self.text = Text::new();
+        self.format = self.options.format;
+        self.json = Json::default();
+        self.csv.restart();
+    }
+}

@@ -1,0 +1,169 @@
+//! Reads the plainest spellings of scalars straight from bytes, for the specialised readers.
+//!
+//! Each function gives the value and what follows it, or `None` to leave the text to the general
+//! reader. The caller checks that what follows can end a value.
+
+use lola_theory::{BatchColumn, Shape, ShapeId, Shapes, Value};
+
+/// What an input holds, as far as the specialised readers care.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Scalar {
+    Bool,
+    Int,
+    Float,
+    String,
+    Enum(ShapeId),
+    Other,
+}
+
+impl Scalar {
+    /// `Some(x)` is stored as `x`, so an optional scalar that is present reads like any other.
+    pub fn of(shapes: &Shapes, id: ShapeId) -> Scalar {
+        match shapes[id] {
+            Shape::Bool => Scalar::Bool,
+            Shape::Int => Scalar::Int,
+            Shape::Float => Scalar::Float,
+            Shape::String => Scalar::String,
+            Shape::Enum(_) => Scalar::Enum(id),
+            Shape::Option(inner) => Scalar::of(shapes, inner),
+            _ => Scalar::Other,
+        }
+    }
+}
+
+/// The variant with this name and no fields.
+#[inline]
+pub(super) fn tag(shapes: &Shapes, id: ShapeId, name: &[u8]) -> Option<u32> {
+    let Shape::Enum(variants) = &shapes[id] else { return None };
+    let tag = variants.iter().position(|variant| variant.name.as_bytes() == name)?;
+    variants[tag].fields.is_empty().then_some(tag as u32)
+}
+
+/// Does not branch on which of the two it is, since a processor cannot predict that.
+#[inline(always)]
+pub(super) fn boolean(bytes: &[u8]) -> Option<(bool, &[u8])> {
+    let word = u64::from_le_bytes(*bytes.first_chunk()?);
+    let value = word & 0xFF == u64::from(b't');
+    let expected = [*b"false\0\0\0", *b"true\0\0\0\0"][usize::from(value)];
+    let length = 5 - usize::from(value);
+    let is_spelt = (word ^ u64::from_le_bytes(expected)) << (64 - 8 * length) == 0;
+    is_spelt.then(|| (value, &bytes[length..]))
+}
+
+/// The value of the leading digits, which wraps past 19 of them, and their number.
+#[inline(always)]
+fn digits(bytes: &[u8], mut value: u64) -> (u64, usize) {
+    let mut count = 0;
+    while let Some(digit @ 0..=9) = bytes.get(count).map(|byte| byte.wrapping_sub(b'0')) {
+        value = value.wrapping_mul(10).wrapping_add(digit.into());
+        count += 1;
+    }
+    (value, count)
+}
+
+/// The sign, the value and the number of digits of a whole part as JSON writes it, and the rest.
+#[inline(always)]
+fn whole(bytes: &[u8]) -> Option<(bool, u64, usize, &[u8])> {
+    let is_negative = *bytes.first()? == b'-';
+    let bytes = &bytes[usize::from(is_negative)..];
+    let (value, count) = digits(bytes, 0);
+    (count == 1 || (count > 1 && bytes[0] != b'0'))
+        .then(|| (is_negative, value, count, &bytes[count..]))
+}
+
+#[inline(always)]
+pub(super) fn int(bytes: &[u8]) -> Option<(i64, &[u8])> {
+    let (is_negative, magnitude, count, rest) = whole(bytes)?;
+    if count > 19 || matches!(rest.first()?, b'.' | b'e' | b'E') {
+        return None;
+    }
+    let magnitude = i64::try_from(magnitude).ok()?;
+    Some((if is_negative { -magnitude } else { magnitude }, rest))
+}
+
+#[inline(always)]
+pub(super) fn float(bytes: &[u8]) -> Option<(f64, &[u8])> {
+    /// Up to this many digits, both sides of the division are exact, so it rounds correctly.
+    const EXACT: usize = 15;
+    const POWERS: [f64; EXACT + 1] =
+        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    let (is_negative, mut mantissa, count, mut rest) = whole(bytes)?;
+    let mut decimals = 0;
+    if let [b'.', fraction @ ..] = rest {
+        if fraction.first_chunk().is_some_and(are_digits) {
+            return long_float(bytes);
+        }
+        (mantissa, decimals) = digits(fraction, mantissa);
+        rest = fraction.get(decimals..).filter(|_| decimals > 0)?;
+    }
+    if count + decimals > EXACT || rest.first()? | 0x20 == b'e' {
+        return long_float(bytes);
+    }
+    let magnitude = mantissa as i64 as f64 / POWERS[decimals];
+    Some((f64::from_bits(magnitude.to_bits() | u64::from(is_negative) << 63), rest))
+}
+
+#[inline(always)]
+fn are_digits(bytes: &[u8; 8]) -> bool {
+    const ONES: u64 = u64::MAX / 0xFF;
+    let word = u64::from_le_bytes(*bytes);
+    (word.wrapping_add(0x46 * ONES) | word.wrapping_sub(0x30 * ONES)) & (0x80 * ONES) == 0
+}
+
+fn long_float(bytes: &[u8]) -> Option<(f64, &[u8])> {
+    let (value, length) = fast_float2::parse_partial::<f64, _>(bytes).ok()?;
+    value.is_finite().then(|| (value, &bytes[length..]))
+}
+
+/// What follows a JSON number that has no exponent.
+#[inline(always)]
+pub(super) fn after_number(bytes: &[u8]) -> Option<&[u8]> {
+    let rest = match whole(bytes)?.3 {
+        [b'.', b'0'..=b'9', fraction @ ..] => &fraction[digits(fraction, 0).1..],
+        rest => rest,
+    };
+    (rest.first()? | 0x20 != b'e').then_some(rest)
+}
+
+/// The content of a JSON string with no escapes. It is not checked to be UTF-8.
+#[inline(always)]
+pub(super) fn string(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
+    let inside = bytes.strip_prefix(b"\"")?;
+    let end = inside.iter().position(|byte| matches!(byte, ..b' ' | b'"' | b'\\'))?;
+    (inside[end] == b'"').then(|| (&inside[..end], &inside[end + 1..]))
+}
+
+#[inline(always)]
+pub(super) fn is_utf8(bytes: &[u8]) -> bool {
+    bytes.is_ascii() || str::from_utf8(bytes).is_ok()
+}
+
+#[inline(always)]
+pub(super) fn push_bool(column: &mut BatchColumn, value: bool) {
+    match column {
+        BatchColumn::Bool(cells) => cells.push(value),
+        _ => push_boxed(column, Value::Bool(value)),
+    }
+}
+
+#[inline(always)]
+pub(super) fn push_int(column: &mut BatchColumn, value: i64) {
+    match column {
+        BatchColumn::Word(cells) => cells.push(value as u64),
+        _ => push_boxed(column, Value::Int(value)),
+    }
+}
+
+#[inline(always)]
+pub(super) fn push_float(column: &mut BatchColumn, value: f64) {
+    match column {
+        BatchColumn::Word(cells) => cells.push(value.to_bits()),
+        _ => push_boxed(column, Value::Float(value)),
+    }
+}
+
+/// Kept out of line, so that the unboxed cases build no [`Value`].
+#[inline(never)]
+fn push_boxed(column: &mut BatchColumn, value: Value) {
+    column.push(value);
+}

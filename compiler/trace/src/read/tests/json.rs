@@ -1,0 +1,92 @@
+use std::io::{Read, repeat};
+
+use super::{assert_mentions, drain, inputs, read, read_with, values};
+use crate::{InputFormat, MAX_RECORD, ReadOptions, Reader};
+
+const PAIR: &str = "n: int; s: string";
+
+#[test]
+fn layouts_give_the_same_events() {
+    for trace in [
+        "{\"n\":1,\"s\":\"a\"}\n{\"n\":2,\"s\":\"}\"}\n",
+        "\n { \"s\" : \"a\",\t\"n\": 1.0 } \r\n\r\n{\"x\":{\"n\":[9]},\"n\":2,\"s\":\"\\u007d\"}",
+        "{\"n\":1,\"s\":\"a\"}{\"n\":2,\"s\":\"}\"}",
+        "[{\"n\":1,\"s\":\"a\"},{\"n\":2,\"s\":\"}\"}]",
+        "[\n  {\n    \"n\": 1,\n    \"s\": \"a\"\n  },\n  {\"n\": 2, \"s\": \"}\"}\n]\n",
+        "{\n\"n\": 1,\n\"x\": [\n{},\n{}\n],\n\"s\": \"a\"\n}\n{\n\"n\": 2,\n\"s\": \"}\"\n}\n",
+        "\u{FEFF}{\"n\":1,\"s\":\"a\"}\n\u{FEFF}{\"n\":2,\"s\":\"}\"}\n",
+    ] {
+        assert_eq!(values(PAIR, trace), ["1 \"a\"", "2 \"}\""], "{trace:?}");
+    }
+    assert_eq!(read(PAIR, " [ ]"), [""; 0]);
+}
+
+#[test]
+fn a_bad_line_costs_only_itself() {
+    for (line, words) in [
+        ("{\"n\":", &["t:2: ", "cut short"][..]),
+        ("{\"n\":1,\"s\":\"b", &["t:2: ", "cut short"]),
+        ("{\"n\":1,\"s\":\"b\",\"l\":[", &["t:2: ", "cut short"]),
+        ("{\"n\":1,\"s\":\"b\"} and more", &["t:2:17: ", "trailing characters"]),
+        ("{\"n\":NaN,\"s\":\"b\"}", &["t:2:6: ", "quotes around"]),
+        ("{\"n\":\"1\",\"s\":\"b\"}", &["t:2:", "`n`: expected an int, found the string \"1\""]),
+        ("{\"n\":null,\"s\":\"b\"}", &["found null", "Option<int>"]),
+        ("{\"n\":1,\"n\":2,\"s\":\"b\"}", &["`n`: the key appears twice"]),
+        ("{\"N\":1,\"s\":\"b\"}", &["t:2: ", "no such key", "there is a key `N`"]),
+        ("[1, 2]", &["t:2: ", "expected a JSON object"]),
+        ("\u{1B}]0;title\u{7}", &["found `\\u{1b}]0;title\\u{7}`"]),
+    ] {
+        let seen =
+            read(PAIR, format!("{{\"n\":1,\"s\":\"a\"}}\n{line}\n{{\"n\":3,\"s\":\"c\"}}\n"));
+        assert_mentions(&seen[1], words);
+        assert_eq!([&seen[0], &seen[2]], ["1: 1 \"a\"", "3: 3 \"c\""]);
+    }
+}
+
+#[test]
+fn errors_point_inside_a_pretty_object_or_an_array() {
+    assert_mentions(
+        &read(PAIR, "{\n \"n\": 1,\n \"s\": 5\n}\n")[0],
+        &["t:3:", "expected a string"],
+    );
+    assert_mentions(&read("n: int", "[{\"n\":1},{\"n\" 2}]")[1], &["t:1:15: "]);
+    assert_mentions(&read("n: int", "[{\"n\":1},\n{\"n\":2}\n")[2], &["t:2: ", "never closed"]);
+}
+
+#[test]
+fn a_cut_first_line_does_not_make_the_trace_csv() {
+    let seen = read("n: int", "1}\n{\"n\":2}\n");
+    assert_mentions(&seen[0], &["t:1: ", "expected a JSON object"]);
+    assert_eq!(seen[1], "2: 2");
+    assert_eq!(values("n: int", "[pump 4]\nn\n1\n"), ["1"]);
+    let csv = ReadOptions { format: Some(InputFormat::Csv), ..ReadOptions::default() };
+    assert_eq!(read_with("n: int", "{a},n\nx,1\n", csv), ["2: 1"]);
+}
+
+#[test]
+fn skipped_lines_are_counted_and_the_first_few_kept() {
+    let trace = "{\"n\":1}\noops\n".repeat(7);
+    let options = ReadOptions { skip_bad_lines: true, ..ReadOptions::default() };
+    let mut reader = Reader::new(trace.as_bytes(), inputs("n: int"), options);
+    assert_eq!(reader.read(&mut inputs("n: int").empty_batch()), Ok(7));
+    assert_eq!(reader.skipped().count, 7);
+    let lines: Vec<_> = reader.skipped().first.iter().filter_map(|problem| problem.line).collect();
+    assert_eq!(lines, [2, 4, 6, 8, 10]);
+}
+
+#[test]
+fn an_ignored_key_may_hold_any_depth() {
+    let trace = format!("{{\"x\":{}{},\"n\":1}}\n", "[".repeat(100_000), "]".repeat(100_000));
+    assert_eq!(read("n: int", trace), ["1: 1"]);
+}
+
+#[test]
+fn an_overlong_line_is_refused_and_passed() {
+    for (before, after) in [("\n{\"n\":1}\n{\"s\":\"", "\"}\n{\"n\":2}\n"), ("n\n1\n", "\n2\n")] {
+        let long = repeat(b'7').take(MAX_RECORD as u64 + 100_000);
+        let trace = before.as_bytes().chain(long).chain(after.as_bytes());
+        let seen = drain(Reader::new(trace, inputs("n: int"), ReadOptions::default()));
+        assert_mentions(&seen[1], &["t:3: ", "longer than 32 MiB"]);
+        assert_eq!([&seen[0], &seen[2]], ["2: 1", "4: 2"]);
+    }
+}

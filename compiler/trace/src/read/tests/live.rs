@@ -1,0 +1,106 @@
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+use flate2::write::GzEncoder;
+
+use super::{assert_mentions, inputs, show_event};
+use crate::{Follow, Pipe, Problem, ProblemKind, ReadOptions, Reader, StopFlag};
+
+/// Stands for a pipe that has gone quiet.
+struct Quiet;
+
+impl Read for Quiet {
+    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+        panic!("the reader waited for more than it needs");
+    }
+}
+
+fn next(reader: &mut Reader<impl Read>) -> Result<Vec<String>, Problem> {
+    let mut batch = reader.inputs.empty_batch();
+    let count = reader.read(&mut batch)?;
+    Ok((0..count).map(|event| show_event(&reader.inputs, &batch, event)).collect())
+}
+
+#[test]
+fn the_first_event_is_all_that_detection_needs() {
+    let mut flushed = GzEncoder::new(Vec::new(), flate2::Compression::default());
+    flushed.write_all(b"n\n1\n").and_then(|()| flushed.flush()).unwrap();
+    for start in [
+        &b"{\"n\":1}\n"[..],
+        b"{\"n\":1}\r",
+        b"[{\"n\":1}",
+        b"{\n\"n\":1\n}\n",
+        b"n\n1\n",
+        b"title\rn;m\r1;2\r",
+        b"\xFF\xFEn\0\n\x001\0\n\0",
+        b"n,s\n1,\xE9\n",
+        flushed.get_ref(),
+    ] {
+        let mut reader = Reader::new(start.chain(Quiet), inputs("n: int"), ReadOptions::default());
+        assert_eq!(next(&mut reader).unwrap(), ["1"], "{start:?}");
+    }
+}
+
+#[test]
+fn a_misspelt_header_is_refused_at_the_first_row() {
+    let source = b"time,sped\n1,2\n".chain(Quiet);
+    let mut reader = Reader::new(source, inputs("speed: int"), ReadOptions::default());
+    assert_mentions(&next(&mut reader).unwrap_err().render("t"), &["t:1", "`sped`"]);
+}
+
+#[test]
+fn a_quiet_pipe_can_be_stopped() {
+    let ((source, mut writer), stop) = (io::pipe().unwrap(), StopFlag::default());
+    let source = Pipe::new(source, stop.clone()).unwrap();
+    let mut reader = Reader::new(source, inputs("n: int"), ReadOptions::default());
+    writer.write_all(b"n\n1\n2").unwrap();
+    assert_eq!(next(&mut reader).unwrap(), ["1"]);
+    stop.raise();
+    assert_eq!(next(&mut reader).unwrap_err().kind, ProblemKind::Stopped);
+}
+
+fn follow(path: &Path) -> Reader<Follow> {
+    let source = Follow::new(path.into(), File::open(path).unwrap(), StopFlag::default()).unwrap();
+    Reader::new(source, inputs("a: int; b: int"), ReadOptions::default())
+}
+
+fn append(path: &Path, text: &str) {
+    OpenOptions::new().append(true).open(path).unwrap().write_all(text.as_bytes()).unwrap();
+}
+
+#[test]
+fn following_survives_half_lines_truncation_and_rotation() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, old) = (folder.path().join("log"), folder.path().join("log.1"));
+    fs::write(&path, "a,b\n1,2\n3,4").unwrap();
+    let mut reader = follow(&path);
+    assert_eq!(next(&mut reader).unwrap(), ["1 2"]);
+    append(&path, "5\n6,");
+    assert_eq!(next(&mut reader).unwrap(), ["3 45"]);
+
+    // Longer than before, and with no header.
+    fs::write(&path, "70000000,80000000\n").unwrap();
+    assert_eq!(next(&mut reader).unwrap(), ["70000000 80000000"]);
+    assert_mentions(&reader.take_warnings()[0].message, &["truncated", "unfinished line 4"]);
+
+    fs::rename(&path, &old).unwrap();
+    append(&old, "9,10\n");
+    fs::write(&path, "b;a\n12;11\n").unwrap();
+    assert_eq!(next(&mut reader).unwrap(), ["9 10"]);
+    assert_eq!(next(&mut reader).unwrap(), ["11 12"]);
+    assert_eq!(reader.lines(), [2]);
+    assert_mentions(&reader.take_warnings()[0].message, &["replaced"]);
+}
+
+#[test]
+fn a_whole_object_without_its_line_end_survives_truncation() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("log");
+    fs::write(&path, "{\"a\":1,\"b\":2}\n{\"a\":3,\"b\":4}").unwrap();
+    let mut reader = follow(&path);
+    assert_eq!(next(&mut reader).unwrap(), ["1 2"]);
+    fs::write(&path, "{\"a\":5,\"b\":6}\n").unwrap();
+    assert_eq!(next(&mut reader).unwrap(), ["3 4"]);
+    assert_eq!(next(&mut reader).unwrap(), ["5 6"]);
+}

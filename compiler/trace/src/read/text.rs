@@ -1,0 +1,84 @@
+//! The decoded input that has not been used yet, and its place in the trace.
+
+use super::MAX_RECORD;
+use crate::Problem;
+
+pub(super) struct Text {
+    bytes: Vec<u8>,
+    start: usize,
+    pub line: u64,
+    /// How many bytes of the current line have been used.
+    pub column: usize,
+    pub has_ended: bool,
+    /// Whether the rest of the current line is to be thrown away as it arrives.
+    is_discarding: bool,
+}
+
+impl Text {
+    pub fn new() -> Text {
+        Text {
+            bytes: Vec::new(),
+            start: 0,
+            line: 1,
+            column: 0,
+            has_ended: false,
+            is_discarding: false,
+        }
+    }
+
+    pub fn rest(&self) -> &[u8] {
+        &self.bytes[self.start..]
+    }
+
+    /// As much of the rest as a record and its line end may take.
+    pub fn window(&self) -> &[u8] {
+        let rest = self.rest();
+        &rest[..rest.len().min(MAX_RECORD + 1)]
+    }
+
+    pub fn is_overfull(&self) -> bool {
+        self.rest().len() > MAX_RECORD
+    }
+
+    pub fn append(&mut self, write: impl FnOnce(&mut Vec<u8>)) {
+        self.bytes.drain(..self.start);
+        self.start = 0;
+        write(&mut self.bytes);
+        if self.is_discarding {
+            self.discard_line();
+        }
+    }
+
+    pub fn consume(&mut self, length: usize) {
+        self.advance(length, self.line_at(length));
+    }
+
+    /// Like `consume`, for a caller that has counted the lines.
+    pub fn advance(&mut self, length: usize, line: u64) {
+        self.column = match memchr::memrchr(b'\n', &self.rest()[..length]) {
+            Some(end) => length - end - 1,
+            None => self.column + length,
+        };
+        self.start += length;
+        self.line = line;
+    }
+
+    pub fn line_at(&self, offset: usize) -> u64 {
+        self.line + memchr::memchr_iter(b'\n', &self.rest()[..offset]).count() as u64
+    }
+
+    /// Gives up a record that has passed the limit.
+    pub fn refuse_overlong(&mut self) -> Problem {
+        let message = format!("the line or record is longer than {} MiB", MAX_RECORD >> 20);
+        let problem = Problem::bad_line(self.line, message);
+        self.consume(MAX_RECORD);
+        self.discard_line();
+        problem.with_help("look for a missing line end, quote or bracket")
+    }
+
+    fn discard_line(&mut self) {
+        let end = memchr::memchr(b'\n', self.rest());
+        self.is_discarding = end.is_none();
+        self.consume(end.map_or(self.rest().len(), |end| end + 1));
+    }
+}

@@ -1,0 +1,150 @@
+//! Writes one value in the spelling of a format.
+
+use lola_engine::Cells;
+use lola_theory::json::{self, non_finite_name, write_float, write_int, write_string};
+use lola_theory::{Repr, Shape, ShapeId, Shapes, Value};
+
+use super::Format;
+use crate::escape::{escape_controls, escape_where};
+
+const SHORT: usize = 32;
+
+/// Text that is rendered once and copied for every line.
+pub(super) struct Piece {
+    /// Copying a fixed size and cutting it back is much faster than copying a variable one.
+    padded: [u8; SHORT],
+    bytes: Vec<u8>,
+}
+
+impl Piece {
+    pub fn new(bytes: impl Into<Vec<u8>>) -> Piece {
+        let bytes = bytes.into();
+        Piece { padded: std::array::from_fn(|at| bytes.get(at).copied().unwrap_or(0)), bytes }
+    }
+
+    #[inline(always)]
+    pub fn write(&self, out: &mut Vec<u8>) {
+        if self.bytes.len() > SHORT {
+            return out.extend_from_slice(&self.bytes);
+        }
+        let end = out.len() + self.bytes.len();
+        out.extend_from_slice(&self.padded);
+        out.truncate(end);
+    }
+}
+
+/// How to write the values of one stream, each with the text in front of it.
+pub(super) enum Column {
+    /// A bool or a plain enum: one piece for each value.
+    Choice(Vec<Piece>),
+    Int(Piece),
+    Float(Piece),
+    Boxed(Piece, ShapeId),
+}
+
+/// The forms of all the values that a writer can meet.
+pub(super) struct Spelling {
+    pub format: Format,
+    pub shapes: Shapes,
+    pub is_terminal: bool,
+}
+
+impl Spelling {
+    pub fn column(&self, lead: Vec<u8>, id: ShapeId) -> Column {
+        let choice = |value: Value| {
+            let mut piece = lead.clone();
+            self.value(&mut piece, id, &value).expect("a bool or a variant has a form");
+            Piece::new(piece)
+        };
+        match (self.shapes.type_of(id).repr(), &self.shapes[id]) {
+            (Repr::Bool, _) => Column::Choice([false, true].map(Value::Bool).map(choice).into()),
+            (Repr::Tag, Shape::Enum(variants)) => {
+                Column::Choice((0..variants.len() as u32).map(Value::Tag).map(choice).collect())
+            }
+            (Repr::Int, _) => Column::Int(Piece::new(lead)),
+            (Repr::Float, _) => Column::Float(Piece::new(lead)),
+            (Repr::Tag | Repr::Boxed, _) => Column::Boxed(Piece::new(lead), id),
+        }
+    }
+
+    #[inline(always)]
+    pub fn cell(
+        &self,
+        out: &mut Vec<u8>,
+        column: &Column,
+        cells: Cells,
+        at: u64,
+    ) -> Result<(), String> {
+        match column {
+            Column::Choice(pieces) => pieces[cells.word(at) as usize].write(out),
+            Column::Int(lead) => {
+                lead.write(out);
+                write_int(out, cells.word(at) as i64);
+            }
+            Column::Float(lead) => {
+                lead.write(out);
+                self.float(out, f64::from_bits(cells.word(at)));
+            }
+            Column::Boxed(lead, id) => {
+                lead.write(out);
+                return self.value(out, *id, cells.boxed(at));
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn float(&self, out: &mut Vec<u8>, value: f64) {
+        match non_finite_name(value) {
+            Some(name) if self.format != Format::JsonLines => out.extend(name.bytes()),
+            _ => write_float(out, value),
+        }
+    }
+
+    fn value(&self, out: &mut Vec<u8>, id: ShapeId, value: &Value) -> Result<(), String> {
+        match (&self.shapes[id], value) {
+            _ if self.format == Format::JsonLines => json::write(out, &self.shapes, id, value)?,
+            (_, Value::Nothing(_)) if self.format == Format::Table => out.extend(b"None"),
+            (_, Value::Nothing(_)) => {}
+            (Shape::Option(inner), _) => self.value(out, *inner, value)?,
+            (_, Value::Bool(_) | Value::Int(_)) => json::write(out, &self.shapes, id, value)?,
+            (_, Value::Float(value)) => self.float(out, *value),
+            (_, Value::String(text)) => self.text(out, text),
+            (Shape::Enum(variants), Value::Tag(tag)) => {
+                self.text(out, &variants[*tag as usize].name)
+            }
+            _ => {
+                let json = json::to_text(&self.shapes, id, value)?;
+                // A lifted value may be a negative number, which is no formula.
+                if json.starts_with('-') { out.extend(json.bytes()) } else { self.text(out, &json) }
+            }
+        }
+        Ok(())
+    }
+
+    pub fn text(&self, out: &mut Vec<u8>, text: &str) {
+        match self.format {
+            Format::JsonLines => write_string(out, text),
+            Format::Table => out.extend(escape_controls(text).bytes()),
+            Format::Csv => self.csv_text(out, text),
+        }
+    }
+
+    fn csv_text(&self, out: &mut Vec<u8>, text: &str) {
+        let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']);
+        let text = if self.is_terminal {
+            escape_controls(text)
+        } else {
+            escape_where(text, |letter| letter.is_control() && !matches!(letter, '\n' | '\t'))
+        };
+        // Some spreadsheets split at semicolons and tabs, which could set a formula free.
+        let needs_quotes = text.contains(['"', ',', ';', '\t', '\n']) || text.trim() != text;
+        out.extend(needs_quotes.then_some(b'"'));
+        out.extend(is_formula.then_some(b'\''));
+        if needs_quotes {
+            out.extend(text.replace('"', "\"\"").bytes().chain([b'"']));
+        } else {
+            out.extend_from_slice(text.as_bytes());
+        }
+    }
+}

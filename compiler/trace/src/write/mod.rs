@@ -1,0 +1,210 @@
+//! Writes rows, verdicts and firings into one buffer, as JSON Lines, CSV or a table.
+
+mod cell;
+mod table;
+
+use lola_engine::{Cells, Firing, Report, Verdict};
+use lola_plan::{Plan, StreamId};
+use lola_theory::json::{write_int, write_string};
+use lola_theory::{Con, Repr, Shapes, Type};
+
+use cell::{Column, Piece, Spelling};
+use table::{Align, Table};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    JsonLines,
+    Csv,
+    Table,
+}
+
+/// Takes only the kind of line that it was made for. A failed line leaves nothing behind.
+pub struct Writer {
+    spelling: Spelling,
+    /// One for each observed stream.
+    columns: Vec<Column>,
+    /// What starts a verdict of each observed stream.
+    names: Vec<Piece>,
+    /// What stands before each field of a verdict or a firing.
+    leads: Vec<Piece>,
+    line_end: Piece,
+    table: Option<Table>,
+    buffer: Vec<u8>,
+}
+
+const VERDICT: [(&str, Align); 4] = [
+    ("stream", Align::Left),
+    ("instant", Align::Right),
+    ("value", Align::Left),
+    ("decided_at", Align::Right),
+];
+const FIRING: [(&str, Align); 4] = [
+    ("instant", Align::Right),
+    ("line", Align::Right),
+    ("at_end", Align::Left),
+    ("message", Align::Left),
+];
+
+impl Writer {
+    /// On a terminal, CSV escapes line ends and tabs too.
+    pub fn new(
+        plan: &Plan,
+        observed: &[StreamId],
+        report: Report,
+        format: Format,
+        is_terminal: bool,
+    ) -> Writer {
+        let streams: Vec<_> = observed.iter().map(|id| &plan[*id]).collect();
+        let mut shapes = Shapes::default();
+        let ids: Vec<_> =
+            streams.iter().map(|stream| shapes.add(&stream.ty, &plan.types)).collect();
+        let spelling = Spelling { format, shapes, is_terminal };
+
+        let is_numbered = format == Format::Table && !streams.is_empty();
+        let fields: Vec<(&str, Align, usize)> = match report {
+            Report::Rows => {
+                let named = streams.iter().map(|stream| {
+                    let (align, width) = room_for(&stream.ty);
+                    (stream.name.as_str(), align, width)
+                });
+                is_numbered
+                    .then_some(("instant", Align::Right, 0))
+                    .into_iter()
+                    .chain(named)
+                    .collect()
+            }
+            Report::Verdicts => VERDICT.map(|(name, align)| (name, align, 0)).into(),
+            Report::Triggers => FIRING.map(|(name, align)| (name, align, 0)).into(),
+        };
+        let lead = |field: usize| lead(format, field, fields[field].0);
+        let spell = |mut out: Vec<u8>, text: &str| {
+            spelling.text(&mut out, text);
+            out
+        };
+
+        let mut buffer = Vec::new();
+        if format != Format::JsonLines && !fields.is_empty() {
+            buffer.extend((0..fields.len()).flat_map(|field| spell(lead(field), fields[field].0)));
+            buffer.push(b'\n');
+        }
+        let columns = ids.iter().enumerate().filter_map(|(position, id)| match report {
+            Report::Rows => Some(spelling.column(lead(position + usize::from(is_numbered)), *id)),
+            Report::Verdicts => Some(spelling.column(lead(2), *id)),
+            Report::Triggers => None,
+        });
+        Writer {
+            columns: columns.collect(),
+            names: streams.iter().map(|stream| Piece::new(spell(lead(0), &stream.name))).collect(),
+            leads: (0..fields.len().min(4)).map(lead).map(Piece::new).collect(),
+            line_end: Piece::new(match (format, fields.is_empty()) {
+                (Format::JsonLines, false) => "}\n",
+                (Format::JsonLines, true) => "{}\n",
+                (_, false) => "\n",
+                (_, true) => "",
+            }),
+            table: (format == Format::Table)
+                .then(|| Table::new(fields.iter().map(|field| (field.1, field.2)).collect())),
+            spelling,
+            buffer,
+        }
+    }
+
+    /// `cells` has one entry for each observed stream.
+    #[inline]
+    pub fn row(&mut self, cells: &[Cells], instant: u64) -> Result<(), String> {
+        let (format, start) = (self.spelling.format, self.buffer.len());
+        let out = &mut self.buffer;
+        if format == Format::Table && !cells.is_empty() {
+            write_int(out, instant as i64);
+        }
+        for (column, cells) in self.columns.iter().zip(cells) {
+            self.spelling
+                .cell(out, column, *cells, instant)
+                .inspect_err(|_| out.truncate(start))?;
+        }
+        // Readers of CSV skip a blank line.
+        if out.len() == start && format == Format::Csv && !cells.is_empty() {
+            out.extend(b"\"\"");
+        }
+        self.line_end.write(out);
+        Ok(())
+    }
+
+    #[inline]
+    pub fn verdict(&mut self, verdict: Verdict, cells: Cells) -> Result<(), String> {
+        let start = self.buffer.len();
+        let out = &mut self.buffer;
+        self.names[verdict.observed].write(out);
+        self.leads[1].write(out);
+        write_int(out, verdict.instant as i64);
+        let column = &self.columns[verdict.observed];
+        self.spelling
+            .cell(out, column, cells, verdict.instant)
+            .inspect_err(|_| out.truncate(start))?;
+        self.leads[3].write(out);
+        match (verdict.decided_at, self.spelling.format) {
+            (Some(instant), _) => write_int(out, instant as i64),
+            (None, Format::JsonLines) => out.extend(b"null"),
+            (None, Format::Table) => out.extend(b"end"),
+            (None, Format::Csv) => {}
+        }
+        self.line_end.write(out);
+        Ok(())
+    }
+
+    /// `line` is where the firing's event starts in the trace.
+    pub fn firing(&mut self, firing: Firing, line: u64) {
+        let out = &mut self.buffer;
+        self.leads[0].write(out);
+        write_int(out, firing.instant as i64);
+        self.leads[1].write(out);
+        write_int(out, line as i64);
+        self.leads[2].write(out);
+        out.extend_from_slice(if firing.at_end { b"true" } else { b"false" });
+        self.leads[3].write(out);
+        self.spelling.text(out, firing.message);
+        self.line_end.write(out);
+    }
+
+    /// How many bytes are waiting.
+    #[inline]
+    pub fn buffered(&self) -> usize {
+        self.buffer.len()
+    }
+
+    /// Hands over the whole lines that are waiting, if there are any.
+    pub fn drain<E>(&mut self, take: impl FnOnce(&[u8]) -> Result<(), E>) -> Result<(), E> {
+        let taken = match &mut self.table {
+            _ if self.buffer.is_empty() => Ok(()),
+            Some(table) => take(table.align(&self.buffer)),
+            None => take(&self.buffer),
+        };
+        self.buffer.clear();
+        taken
+    }
+}
+
+/// What stands before a field's value.
+fn lead(format: Format, field: usize, name: &str) -> Vec<u8> {
+    match (format, field) {
+        (Format::JsonLines, _) => {
+            let mut lead = vec![if field == 0 { b'{' } else { b',' }];
+            write_string(&mut lead, name);
+            lead.push(b':');
+            lead
+        }
+        (_, 0) => Vec::new(),
+        (Format::Csv, _) => vec![b','],
+        (Format::Table, _) => vec![b'\t'],
+    }
+}
+
+/// A live table is laid out from its first row, so each type starts with room for its usual values.
+fn room_for(ty: &Type) -> (Align, usize) {
+    match ty.repr() {
+        Repr::Int => (Align::Right, 5),
+        Repr::Float => (Align::Right, 8),
+        Repr::Boxed if ty.con() == Some(&Con::Option) => room_for(&ty.args()[0]),
+        Repr::Bool | Repr::Tag | Repr::Boxed => (Align::Left, 5),
+    }
+}
