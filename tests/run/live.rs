@@ -1,0 +1,126 @@
+//! Input that arrives bit by bit.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read, Write};
+use std::process::{Child, Stdio};
+use std::sync::mpsc::{Receiver, channel};
+use std::time::Duration;
+
+use rustix::process::{Pid, Signal, kill_process};
+
+use crate::{Case, LOOKAHEAD};
+
+/// Only a test that is going to fail waits this long.
+const DEADLINE: Duration = Duration::from_secs(60);
+
+struct Lines(Receiver<String>);
+
+impl Lines {
+    fn of(stream: impl Read + Send + 'static) -> Lines {
+        let (sender, lines) = channel();
+        let stream = BufReader::new(stream);
+        std::thread::spawn(move || {
+            stream.lines().map_while(Result::ok).try_for_each(|l| sender.send(l))
+        });
+        Lines(lines)
+    }
+
+    fn next(&self) -> String {
+        self.0.recv_timeout(DEADLINE).expect("another line")
+    }
+
+    fn rest(&self) -> Vec<String> {
+        std::iter::from_fn(|| self.0.recv_timeout(DEADLINE).ok()).collect()
+    }
+}
+
+struct Live {
+    child: Child,
+    out: Lines,
+    err: Lines,
+}
+
+impl Live {
+    fn start(case: &Case, arguments: &str) -> Live {
+        let mut child = case.command(arguments).stdin(Stdio::piped()).spawn().unwrap();
+        let (out, err) = (child.stdout.take().unwrap(), child.stderr.take().unwrap());
+        Live { child, out: Lines::of(out), err: Lines::of(err) }
+    }
+
+    fn send(&mut self, text: &str) {
+        self.child.stdin.as_mut().unwrap().write_all(text.as_bytes()).unwrap();
+    }
+
+    fn interrupt(&self) {
+        kill_process(Pid::from_child(&self.child), Signal::INT).unwrap();
+    }
+
+    fn status(&mut self) -> Option<i32> {
+        self.child.wait().unwrap().code()
+    }
+}
+
+impl Drop for Live {
+    fn drop(&mut self) {
+        let _ = self.child.kill().and_then(|()| self.child.wait());
+    }
+}
+
+#[test]
+fn what_is_decided_is_flushed_when_input_pauses() {
+    let case = Case::new(&format!("{LOOKAHEAD}trigger n > 4 \"high\""), "");
+    for (first, second, line) in [("{\"n\":4}\n", "{\"n\":5}\n", 2), ("n\r4\r", "5\r", 3)] {
+        let mut live = Live::start(&case, "- --emit verdicts --format csv");
+        live.send(first);
+        assert_eq!(
+            [live.out.next(), live.out.next()],
+            ["stream,instant,value,decided_at", "now,0,4,0"]
+        );
+        live.send(second);
+        assert_eq!([live.out.next(), live.out.next()], ["next,0,5,1", "now,1,5,1"]);
+        assert_eq!(live.err.next(), format!("trigger: <stdin>:{line}: instant 1: high"));
+        drop(live.child.stdin.take());
+        assert_eq!(live.out.rest(), ["next,1,-1,"]);
+        assert_eq!(live.status(), Some(1));
+    }
+}
+
+#[test]
+fn ctrl_c_on_a_quiet_pipe_applies_no_defaults() {
+    let case = Case::new(LOOKAHEAD, "");
+    let mut live = Live::start(&case, "");
+    live.send("n\n4\n5\n6");
+    assert_eq!(live.out.next(), r#"{"now":4,"next":5}"#);
+    live.interrupt();
+    assert_eq!(live.out.rest(), [""; 0]);
+    let note = "note: interrupted after 2 events; 1 value is undecided, which holds back 1 row";
+    assert_eq!(live.err.rest(), [note]);
+    assert_eq!(live.status(), Some(0));
+}
+
+#[test]
+fn ctrl_c_that_also_ends_the_writer_is_no_end_of_the_trace() {
+    let case = Case::new(LOOKAHEAD, "");
+    let mut live = Live::start(&case, "");
+    live.send("n\n4\n5\n");
+    live.out.next();
+    live.interrupt();
+    drop(live.child.stdin.take());
+    assert_eq!(live.out.rest(), [""; 0]);
+}
+
+#[test]
+fn a_file_is_followed_through_half_lines_and_rotation() {
+    let case = Case::new(LOOKAHEAD, "n\n1\n2\n3");
+    let mut live = Live::start(&case, "t --follow --format csv");
+    assert_eq!([live.out.next(), live.out.next()], ["now,next", "1,2"]);
+    File::options().append(true).open(case.path("t")).unwrap().write_all(b"0\n").unwrap();
+    assert_eq!(live.out.next(), "2,30");
+    std::fs::rename(case.path("t"), case.path("t.1")).unwrap();
+    std::fs::write(case.path("t"), "n\n4\n").unwrap();
+    assert_eq!(live.out.next(), "30,4");
+    assert_eq!(live.err.next(), "warning: t: the file was replaced; reading on from its start");
+    live.interrupt();
+    assert_eq!(live.out.rest(), [""; 0]);
+    assert_eq!(live.status(), Some(0));
+}

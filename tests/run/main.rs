@@ -1,0 +1,82 @@
+//! `lola run`, tested through the real binary.
+
+mod endings;
+mod forms;
+#[cfg(unix)]
+mod live;
+mod results;
+#[cfg(target_os = "linux")]
+mod terminal;
+
+use std::path::PathBuf;
+use std::process::{Command, Output, Stdio};
+
+use tempfile::TempDir;
+
+/// A folder with `spec.lola` and a trace called `t`.
+struct Case(TempDir);
+
+#[derive(Debug)]
+struct Ran {
+    status: i32,
+    out: String,
+    err: String,
+}
+
+impl Case {
+    fn new(spec: &str, trace: impl AsRef<[u8]>) -> Case {
+        let case = Case(tempfile::tempdir().unwrap());
+        std::fs::write(case.path("spec.lola"), spec).unwrap();
+        std::fs::write(case.path("t"), trace).unwrap();
+        case
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    /// `lola run spec.lola` with more arguments, separated by spaces.
+    fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_lola"));
+        command.current_dir(&self.0).args(["run", "spec.lola"]).args(arguments.split_whitespace());
+        command.env("TERM", "xterm");
+        for variable in ["NO_COLOR", "CLICOLOR", "CLICOLOR_FORCE"] {
+            command.env_remove(variable);
+        }
+        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
+    fn run(&self, options: &str) -> Ran {
+        self.command(&format!("t {options}")).output().unwrap().into()
+    }
+}
+
+impl From<Output> for Ran {
+    fn from(output: Output) -> Ran {
+        Ran {
+            status: output.status.code().expect("no signal ended it"),
+            out: String::from_utf8(output.stdout).unwrap(),
+            err: String::from_utf8(output.stderr).unwrap(),
+        }
+    }
+}
+
+impl Ran {
+    #[track_caller]
+    fn is(&self, status: i32, out: &[&str], err: &[&str]) {
+        let lines = |text: &[&str]| text.iter().map(|line| format!("{line}\n")).collect::<String>();
+        assert_eq!((self.status, &self.out, &self.err), (status, &lines(out), &lines(err)));
+    }
+
+    #[track_caller]
+    fn fails(&self, status: i32, words: &[&str]) {
+        assert_eq!(self.status, status, "{self:?}");
+        for word in words {
+            assert!(self.err.contains(word), "{word:?} is not in {self:?}");
+        }
+    }
+}
+
+/// `now` is decided at once, and `next` one event later.
+const LOOKAHEAD: &str = "input n: int\noutput now = n\noutput next = n[1, -1]\n";
