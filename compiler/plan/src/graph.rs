@@ -162,7 +162,8 @@ pub fn strongly_connected(
     components.map(|nodes| nodes.into_iter().map(NodeIndex::index).collect()).collect()
 }
 
-fn edges_of(plan: &Plan, reader: StreamId) -> Vec<Edge> {
+/// The accesses in the definition of `reader`, without repeats.
+pub fn edges_of(plan: &Plan, reader: StreamId) -> Vec<Edge> {
     let mut edges = Vec::new();
     match &plan[reader].definition {
         Definition::Input => {}

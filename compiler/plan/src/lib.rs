@@ -10,7 +10,7 @@ mod plan;
 
 pub use cycles::{Cycle, ZeroWalk};
 pub use expr::{Binder, Expr, ExprId, Exprs, NativeCall, Op};
-pub use graph::{Component, Direction, Edge, Graph, strongly_connected};
+pub use graph::{Component, Direction, Edge, Graph, edges_of, strongly_connected};
 pub use plan::{
     Definition, Function, FunctionId, MAX_OFFSET, Plan, Role, Site, Stream, StreamId, Window,
 };

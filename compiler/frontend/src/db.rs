@@ -1,0 +1,182 @@
+//! The salsa database, and the one door to the outside world.
+
+use std::path::{Component, Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use line_index::LineIndex;
+use lola_theory::Theory;
+use rustc_hash::FxHashMap;
+use salsa::Setter;
+
+use crate::library;
+
+/// Where specifications come from.
+pub trait Files: Send + Sync {
+    fn read(&self, path: &Path) -> Result<String, ReadError>;
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum ReadError {
+    NotFound,
+    Unreadable(String),
+}
+
+impl std::fmt::Display for ReadError {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            ReadError::NotFound => "there is no such file",
+            ReadError::Unreadable(cause) => cause,
+        })
+    }
+}
+
+/// A world with only the standard library and what [`Database::set_text`] puts in it.
+pub struct NoFiles;
+
+impl Files for NoFiles {
+    fn read(&self, _: &Path) -> Result<String, ReadError> {
+        Err(ReadError::NotFound)
+    }
+}
+
+/// A path that was asked for. It need not exist, so that creating it later is an ordinary edit.
+#[salsa::input(debug)]
+pub struct SourceFile {
+    pub path: PathBuf,
+    pub contents: Result<Arc<str>, ReadError>,
+}
+
+impl SourceFile {
+    pub fn text(self, db: &dyn Db) -> &str {
+        self.contents(db).as_deref().unwrap_or_default()
+    }
+
+    /// The path, as messages give it.
+    pub fn name(self, db: &dyn Db) -> String {
+        self.path(db).to_string_lossy().into_owned()
+    }
+
+    /// The last name in a `use` of this file.
+    pub fn module_name(self, db: &dyn Db) -> String {
+        self.path(db).file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    pub fn is_std(self, db: &dyn Db) -> bool {
+        self.path(db).starts_with(library::FOLDER)
+    }
+}
+
+#[salsa::tracked]
+pub fn lines(db: &dyn Db, file: SourceFile) -> LineIndex {
+    LineIndex::new(file.text(db))
+}
+
+#[salsa::db]
+pub trait Db: salsa::Database {
+    /// Reads the file on first use.
+    fn file(&self, path: &Path) -> SourceFile;
+
+    fn theory(&self) -> &Theory;
+}
+
+/// A clone is a snapshot: an edit cancels queries on it, and waits until it is dropped.
+#[salsa::db]
+#[derive(Clone)]
+pub struct Database {
+    storage: salsa::Storage<Self>,
+    world: Arc<World>,
+}
+
+struct World {
+    theory: Theory,
+    files: Box<dyn Files>,
+    /// By [`SourceFile::name`], which is how a type remembers its module.
+    known: Mutex<FxHashMap<String, SourceFile>>,
+}
+
+impl Database {
+    pub fn new(theory: Theory, files: impl Files + 'static) -> Database {
+        let world = World { theory, files: Box::new(files), known: Mutex::default() };
+        Database { storage: salsa::Storage::new(None), world: Arc::new(world) }
+    }
+
+    /// A database that tells `observe` the name of each query that it executes.
+    pub fn observed(theory: Theory, observe: impl Fn(String) + Send + Sync + 'static) -> Database {
+        let storage = salsa::Storage::new(Some(Box::new(move |event: salsa::Event| {
+            if let salsa::EventKind::WillExecute { database_key } = event.kind {
+                observe(format!("{database_key:?}"));
+            }
+        })));
+        Database { storage, ..Database::new(theory, NoFiles) }
+    }
+
+    /// Gives a file this text, whatever the outside world holds.
+    pub fn set_text(&mut self, path: &Path, text: &str) -> SourceFile {
+        self.set_contents(path, Ok(text.into()))
+    }
+
+    /// Reads a file again from the outside world.
+    pub fn reload(&mut self, path: &Path) -> SourceFile {
+        self.set_contents(path, self.read(&normalise(path)))
+    }
+
+    /// Every file that was asked for so far.
+    pub fn known_files(&self) -> Vec<SourceFile> {
+        self.world.known.lock().unwrap_or_else(PoisonError::into_inner).values().copied().collect()
+    }
+
+    fn set_contents(&mut self, path: &Path, contents: Result<Arc<str>, ReadError>) -> SourceFile {
+        let file = self.file_or_else(path, |_| contents.clone());
+        if *file.contents(self) != contents {
+            let _previous = file.set_contents(self).to(contents);
+        }
+        file
+    }
+
+    fn read(&self, path: &Path) -> Result<Arc<str>, ReadError> {
+        if path.starts_with(library::FOLDER) {
+            return library::source(path).map(Arc::from).ok_or(ReadError::NotFound);
+        }
+        self.world.files.read(path).map(Arc::from)
+    }
+
+    fn file_or_else(
+        &self,
+        path: &Path,
+        contents: impl FnOnce(&Path) -> Result<Arc<str>, ReadError>,
+    ) -> SourceFile {
+        let path = normalise(path);
+        let mut known = self.world.known.lock().unwrap_or_else(PoisonError::into_inner);
+        *known.entry(path.to_string_lossy().into_owned()).or_insert_with(|| {
+            let contents = contents(&path);
+            SourceFile::new(self, path, contents)
+        })
+    }
+}
+
+#[salsa::db]
+impl salsa::Database for Database {}
+
+#[salsa::db]
+impl Db for Database {
+    fn file(&self, path: &Path) -> SourceFile {
+        self.file_or_else(path, |path| self.read(path))
+    }
+
+    fn theory(&self) -> &Theory {
+        &self.world.theory
+    }
+}
+
+/// Removes `.` and `name/..`, so that two routes to a module give one set of types.
+fn normalise(path: &Path) -> PathBuf {
+    let mut parts: Vec<Component<'_>> = Vec::new();
+    for part in path.components() {
+        match (part, parts.last()) {
+            (Component::CurDir, _) => {}
+            (Component::ParentDir, Some(Component::Normal(_))) => drop(parts.pop()),
+            _ => parts.push(part),
+        }
+    }
+    parts.iter().collect()
+}

@@ -1,0 +1,173 @@
+//! Offsets and windows.
+
+use lola_plan::{Definition, Expr, ExprId, MAX_OFFSET, Op, Role, StreamId, Window};
+use lola_syntax::ast;
+use lola_theory::{Aggregate, Type, Value};
+
+use super::Expander;
+use super::frame::{At, Frame, Val};
+use crate::diagnostic::{Code, Diagnostic};
+
+impl<'db> Expander<'db> {
+    pub(super) fn read(
+        &mut self,
+        stream: StreamId,
+        offset: i64,
+        default: Option<ExprId>,
+        at: At,
+    ) -> ExprId {
+        self.mention(stream, offset, at);
+        self.add(Expr::Read { stream, offset, default }, self.out.plan[stream].ty.clone())
+    }
+
+    fn mention(&mut self, stream: StreamId, offset: i64, at: At) {
+        self.out.mentions.entry((self.current, stream, offset)).or_insert(at.users);
+    }
+
+    pub(super) fn offset(
+        &mut self,
+        frame: &mut Frame<'db>,
+        stream: ast::ExprId,
+        offset: ast::ExprId,
+        default: ast::ExprId,
+        at: At,
+    ) -> Val {
+        let (operand, offset) =
+            (self.operand(frame, stream), self.distance(frame, offset, "an offset"));
+        let default = self.code(frame, default);
+        let (Some(operand), Some(offset)) = (operand, offset) else { return self.broken() };
+        if offset == 0 {
+            return Val::Expr(operand);
+        }
+        let exprs = &self.out.plan.exprs;
+        if exprs.free_binders(default).is_empty() && !exprs.calls_functions(default) {
+            let source = self.stream_of(operand, frame.at(stream));
+            return Val::Expr(self.read(source, offset, Some(default), at));
+        }
+        // A closure reads streams when it is made, and such a default may have to wait for a call.
+        let ty = exprs.ty(operand).clone();
+        let wrapped = self.op(Op::Some, &[operand], Type::option(ty.clone()), at);
+        let source = self.stream_of(wrapped, frame.at(stream));
+        let outside = self.literal(Value::NONE, Type::option(ty.clone()));
+        let found = self.read(source, offset, Some(outside), at);
+        Val::Expr(self.op(Op::UnwrapOr, &[found, default], ty, at))
+    }
+
+    pub(super) fn window(
+        &mut self,
+        frame: &mut Frame<'db>,
+        stream: ast::ExprId,
+        bounds: [ast::ExprId; 2],
+        ty: Type,
+        at: At,
+    ) -> Val {
+        let operand = self.operand(frame, stream);
+        let bounds = bounds.map(|bound| self.distance(frame, bound, "a window's bound"));
+        let (Some(operand), [Some(from), Some(to)]) = (operand, bounds) else {
+            return self.broken();
+        };
+        if from > to {
+            return Val::Expr(self.op(Op::List, &[], ty, at));
+        }
+        let source = self.stream_of(operand, frame.at(stream));
+        self.mention(source, from, at);
+        self.mention(source, to, at);
+        Val::Expr(self.window_stream(
+            Window { source, hold: None, from, to, aggregate: None },
+            ty,
+            at,
+        ))
+    }
+
+    /// An aggregate as an engine operator, if its lists are windows with the same bounds.
+    pub(super) fn over_windows(
+        &mut self,
+        aggregate: Aggregate,
+        args: &[ExprId],
+        ty: &Type,
+        at: At,
+    ) -> Option<ExprId> {
+        let windows: Vec<Window> =
+            args.iter().map(|arg| self.as_window(*arg)).collect::<Option<_>>()?;
+        let (goal, hold) = match &windows[..] {
+            [only] => (only, None),
+            [hold, goal] if (hold.from, hold.to) == (goal.from, goal.to) => {
+                (goal, Some(hold.source))
+            }
+            _ => return None,
+        };
+        Some(self.window_stream(
+            Window { hold, aggregate: Some(aggregate), ..*goal },
+            ty.clone(),
+            at,
+        ))
+    }
+
+    fn as_window(&mut self, id: ExprId) -> Option<Window> {
+        let stream = self.plain_read(id)?;
+        self.expand_if_window(stream);
+        let definition = match self.out.plan[stream].definition {
+            Definition::Expr(body) => &self.out.plan[self.plain_read(body)?].definition,
+            ref own => own,
+        };
+        match definition {
+            Definition::Window(window) if window.aggregate.is_none() => Some(window.clone()),
+            _ => None,
+        }
+    }
+
+    fn window_stream(&mut self, window: Window, ty: Type, at: At) -> ExprId {
+        let stream = self.windows.get(&window).copied().unwrap_or_else(|| {
+            let stream = self.add_helper(Definition::Window(window.clone()), ty, at);
+            self.windows.insert(window, stream);
+            stream
+        });
+        self.read(stream, 0, None, at)
+    }
+
+    fn plain_read(&self, id: ExprId) -> Option<StreamId> {
+        match self.out.plan.exprs[id] {
+            Expr::Read { stream, offset: 0, .. } => Some(stream),
+            _ => None,
+        }
+    }
+
+    /// The stream whose value at each instant is `id`.
+    pub(super) fn stream_of(&mut self, id: ExprId, at: At) -> StreamId {
+        self.plain_read(id).or(self.helpers.get(&id).copied()).unwrap_or_else(|| {
+            let stream = self.add_helper(Definition::Expr(id), self.type_of(Val::Expr(id)), at);
+            self.helpers.insert(id, stream);
+            stream
+        })
+    }
+
+    fn add_helper(&mut self, definition: Definition, ty: Type, at: At) -> StreamId {
+        let name = crate::diagnostic::words::excerpt(at.location.text(self.db));
+        let stream = self.add_stream(name, Role::Helper, ty, at.users);
+        self.out.plan.streams[stream.index()].definition = definition;
+        stream
+    }
+
+    fn operand(&mut self, frame: &mut Frame<'db>, expr: ast::ExprId) -> Option<ExprId> {
+        let code = self.code(frame, expr);
+        let what = "the value under this offset";
+        (!self.is_error(code) && self.demand_stream(Val::Expr(code), frame.at(expr), what))
+            .then_some(code)
+    }
+
+    fn distance(&mut self, frame: &mut Frame<'db>, expr: ast::ExprId, what: &str) -> Option<i64> {
+        let (value, at) = (self.eval(frame, expr), frame.at(expr));
+        let Val::Expr(id) = self.demand_constant(value, at, what)? else { return None };
+        let distance = self.value_of(id)?.to_word() as i64;
+        if !(-MAX_OFFSET..=MAX_OFFSET).contains(&distance) {
+            let problem =
+                Diagnostic::new(Code::ExpansionLimit, at.location, format!("{what} is too large"))
+                    .label(format!("this is {distance}"))
+                    .note(format!("a monitor can look up to {MAX_OFFSET} events either way"))
+                    .help("for no bound at all, use the operators of `std::ltl`");
+            self.report(at, problem);
+            return None;
+        }
+        Some(distance)
+    }
+}

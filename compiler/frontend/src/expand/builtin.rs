@@ -1,0 +1,156 @@
+//! Calls of the prelude, of methods, and of functions lifted from Rust.
+
+use lola_plan::{Expr, ExprId, NativeCall, Op};
+use lola_theory::{
+    Aggregate, Builtin, BuiltinId, Implementation, Intrinsic, Owner, Specialise, Type, Usage, Value,
+};
+
+use super::Expander;
+use super::frame::{At, Val, is_broken};
+use crate::diagnostic::{Code, Diagnostic};
+
+impl Expander<'_> {
+    /// `None` for a function.
+    pub(super) fn builtin_value(&mut self, id: BuiltinId, ty: &Type) -> Option<ExprId> {
+        match &self.db.theory()[id].implementation {
+            Implementation::Constant(value) => Some(self.literal(value.clone(), ty.clone())),
+            Implementation::Intrinsic(Intrinsic::Instant) => {
+                Some(self.add(Expr::Instant, Type::INT))
+            }
+            _ => None,
+        }
+    }
+
+    pub(super) fn named_builtin(
+        &mut self,
+        owner: &Owner,
+        name: &str,
+        args: &[(Val, At)],
+        result: Type,
+        at: At,
+    ) -> ExprId {
+        match self.db.theory().find(owner, name) {
+            Some(id) => self.builtin(id, args, result, at),
+            None => self.error(),
+        }
+    }
+
+    pub(super) fn builtin(
+        &mut self,
+        id: BuiltinId,
+        args: &[(Val, At)],
+        result: Type,
+        at: At,
+    ) -> ExprId {
+        let builtin = &self.db.theory()[id];
+        let args = self.to_codes(args);
+        if args.iter().any(|arg| is_broken(self.out.plan.exprs.ty(*arg))) {
+            return self.error();
+        }
+        let call = match &builtin.implementation {
+            Implementation::Constant(_) => self.error(),
+            Implementation::Intrinsic(intrinsic) => {
+                self.intrinsic(*intrinsic, &args, result.clone(), at)
+            }
+            Implementation::Native(specialise) => {
+                self.native(builtin, specialise, &args, result.clone(), at)
+            }
+            Implementation::Aggregate(aggregate, specialise) => (self
+                .over_written_list(*aggregate, &args, at))
+            .or_else(|| self.over_windows(*aggregate, &args, &result, at))
+            .unwrap_or_else(|| self.native(builtin, specialise, &args, result.clone(), at)),
+        };
+        let Some(code) = builtin.simplifier.clone() else { return call };
+        let rule = Op::Native(NativeCall { key: format!("simplify {}", key(builtin)), code });
+        self.with_rule(call, &args, at, |this, known| {
+            this.op(rule, known, Type::option(result), at)
+        })
+    }
+
+    fn intrinsic(&mut self, intrinsic: Intrinsic, args: &[ExprId], result: Type, at: At) -> ExprId {
+        let op = match intrinsic {
+            Intrinsic::Instant => return self.error(),
+            Intrinsic::ToInt | Intrinsic::ToFloat if *self.out.plan.exprs.ty(args[0]) == result => {
+                return args[0];
+            }
+            Intrinsic::ToInt => Op::FloatToInt,
+            Intrinsic::ToFloat => Op::IntToFloat,
+            Intrinsic::BoolToInt => Op::BoolToInt,
+            Intrinsic::Abs => Op::Abs,
+            Intrinsic::Min => Op::Min,
+            Intrinsic::Max => Op::Max,
+            Intrinsic::UnwrapOr => Op::UnwrapOr,
+        };
+        self.op(op, args, result, at)
+    }
+
+    fn native(
+        &mut self,
+        builtin: &Builtin,
+        specialise: &Specialise,
+        args: &[ExprId],
+        result: Type,
+        at: At,
+    ) -> ExprId {
+        self.register_types(&result);
+        let types = args.iter().map(|arg| self.out.plan.exprs.ty(*arg).clone());
+        let mut generics = vec![Type::Error; builtin.generics.len()];
+        read_generics(&builtin.ty, &Type::function(types, result.clone()), &mut generics);
+        let constants: Vec<Option<Value>> =
+            args.iter().map(|arg| self.value_of(*arg).cloned()).collect();
+        match specialise(&Usage {
+            generics: &generics,
+            constants: &constants,
+            types: &self.out.plan.types,
+        }) {
+            Ok(code) => {
+                self.op(Op::Native(NativeCall { key: key(builtin), code }), args, result, at)
+            }
+            Err(cause) => {
+                let message = format!("`{}` cannot take this argument", builtin.name);
+                self.report(
+                    at,
+                    Diagnostic::new(Code::BadConstant, at.location, message).note(cause),
+                );
+                self.error()
+            }
+        }
+    }
+
+    /// `any` and `all` of a written-out list need only one witness.
+    fn over_written_list(
+        &mut self,
+        aggregate: Aggregate,
+        args: &[ExprId],
+        at: At,
+    ) -> Option<ExprId> {
+        let op = match aggregate {
+            Aggregate::Any => Op::Or,
+            Aggregate::All => Op::And,
+            _ => return None,
+        };
+        let Expr::Op { op: Op::List, args: elements, .. } = self.out.plan.exprs[args[0]].clone()
+        else {
+            return None;
+        };
+        Some(self.junction(op, &elements, at))
+    }
+}
+
+fn key(builtin: &Builtin) -> String {
+    match &builtin.owner {
+        Owner::Prelude => builtin.name.to_string(),
+        Owner::Method(con) => format!("{}.{}", con.name(), builtin.name),
+        Owner::Associated(con) => format!("{}::{}", con.name(), builtin.name),
+    }
+}
+
+/// Finds what each parameter of `signature` stands for in `actual`.
+fn read_generics(signature: &Type, actual: &Type, generics: &mut [Type]) {
+    if let Type::Param(index) = signature {
+        generics[*index as usize] = actual.clone();
+    }
+    for (signature, actual) in signature.args().iter().zip(actual.args()) {
+        read_generics(signature, actual, generics);
+    }
+}

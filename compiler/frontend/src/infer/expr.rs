@@ -1,0 +1,246 @@
+//! The types of expressions.
+
+use lola_syntax::ast::{
+    Arm, BinaryOp, Expr, ExprId, Literal, NameId, Node, PatternId, TypeId, UnaryOp,
+};
+use lola_theory::{Bounds, Con, Type, deep};
+
+use super::group::Checker;
+use super::mismatch::Because;
+
+impl Checker<'_, '_> {
+    pub fn infer(&mut self, id: ExprId) -> Type {
+        self.visit(id, None)
+    }
+
+    /// Whether the expression has the expected type. If not, that has been reported.
+    pub fn check(&mut self, id: ExprId, expected: &Type, because: Because) -> bool {
+        let is_open = matches!(self.group.table.shallow(expected), Type::Var(_));
+        let found = self.visit(id, (!is_open).then_some((expected, because)));
+        let outcome = self.group.table.unify(expected, &found);
+        outcome.map_err(|clash| self.mismatch(id, expected, &found, because, clash)).is_ok()
+    }
+
+    /// A known expectation is passed down, so that an error points at the branch at fault.
+    fn visit(&mut self, id: ExprId, expected: Option<(&Type, Because)>) -> Type {
+        let ty = deep(|| self.visit_form(id, expected));
+        self.own.exprs[id.index()] = ty.clone();
+        ty
+    }
+
+    fn visit_form(&mut self, id: ExprId, expected: Option<(&Type, Because)>) -> Type {
+        let tree = self.own.tree;
+        match &tree[id] {
+            Expr::Error => Type::Error,
+            Expr::Literal(literal) => self.literal(*literal, id.into()),
+            text @ Expr::Text(_) => {
+                for hole in text.children() {
+                    self.infer_bounded(hole, Bounds::TEXT, None);
+                }
+                Type::STRING
+            }
+            Expr::Path(path) => self.path(path),
+            Expr::Paren(inner) => self.visit(*inner, expected),
+            Expr::Tuple(parts) => Type::new(Con::Tuple, parts.iter().map(|part| self.infer(*part))),
+            Expr::List(elements) => {
+                let expected =
+                    expected.map(|(ty, because)| (self.group.table.shallow(ty), because));
+                let element = match &expected {
+                    Some((Type::Con(Con::List, args), because)) => Some((&args[0], *because)),
+                    _ => None,
+                };
+                Type::list(self.alike(elements, element, Because::Element))
+            }
+            Expr::Comprehension { element, pattern, source, filter } => {
+                let mut each = self.fresh();
+                if !self.check(*source, &Type::list(each.clone()), Because::Source) {
+                    each = Type::Error;
+                }
+                self.pattern(*pattern, &each);
+                if let Some(filter) = filter {
+                    self.check(*filter, &Type::BOOL, Because::Condition("if"));
+                }
+                Type::list(self.infer(*element))
+            }
+            Expr::Struct { path, fields, base } => self.struct_literal(path, fields, *base),
+            Expr::Unary { op: UnaryOp::Not, operand } => {
+                self.check(*operand, &Type::BOOL, Because::Logic("!"));
+                Type::BOOL
+            }
+            Expr::Unary { op: UnaryOp::Negate, operand } => {
+                self.infer_bounded(*operand, Bounds::NUMBER, Some("-"))
+            }
+            Expr::Binary { op, left, right } => self.binary(*op, *left, *right),
+            Expr::If { condition, then, otherwise } => {
+                self.check(*condition, &Type::BOOL, Because::Condition("if"));
+                self.alike(&[*then, *otherwise], expected, Because::Branch)
+            }
+            Expr::Let { pattern, ty, value, body } => {
+                let bound = self.written(*ty);
+                self.check(*value, &bound, ty.map_or(Because::Plain, Because::Annotation));
+                self.pattern(*pattern, &bound);
+                self.visit(*body, expected)
+            }
+            Expr::Lambda { params, body } => self.lambda(params, *body, expected),
+            Expr::Match { scrutinee, arms } => self.match_arms(*scrutinee, arms, expected),
+            Expr::Call { callee, args } => self.call(id, *callee, args),
+            Expr::Method { receiver, name, args } => self.method(*receiver, *name, args),
+            Expr::Field { base, name } => self.field(*base, *name),
+            Expr::Offset { stream, offset, default } => {
+                let ty = self.infer(*stream);
+                self.check(*offset, &Type::INT, Because::Offset);
+                self.check(*default, &ty, Because::Default(*stream));
+                ty
+            }
+            Expr::Window { stream, from, to } => {
+                self.check(*from, &Type::INT, Because::Offset);
+                self.check(*to, &Type::INT, Because::Offset);
+                Type::list(self.infer(*stream))
+            }
+            Expr::Per { .. } => self.unsupported(id.into(), "`per`"),
+        }
+    }
+
+    pub fn literal(&mut self, literal: Literal, node: Node) -> Type {
+        match literal {
+            Literal::Bool(_) => Type::BOOL,
+            Literal::Whole(_) => self.group.table.fresh(Bounds::NUMBER),
+            Literal::Float(_) => Type::FLOAT,
+            Literal::Duration(_) => self.unsupported(node, "durations"),
+        }
+    }
+
+    fn infer_bounded(&mut self, id: ExprId, bounds: Bounds, operator: Option<&str>) -> Type {
+        let ty = self.infer(id);
+        match self.group.table.require(&ty, bounds) {
+            Ok(()) => ty,
+            Err(clash) => self.unmet_by_operand(id, &ty, operator, &clash),
+        }
+    }
+
+    /// The one type of several expressions: the expected one, or else the first one's.
+    fn alike(
+        &mut self,
+        exprs: &[ExprId],
+        expected: Option<(&Type, Because)>,
+        like_first: fn(ExprId) -> Because,
+    ) -> Type {
+        let (ty, because, rest) = match (expected, exprs) {
+            (Some((ty, because)), _) if !matches!(self.group.table.shallow(ty), Type::Var(_)) => {
+                (ty.clone(), because, exprs)
+            }
+            (_, [first, rest @ ..]) => (self.infer(*first), like_first(*first), rest),
+            (_, []) => return self.fresh(),
+        };
+        let failures = rest.iter().filter(|expr| !self.check(**expr, &ty, because)).count();
+        if failures == 0 { ty } else { Type::Error }
+    }
+
+    fn binary(&mut self, op: BinaryOp, left: ExprId, right: ExprId) -> Type {
+        use BinaryOp::{
+            And, Equal, Greater, GreaterEqual, Implies, Less, LessEqual, NotEqual, Or, Range,
+        };
+        let symbol = symbol(op);
+        let bounds = match op {
+            Implies | Or | And => {
+                self.check(left, &Type::BOOL, Because::Logic(symbol));
+                self.check(right, &Type::BOOL, Because::Logic(symbol));
+                return Type::BOOL;
+            }
+            Range => {
+                self.check(left, &Type::INT, Because::Range);
+                self.check(right, &Type::INT, Because::Range);
+                return Type::list(Type::INT);
+            }
+            Equal | NotEqual => Bounds::EQUAL,
+            Less | LessEqual | Greater | GreaterEqual => Bounds::ORDER,
+            _ => Bounds::NUMBER,
+        };
+        let ty = self.infer_bounded(left, bounds, Some(symbol));
+        let agrees = self.check(right, &ty, Because::Operand(symbol, left));
+        match bounds {
+            Bounds::NUMBER if agrees => ty,
+            Bounds::NUMBER => Type::Error,
+            _ => Type::BOOL,
+        }
+    }
+
+    fn lambda(
+        &mut self,
+        params: &[(PatternId, Option<TypeId>)],
+        body: ExprId,
+        expected: Option<(&Type, Because)>,
+    ) -> Type {
+        let expected = expected.map(|(ty, _)| self.group.table.shallow(ty));
+        let wanted = (expected.as_ref().and_then(Type::as_function))
+            .filter(|(wanted, _)| wanted.len() == params.len());
+        let mut types = Vec::with_capacity(params.len());
+        for (index, (pattern, written)) in params.iter().enumerate() {
+            let ty = match (written, wanted) {
+                (None, Some((wanted, _))) => wanted[index].clone(),
+                (None, None) if expected == Some(Type::Error) => Type::Error,
+                _ => self.written(*written),
+            };
+            self.pattern(*pattern, &ty);
+            types.push(ty);
+        }
+        let result = wanted.map_or_else(|| self.fresh(), |(_, result)| result.clone());
+        self.check(body, &result, Because::Plain);
+        Type::function(types, result)
+    }
+
+    fn match_arms(
+        &mut self,
+        scrutinee: ExprId,
+        arms: &[Arm],
+        expected: Option<(&Type, Because)>,
+    ) -> Type {
+        let matched = self.infer(scrutinee);
+        for arm in arms {
+            self.pattern(arm.pattern, &matched);
+            if let Some(guard) = arm.guard {
+                self.check(guard, &Type::BOOL, Because::Condition("if"));
+            }
+        }
+        let bodies: Vec<ExprId> = arms.iter().map(|arm| arm.body).collect();
+        self.alike(&bodies, expected, Because::Branch)
+    }
+
+    fn struct_literal(
+        &mut self,
+        path: &[NameId],
+        fields: &[(NameId, ExprId)],
+        base: Option<ExprId>,
+    ) -> Type {
+        let names: Vec<NameId> = fields.iter().map(|(name, _)| *name).collect();
+        let (ty, field_types) = self.record(path, &names, base.is_some());
+        for ((_, value), expected) in fields.iter().zip(&field_types) {
+            self.check(*value, expected, Because::Plain);
+        }
+        if let Some(base) = base {
+            self.check(base, &ty, Because::Plain);
+            self.forbid_base_of_variant(path, base);
+        }
+        ty
+    }
+}
+
+fn symbol(op: BinaryOp) -> &'static str {
+    match op {
+        BinaryOp::Implies => "->",
+        BinaryOp::Or => "||",
+        BinaryOp::And => "&&",
+        BinaryOp::Equal => "==",
+        BinaryOp::NotEqual => "!=",
+        BinaryOp::Less => "<",
+        BinaryOp::LessEqual => "<=",
+        BinaryOp::Greater => ">",
+        BinaryOp::GreaterEqual => ">=",
+        BinaryOp::Range => "..",
+        BinaryOp::Add => "+",
+        BinaryOp::Subtract => "-",
+        BinaryOp::Multiply => "*",
+        BinaryOp::Divide => "/",
+        BinaryOp::Remainder => "%",
+    }
+}

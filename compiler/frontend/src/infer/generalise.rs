@@ -1,0 +1,183 @@
+//! Ends a group's inference: what is still unknown becomes a type parameter, or a default.
+
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+use lola_syntax::ast::{BinaryOp, Expr, ItemKind};
+use lola_theory::{Bounds, Type};
+use rustc_hash::FxHashMap;
+
+use super::group::{Checker, Group, Member};
+use super::table::{Clash, Table};
+use super::{Generic, Inferred, Requirement, Scheme, exhaustive, phases};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::items::{ItemRef, Kind};
+use crate::limits;
+
+pub fn finish<'db>(
+    mut group: Group<'db>,
+    mut members: Vec<Member<'db>>,
+) -> FxHashMap<ItemRef, Inferred> {
+    solve_pending(&mut group, &mut members);
+    // After an error, a guess at what is left would only cause more errors.
+    let has_errors = members
+        .iter()
+        .any(|own| own.is_tainted || !own.diagnostics.is_empty() || own.resolved.has_errors());
+    let default = if has_errors { Type::Error } else { Type::INT };
+
+    let generics =
+        if has_errors { IndexSet::new() } else { generic_vars(&mut group.table, &members) };
+    let mut requirements: IndexSet<Requirement> = IndexSet::new();
+    for own in &mut members {
+        for pending in std::mem::take(&mut own.pending) {
+            match group.table.shallow(&pending.requirement.receiver) {
+                Type::Var(var) if generics.contains(&var) => {
+                    let finish = |ty: &Type| close(&mut group.table, ty, &generics, &default);
+                    requirements.insert(pending.requirement.map(finish));
+                }
+                _ if has_errors || !own.diagnostics.is_empty() => own.is_tainted = true,
+                _ => Checker { group: &mut group, own }.report_unsolved(&pending),
+            }
+        }
+    }
+    if requirements.len() > limits::REQUIREMENTS {
+        requirements.clear();
+        let message = "this uses too many fields and methods of types that are left open";
+        let problem = Diagnostic::new(Code::ExpansionLimit, members[0].item.head(), message);
+        members[0].diagnostics.push(problem.help("write the types of its parameters"));
+    }
+
+    let is_broken = has_errors || members.iter().any(|own| !own.diagnostics.is_empty());
+    let closing = Closing {
+        generics: if is_broken { IndexSet::new() } else { generics },
+        requirements: if is_broken { Vec::new() } else { requirements.into_iter().collect() },
+        default: if is_broken { Type::Error } else { default },
+    };
+    members.into_iter().map(|own| (own.item.clone(), closing.member(&mut group, own))).collect()
+}
+
+/// Tries the postponed fields and methods until no receiver becomes known.
+fn solve_pending<'db>(group: &mut Group<'db>, members: &mut [Member<'db>]) {
+    let mut progress = true;
+    while std::mem::take(&mut progress) {
+        for own in members.iter_mut() {
+            progress |= Checker { group, own }.retry_pending();
+        }
+    }
+}
+
+/// A stream has one type. So has a constant that divides, or `7 / 2` would be 3 at one mention
+/// and 3.5 at another.
+fn may_be_generic(own: &Member<'_>) -> bool {
+    let divides = |expr: &Expr| {
+        matches!(expr, Expr::Binary { op: BinaryOp::Divide | BinaryOp::Remainder, .. })
+    };
+    match own.item.kind {
+        Kind::Template | Kind::Fn | Kind::Simplify => true,
+        Kind::Const => !own.tree.nodes.exprs.iter().any(divides),
+        _ => false,
+    }
+}
+
+/// The variables in generic signatures, and those that follow from them through a requirement.
+fn generic_vars(table: &mut Table<'_>, members: &[Member<'_>]) -> IndexSet<u32> {
+    let mut vars_of = |generic: bool| -> IndexSet<u32> {
+        let chosen = members.iter().filter(|own| may_be_generic(own) == generic);
+        let types = chosen.flat_map(|own| own.generics.iter().chain([&own.head]));
+        types.flat_map(|ty| table.unsolved(ty)).collect()
+    };
+    let (mut generics, fixed) = (vars_of(true), vars_of(false));
+    generics.retain(|var| !fixed.contains(var));
+    let mut known = 0;
+    while known != generics.len() {
+        known = generics.len();
+        for pending in members.iter().flat_map(|own| &own.pending) {
+            let Requirement { receiver, args, result, .. } = &pending.requirement;
+            if matches!(table.shallow(receiver), Type::Var(var) if generics.contains(&var)) {
+                let vars = args.iter().flatten().chain([result]).flat_map(|ty| table.unsolved(ty));
+                generics.extend(vars.filter(|var| !fixed.contains(var)));
+            }
+        }
+    }
+    generics
+}
+
+fn close(table: &mut Table<'_>, ty: &Type, generics: &IndexSet<u32>, default: &Type) -> Type {
+    table.resolve(ty, &mut |var| match generics.get_index_of(&var) {
+        Some(index) => Type::Param(index as u32),
+        None => default.clone(),
+    })
+}
+
+/// All generic items of a group take the same parameters.
+struct Closing {
+    generics: IndexSet<u32>,
+    requirements: Vec<Requirement>,
+    default: Type,
+}
+
+impl Closing {
+    fn member<'db>(&self, group: &mut Group<'db>, mut own: Member<'db>) -> Inferred {
+        require_json_form(group, &mut own);
+        let table = &mut group.table;
+        let none = IndexSet::new();
+        let generics = if may_be_generic(&own) { &self.generics } else { &none };
+        let declared = generics.iter().map(|var| table.free(*var));
+        let declared = declared
+            .map(|free| Generic { name: free.declared.map(|(_, name)| name), bounds: free.bounds })
+            .collect();
+        let mut finish = |ty: &Type| close(table, ty, generics, &self.default);
+
+        let of_group: Vec<Type> = self.generics.iter().map(|var| Type::Var(*var)).collect();
+        let instances = own.instances.iter().map(|(name, args)| {
+            (*name, args.as_ref().unwrap_or(&of_group).iter().map(&mut finish).collect())
+        });
+        let mut inferred = Inferred {
+            instances: instances.collect(),
+            scheme: Arc::new(Scheme {
+                generics: declared,
+                ty: finish(&own.head),
+                requirements: if generics.is_empty() {
+                    Vec::new()
+                } else {
+                    self.requirements.clone()
+                },
+            }),
+            exprs: own.exprs.iter().map(&mut finish).collect(),
+            patterns: own.patterns.iter().map(&mut finish).collect(),
+            locals: own.locals.iter().map(|(name, ty)| (*name, finish(ty))).collect(),
+            is_sound: false,
+            diagnostics: Vec::new(),
+        };
+        own.note_huge_type(table);
+        if own.tree.damaged {
+            return inferred;
+        }
+        let are_patterns_typed = !own.is_tainted && own.diagnostics.is_empty();
+        phases::check(group.db, &mut own);
+        inferred.is_sound = !own.is_tainted && own.diagnostics.is_empty();
+        if are_patterns_typed {
+            exhaustive::check(group.db, &mut own);
+        }
+        Inferred { diagnostics: own.diagnostics, ..inferred }
+    }
+}
+
+fn require_json_form(group: &mut Group<'_>, own: &mut Member<'_>) {
+    let (bound, verb, advice) = match own.tree.kind {
+        ItemKind::Input { .. } => (Bounds::READ, "read", "read plain data, and build this from it"),
+        ItemKind::Output(_) => {
+            (Bounds::PRINT, "printed", "make it a `define`, which is not printed")
+        }
+        _ => return,
+    };
+    if let Err(Clash::Unmet(part, _)) = group.table.require(&own.head, bound) {
+        let message = format!("`{}` cannot be {verb}", own.item.name);
+        own.diagnostics.push(
+            Diagnostic::new(Code::NoJsonForm, own.item.head(), message)
+                .label(format!("`{}` has no JSON form", group.table.spell(&part)))
+                .note("an input or an output cannot hold a function, or a Rust type without serde")
+                .help(advice),
+        );
+    }
+}

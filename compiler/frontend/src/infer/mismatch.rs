@@ -1,0 +1,214 @@
+//! Explains why two types had to agree, and how to make them.
+
+use lola_syntax::ast::{Expr, ExprId, NameId, TypeId};
+use lola_theory::{Bounds, Con, Type};
+
+use super::group::Checker;
+use super::table::Clash;
+use crate::diagnostic::{Code, Diagnostic, Place};
+
+/// Why a type is expected.
+#[derive(Clone, Copy)]
+pub enum Because {
+    Plain,
+    Annotation(TypeId),
+    /// The item's mentions of itself, or those in its group.
+    OwnUses,
+    /// The keyword that takes a condition.
+    Condition(&'static str),
+    Logic(&'static str),
+    /// An operator and its left operand.
+    Operand(&'static str, ExprId),
+    /// The first branch.
+    Branch(ExprId),
+    /// The first element.
+    Element(ExprId),
+    /// The callee, and a position among its arguments.
+    Argument(ExprId, usize),
+    /// The method.
+    Receiver(NameId),
+    /// The stream under an offset.
+    Default(ExprId),
+    Offset,
+    Range,
+    /// What a comprehension runs over.
+    Source,
+    /// The body of a simplifier.
+    Rule,
+}
+
+impl Checker<'_, '_> {
+    pub fn mismatch(
+        &mut self,
+        id: ExprId,
+        expected: &Type,
+        found: &Type,
+        because: Because,
+        clash: Clash,
+    ) {
+        let (wanted, got) = (self.describe(expected), self.describe(found));
+        let at = self.at(id);
+        let mut problem = match &clash {
+            Clash::Unmet(part, bound) if *bound != Bounds::NUMBER => self.unmet(at, part, *bound),
+            Clash::Infinite => {
+                Diagnostic::new(Code::TypeMismatch, at, "this type would contain itself")
+                    .label(format!("this is {got}, and so is a part of it"))
+                    .help("a recursive type needs a name: declare an `enum`")
+            }
+            _ => Diagnostic::new(Code::TypeMismatch, at, format!("expected {wanted}, found {got}"))
+                .label(format!("this is {got}")),
+        };
+        if wanted == got && matches!(clash, Clash::Different) {
+            problem = problem.note("these are different types with the same name");
+        }
+        let is = format!("this is {wanted}");
+        problem = match because {
+            Because::Plain => problem,
+            Because::Annotation(ty) => problem.related(self.at(ty), "expected because of this"),
+            Because::OwnUses => (problem)
+                .related(self.own.item.head(), format!("its own uses make this {wanted}"))
+                .note("a recursive definition has one type, at every instant and in every default"),
+            Because::Condition(keyword) => problem.note(format!("`{keyword}` takes a `bool`")),
+            Because::Logic(op) => problem.note(format!("`{op}` works on `bool` values")),
+            Because::Operand(op, left) => (problem.related(self.at(left), is))
+                .note(format!("both sides of `{op}` must have the same type")),
+            Because::Branch(first) => {
+                (problem.related(self.at(first), is)).note("every branch must have the same type")
+            }
+            Because::Element(first) => (problem.related(self.at(first), is))
+                .note("all elements of a list have the same type; a tuple may mix them"),
+            Because::Argument(callee, index) => {
+                let parameter = self.parameter(callee, index);
+                problem.related(self.at(callee), format!("{parameter} must be {wanted}"))
+            }
+            Because::Receiver(method) => {
+                problem.related(self.at(method), format!("this needs {wanted}"))
+            }
+            Because::Default(stream) => (problem.related(self.at(stream), is))
+                .note("a default stands in for the stream outside the trace, so it has its type"),
+            Because::Offset => problem.note("an offset counts events, so it is an `int`"),
+            Because::Range => problem.note("`..` makes a list of `int` values"),
+            Because::Source => problem.note("`for` runs over a list"),
+            Because::Rule => problem.note("a simplifier gives `Some(result)`, or `None` if unsure"),
+        };
+        let problem = self.advise(problem, id, expected, found, because);
+        self.report(problem);
+    }
+
+    /// Reports an operand that lacks what its operator, or a string's `{}`, needs.
+    pub fn unmet_by_operand(
+        &mut self,
+        id: ExprId,
+        ty: &Type,
+        operator: Option<&str>,
+        clash: &Clash,
+    ) -> Type {
+        let Clash::Unmet(part, bound) = clash else { return Type::Error };
+        let Some(op) = operator.filter(|_| *bound == Bounds::NUMBER) else {
+            let problem = self.unmet(self.at(id), part, *bound);
+            return self.report(problem);
+        };
+        let got = self.describe(ty);
+        let problem = Diagnostic::new(
+            Code::TypeMismatch,
+            self.at(id),
+            format!("expected a number, found {got}"),
+        )
+        .label(format!("this is {got}"))
+        .note(format!("`{op}` works on `int` and `float` values"));
+        let problem = match part.con() {
+            Some(Con::String) if op == "+" => problem.help("join strings like this: \"{a}{b}\""),
+            Some(Con::List) if op == "+" => problem.help("join lists with `a.concat(b)`"),
+            _ => self.advise(problem, id, &Type::INT, part, Because::Plain),
+        };
+        self.report(problem)
+    }
+
+    fn unmet(&mut self, at: Place, part: &Type, bound: Bounds) -> Diagnostic<Place> {
+        let ability = match bound {
+            Bounds::EQUAL => "compared",
+            Bounds::ORDER => "put in order",
+            Bounds::TEXT => "written into a string",
+            _ => "read or printed",
+        };
+        let message =
+            format!("values of type `{}` cannot be {ability}", self.group.table.spell(part));
+        let problem = Diagnostic::new(Code::TypeMismatch, at, message).label("needed here");
+        match part.con() {
+            Some(Con::Lifted(_)) => problem.note("its theory does not provide that"),
+            Some(Con::Fn) => problem.help("to use the function's result, call it"),
+            _ => problem.note("it holds a function, or a Rust type that cannot"),
+        }
+    }
+
+    /// "`int`", or "a number" for a literal that has not settled.
+    fn describe(&mut self, ty: &Type) -> String {
+        match self.group.table.spell(ty).as_str() {
+            "{number}" => "a number".to_owned(),
+            spelt => format!("`{spelt}`"),
+        }
+    }
+
+    fn parameter(&self, callee: ExprId, index: usize) -> String {
+        let names = match &self.own.tree[callee] {
+            Expr::Path(path) => self.param_names(self.own.resolved.path(path)),
+            _ => None,
+        };
+        match names.as_ref().and_then(|names| names.get(index)) {
+            Some(name) => format!("its parameter `{name}`"),
+            None => format!("its argument {}", index + 1),
+        }
+    }
+
+    fn advise(
+        &mut self,
+        problem: Diagnostic<Place>,
+        id: ExprId,
+        expected: &Type,
+        found: &Type,
+        because: Because,
+    ) -> Diagnostic<Place> {
+        const NO_CONVERSION: &str = "nothing converts by itself";
+        let wants_number = self.describe(expected) == "a number";
+        let (expected, found) =
+            (self.group.table.shallow(expected), self.group.table.shallow(found));
+        let convert = |problem: Diagnostic<Place>, function: &str, expr: ExprId| {
+            let title = format!("{NO_CONVERSION}: use `{function}`");
+            problem.wrap(&title, self.at(expr), &format!("{function}("), ")")
+        };
+        match (expected.con(), found.con(), because) {
+            (Some(Con::Float), Some(Con::Int), _) => convert(problem, "float", id),
+            (
+                Some(Con::Int),
+                Some(Con::Float),
+                Because::Operand(_, other) | Because::Branch(other),
+            ) => convert(problem, "float", other),
+            (Some(Con::Int), Some(Con::Float), _) => {
+                problem.help(format!("{NO_CONVERSION}: `int(x)` drops the fraction"))
+            }
+            (con, Some(Con::Bool), _) if con == Some(&Con::Int) || wants_number => {
+                convert(problem, "toint", id)
+            }
+            (Some(Con::Bool), Some(Con::Int | Con::Float), _) => {
+                problem.help("compare the number with something, as in `x != 0`")
+            }
+            (Some(Con::Bool), Some(Con::List), _) => {
+                problem.help("`.any()` or `.all()` makes one `bool` of a list or a window")
+            }
+            (Some(Con::Option), Some(Con::Option), _) | (Some(Con::Fn), Some(Con::Fn), _) => {
+                problem
+            }
+            (Some(Con::Option), ..) => problem.help("`Some(x)` makes an `Option` of a value"),
+            (_, Some(Con::Option), _) => {
+                problem.help("this may be `None`: say what to do then, with `unwrap_or` or `match`")
+            }
+            (_, Some(Con::Fn), _) => {
+                problem.help("this is a function or a template: give it its arguments")
+            }
+            (Some(Con::Data(_)), Some(Con::String), _) => {
+                problem.help("a variant is written without quotes")
+            }
+            _ => problem,
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! What may be used when: a `fn` sees no streams, and an offset is known before the trace starts.
+//!
+//! This catches what an item's own text shows, even in a template that nothing calls. Expansion
+//! catches the rest.
+
+use lola_syntax::ast::{Expr, ExprId, ItemKind, NameId, Param};
+use lola_theory::{Implementation, Intrinsic};
+
+use super::group::Member;
+use crate::db::Db;
+use crate::diagnostic::{Code, Diagnostic, Place};
+use crate::items::Kind;
+use crate::names::Meaning;
+
+pub fn check(db: &dyn Db, own: &mut Member<'_>) {
+    let found = match own.item.kind {
+        Kind::Fn | Kind::Simplify => streams_in_function(db, own),
+        _ => varying_constants(db, own),
+    };
+    own.diagnostics.extend(found);
+}
+
+fn is_stream(db: &dyn Db, meaning: &Meaning) -> bool {
+    match meaning {
+        Meaning::Item(item) => item.kind.is_stream(),
+        Meaning::Builtin(id) => {
+            matches!(db.theory()[*id].implementation, Implementation::Intrinsic(Intrinsic::Instant))
+        }
+        _ => false,
+    }
+}
+
+/// Only the first: they all have one cause, and one cure.
+fn streams_in_function(db: &dyn Db, own: &Member<'_>) -> Vec<Diagnostic<Place>> {
+    let problem = own.tree.nodes.exprs.iter().zip(0..).find_map(|(expr, index)| {
+        let at = own.item.at(ExprId(index));
+        match expr {
+            Expr::Path(path) => {
+                let (meaning, name) = (own.resolved.path(path), &own.tree[*path.last()?]);
+                let noun = match meaning {
+                    Meaning::Item(item) if item.kind == Kind::Template => "template",
+                    _ if is_stream(db, meaning) => "stream",
+                    _ => return None,
+                };
+                let message = format!("a function cannot use the {noun} `{name}`");
+                Some(Diagnostic::new(Code::StreamInFunction, at, message))
+            }
+            Expr::Offset { .. } | Expr::Window { .. } => {
+                let message = "a function cannot look at other instants";
+                let problem = Diagnostic::new(Code::NotConstant, at, message);
+                Some(problem.label("this value exists only at run time, while the function runs"))
+            }
+            _ => None,
+        }
+    });
+    let advise = |problem: Diagnostic<Place>| {
+        (problem.note("a `fn` works on values, and sees only its arguments and constants"))
+            .help("pass the value as an argument, or write `define` for `fn` to make a template")
+    };
+    problem.map(advise).into_iter().collect()
+}
+
+fn varying_constants(db: &dyn Db, own: &Member<'_>) -> Vec<Diagnostic<Place>> {
+    let params: &[Param] = match &own.tree.kind {
+        ItemKind::Template(template) => &template.params,
+        _ => &[],
+    };
+    let conditions = params.iter().filter_map(|it| Some((it.condition?, "a `where` condition")));
+    let offsets = own.tree.nodes.exprs.iter().flat_map(|expr| match expr {
+        Expr::Offset { offset, .. } => vec![(*offset, "an offset")],
+        Expr::Window { from, to, .. } => {
+            vec![(*from, "a window's bound"), (*to, "a window's bound")]
+        }
+        _ => Vec::new(),
+    });
+    let mut blamed: Vec<&Meaning> = Vec::new();
+    let mut problems = Vec::new();
+    for (expr, what) in conditions.chain(offsets) {
+        let Some((mention, name)) = first_stream(db, own, params, expr) else { continue };
+        let meaning = &own.resolved.meanings[name.index()];
+        let problem = Diagnostic::new(
+            Code::NotConstant,
+            own.item.at(mention),
+            format!("{what} must be a constant"),
+        )
+        .label(format!("`{}` is a stream, which changes from event to event", own.tree[name]))
+        .note("how far a monitor looks is fixed before it starts, so that its memory is too");
+        match meaning {
+            Meaning::Local(_) if blamed.contains(&meaning) => {}
+            Meaning::Local(param) => {
+                blamed.push(meaning);
+                let title = "a parameter is a stream unless it is marked `const`";
+                problems.push(problem.wrap(title, own.item.at(*param), "const ", ""));
+            }
+            _ => problems.push(
+                problem.help("take a window of the greatest width, and index it with `.get(i)`"),
+            ),
+        }
+    }
+    problems
+}
+
+/// The first mention of a stream, or of a stream parameter, outside any lambda.
+fn first_stream(
+    db: &dyn Db,
+    own: &Member<'_>,
+    params: &[Param],
+    root: ExprId,
+) -> Option<(ExprId, NameId)> {
+    let mut pending = vec![root];
+    while let Some(id) = pending.pop() {
+        match &own.tree[id] {
+            Expr::Lambda { .. } => {}
+            Expr::Path(path) => {
+                let meaning = own.resolved.path(path);
+                let is_it =
+                    |param: &Param| !param.is_const && *meaning == Meaning::Local(param.name);
+                if is_stream(db, meaning) || params.iter().any(is_it) {
+                    return Some((id, *path.last()?));
+                }
+            }
+            other => pending.extend(other.children().into_iter().rev()),
+        }
+    }
+    None
+}

@@ -1,0 +1,272 @@
+//! The names that a file sees. This reads no item's body, so editing one changes nothing here.
+
+use lola_syntax::ast::{Item, ItemKind, Name, NameId, Node, UseTail};
+use rustc_hash::FxHashMap;
+
+use super::modules::{Import, imported_files, imports};
+use super::resolve::Meaning;
+use super::unknown;
+use crate::db::{Db, SourceFile};
+use crate::diagnostic::{Code, Diagnostic, Place};
+use crate::items::{ItemRef, Kind, items};
+
+/// The same name may mean one thing in each space.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Space {
+    Value,
+    Type,
+    Module,
+    /// Consulted for a value that nothing else names.
+    Variant,
+}
+
+impl Space {
+    fn of(kind: Kind) -> Option<Space> {
+        (kind.is_value().then_some(Space::Value)).or(kind.is_type().then_some(Space::Type))
+    }
+}
+
+/// A file's own declarations. Of two with one name, the first counts.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Declared {
+    pub by_name: FxHashMap<(Space, Name), ItemRef>,
+    pub duplicates: Vec<Diagnostic<Place>>,
+}
+
+impl Declared {
+    /// What another file may import: all but the names that start with `_`.
+    pub fn exported(&self, space: Space, name: &Name) -> Option<&ItemRef> {
+        self.by_name.get(&(space, name.clone())).filter(|_| !name.starts_with('_'))
+    }
+}
+
+#[salsa::tracked]
+pub fn declared(db: &dyn Db, file: SourceFile) -> Declared {
+    let mut declared = Declared::default();
+    for item in items(db, file).iter().filter(|item| !item.name.is_empty()) {
+        let Some(space) = Space::of(item.kind) else { continue };
+        let first = declared.by_name.entry((space, item.name.clone())).or_insert(item.clone());
+        if first != item {
+            declared.duplicates.push(
+                unknown::duplicate(&item.name, item.head(), first.head())
+                    .note("each stream, constant, function and type has exactly one definition"),
+            );
+        }
+    }
+    declared
+}
+
+/// An enum's variants, and whether a syntax error may have lost some.
+pub fn variant_names<'db>(db: &'db dyn Db, item: &ItemRef) -> &'db (Vec<Name>, bool) {
+    variants_of(db, item.clone(), ())
+}
+
+#[salsa::tracked]
+fn variants_of(db: &dyn Db, item: ItemRef, _key: ()) -> (Vec<Name>, bool) {
+    match item.tree(db).map(|tree| (tree, &tree.kind)) {
+        Some((tree, ItemKind::Enum { variants, .. })) => {
+            (variants.iter().map(|variant| tree[variant.name].clone()).collect(), tree.damaged)
+        }
+        _ => (Vec::new(), false),
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Binding {
+    pub meaning: Meaning,
+    /// The part of a `use` that brought it.
+    pub import: Option<Place>,
+}
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Scope {
+    /// More than one binding makes a name ambiguous.
+    pub names: FxHashMap<(Space, Name), Vec<Binding>>,
+    /// What each `use` brings: the name there, and its meaning (the module, for a `*`).
+    pub imported: Vec<(Place, Meaning)>,
+    /// A broken `*` import may have hidden any name.
+    pub has_lost_names: bool,
+    /// A broken enum may have hidden a variant.
+    pub has_lost_variants: bool,
+    pub diagnostics: Vec<Diagnostic<Place>>,
+}
+
+impl Scope {
+    pub fn get(&self, space: Space, name: &Name) -> &[Binding] {
+        self.names.get(&(space, name.clone())).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn names_in(&self, space: Space) -> impl Iterator<Item = &str> {
+        self.names.keys().filter(move |key| key.0 == space).map(|key| key.1.as_str())
+    }
+}
+
+#[salsa::tracked]
+pub fn scope(db: &dyn Db, file: SourceFile) -> Scope {
+    let mut builder = Builder { db, scope: Scope::default(), globs: Vec::new() };
+    for (space, item) in declarations(db, file) {
+        builder.bind(
+            space,
+            &item.name,
+            Binding { meaning: Meaning::Item(item.clone()), import: None },
+        );
+    }
+    builder.scope.diagnostics.extend(declared(db, file).duplicates.iter().cloned());
+    for import in imports(db, file) {
+        if let Some(tree) = import.item.tree(db) {
+            builder.import(import, tree);
+        }
+    }
+    builder.bind_globs();
+    builder.scope
+}
+
+/// The declarations that count, in source order.
+fn declarations(db: &dyn Db, file: SourceFile) -> impl Iterator<Item = (Space, &ItemRef)> {
+    let declared = declared(db, file);
+    items(db, file).iter().filter_map(move |item| {
+        let space = Space::of(item.kind)?;
+        (declared.by_name.get(&(space, item.name.clone())) == Some(item)).then_some((space, item))
+    })
+}
+
+struct Builder<'db> {
+    db: &'db dyn Db,
+    scope: Scope,
+    globs: Vec<(SourceFile, Place)>,
+}
+
+impl Builder<'_> {
+    fn bind(&mut self, space: Space, name: &Name, binding: Binding) {
+        if let Meaning::Item(item) = &binding.meaning
+            && item.kind == Kind::Enum
+        {
+            let (variants, is_damaged) = variant_names(self.db, item);
+            self.scope.has_lost_variants |= is_damaged;
+            for (index, variant) in variants.iter().enumerate() {
+                let bindings =
+                    self.scope.names.entry((Space::Variant, variant.clone())).or_default();
+                let is_of_item =
+                    |it: &Binding| matches!(&it.meaning, Meaning::Variant(of, _) if of == item);
+                if !bindings.iter().any(is_of_item) {
+                    let meaning = Meaning::Variant(item.clone(), index as u32);
+                    bindings.push(Binding { meaning, import: binding.import.clone() });
+                }
+            }
+        }
+        let bindings = self.scope.names.entry((space, name.clone())).or_default();
+        if bindings.iter().all(|it| it.meaning != binding.meaning) {
+            bindings.push(binding);
+        }
+    }
+
+    fn import(&mut self, import: &Import, tree: &Item) {
+        let ItemKind::Use { path, tail } = &tree.kind else { return };
+        self.scope.diagnostics.extend(import.problem.clone());
+        self.scope.has_lost_names |= tree.damaged;
+        let module = import.module.filter(|module| !self.report_cycle(&import.item, *module));
+        let Some(last) = path.last() else { return };
+        let item = &import.item;
+        match (tail, module) {
+            (UseTail::Glob, None) => self.scope.has_lost_names = true,
+            (UseTail::Glob, Some(module)) => {
+                self.globs.push((module, item.at(*last)));
+                self.scope.imported.push((item.at(*last), Meaning::Module(module)));
+            }
+            (UseTail::Single { alias }, Some(module)) if !import.ends_in_item => {
+                let name = &tree[alias.unwrap_or(*last)];
+                self.bind_import(Space::Module, name, Meaning::Module(module), item.at(*last));
+            }
+            (UseTail::Single { alias }, _) => self.import_item(item, tree, module, *last, *alias),
+            (UseTail::Group(entries), _) => {
+                for entry in entries {
+                    self.import_item(item, tree, module, entry.name, entry.alias);
+                }
+            }
+        }
+    }
+
+    fn import_item(
+        &mut self,
+        item: &ItemRef,
+        tree: &Item,
+        module: Option<SourceFile>,
+        name: NameId,
+        alias: Option<NameId>,
+    ) {
+        let (db, local_name) = (self.db, &tree[alias.unwrap_or(name)]);
+        let mut is_found = false;
+        for space in [Space::Value, Space::Type] {
+            if let Some(found) = module.and_then(|it| declared(db, it).exported(space, &tree[name]))
+            {
+                self.bind_import(space, local_name, Meaning::Item(found.clone()), item.at(name));
+                is_found = true;
+            }
+        }
+        if is_found {
+            return;
+        }
+        if let Some(module) = module.filter(|_| !tree.damaged) {
+            self.scope.diagnostics.push(unknown::in_module(db, module, &tree[name], item.at(name)));
+        }
+        // It may have been an enum, and then its variants are lost with it.
+        self.scope.has_lost_variants |= local_name.starts_with(char::is_uppercase);
+        for space in [Space::Value, Space::Type, Space::Module] {
+            if self.scope.get(space, local_name).is_empty() {
+                self.bind(space, local_name, Binding { meaning: Meaning::Error, import: None });
+            }
+        }
+    }
+
+    fn bind_import(&mut self, space: Space, name: &Name, meaning: Meaning, at: Place) {
+        self.scope.imported.push((at.clone(), meaning.clone()));
+        let first = match self.scope.get(space, name).first() {
+            None => return self.bind(space, name, Binding { meaning, import: Some(at) }),
+            Some(other) if other.meaning == meaning => return,
+            Some(Binding { import: Some(first), .. }) => first.clone(),
+            Some(Binding { meaning: Meaning::Item(first), .. }) => first.head(),
+            Some(_) => return,
+        };
+        let problem = unknown::duplicate(name, at, first).label("imported here");
+        self.scope.diagnostics.push(problem.help("import it under another name, with `as`"));
+    }
+
+    /// A `*` brings only the names that nothing else has taken.
+    fn bind_globs(&mut self) {
+        let mut fresh = Vec::new();
+        for (module, at) in std::mem::take(&mut self.globs) {
+            for (space, item) in declarations(self.db, module) {
+                if !item.name.starts_with('_') && self.scope.get(space, &item.name).is_empty() {
+                    fresh.push((space, item, at.clone()));
+                }
+            }
+        }
+        for (space, item, at) in fresh {
+            let binding = Binding { meaning: Meaning::Item(item.clone()), import: Some(at) };
+            self.bind(space, &item.name, binding);
+        }
+    }
+
+    /// Whether `module` leads back to the importing file. Types are inferred file by file, so
+    /// such an import is cut.
+    fn report_cycle(&mut self, item: &ItemRef, module: SourceFile) -> bool {
+        let db = self.db;
+        let is_cyclic = !module.is_std(db)
+            && (module == item.file || imported_files(db, module).contains(&item.file));
+        if is_cyclic {
+            let (this, other) = (item.file.name(db), module.name(db));
+            let label = if module == item.file {
+                "this is the file itself".to_owned()
+            } else {
+                format!("`{other}` imports `{this}` in turn, directly or through others")
+            };
+            let message = format!("`{this}` imports itself");
+            self.scope.diagnostics.push(
+                Diagnostic::new(Code::CyclicDefinition, item.at(Node::Item), message)
+                    .label(label)
+                    .help("move what the files share into a file that imports none of them"),
+            );
+        }
+        is_cyclic
+    }
+}

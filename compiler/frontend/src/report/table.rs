@@ -1,0 +1,107 @@
+//! A specification's resources, for people.
+
+use lola_plan::Role;
+use lola_theory::Repr;
+use unicode_width::UnicodeWidthStr;
+
+use super::role_name;
+use crate::diagnostic::words::{count, excerpt, visible};
+use crate::{Checked, StreamResources};
+
+pub fn table(name: &str, checked: &Checked) -> String {
+    let (plan, resources) = (&checked.plan, checked.resources());
+    let is_inner =
+        |it: &&StreamResources| matches!(plan[it.stream].role, Role::Instance | Role::Helper);
+    let (inner, declared): (Vec<&StreamResources>, Vec<&StreamResources>) =
+        resources.streams.iter().partition(is_inner);
+
+    let mut rows =
+        vec![["stream", "kind", "type", "latency", "back reference", "memory"].map(str::to_owned)];
+    for it in declared {
+        let stream = &plan[it.stream];
+        rows.push([
+            visible(&excerpt(&stream.name)),
+            role_name(stream.role).to_owned(),
+            if stream.role == Role::Trigger {
+                "bool".to_owned()
+            } else {
+                visible(&stream.ty.to_string())
+            },
+            describe_latency(it.latency),
+            it.back_reference.to_string(),
+            describe_memory(it.cells),
+        ]);
+    }
+    if !inner.is_empty() {
+        let mut row: [String; 6] = Default::default();
+        row[0] = format!("({} more)", inner.len());
+        row[1] = "inner".to_owned();
+        row[4] = inner.iter().map(|it| it.back_reference).fold(0, i64::min).to_string();
+        row[5] = describe_memory(total(inner.iter().map(|it| it.cells)));
+        rows.push(row);
+    }
+
+    let memory = match total(resources.streams.iter().map(|it| it.bytes)) {
+        None => "grows while values stay undecided".to_owned(),
+        Some(bytes) => {
+            let is_boxed = |it: &StreamResources| {
+                plan[it.stream].ty.repr() == Repr::Boxed && plan[it.stream].role != Role::Trigger
+            };
+            let rest = if resources.streams.iter().any(is_boxed) {
+                ", plus what strings and collections hold"
+            } else {
+                ""
+            };
+            format!("{}{rest}", describe_bytes(bytes))
+        }
+    };
+    let (name, latency) = (visible(name), describe_latency(resources.latency));
+    let summary = format!(
+        "{name}: latency {latency}, back reference {}, memory {memory}\n",
+        resources.back_reference
+    );
+    if rows.len() == 1 { summary } else { summary + &align(&rows) }
+}
+
+pub fn describe_latency(latency: Option<i64>) -> String {
+    latency.map_or("unbounded".to_owned(), |events| events.to_string())
+}
+
+pub fn describe_memory(cells: Option<i64>) -> String {
+    cells.map_or("unbounded".to_owned(), |cells| count(cells, "value"))
+}
+
+fn describe_bytes(bytes: i64) -> String {
+    match (bytes.max(1).ilog2() / 10).min(4) {
+        0 => count(bytes, "byte"),
+        scale => format!(
+            "{:.1} {}iB",
+            bytes as f64 / 1024_f64.powi(scale as i32),
+            ["K", "M", "G", "T"][scale as usize - 1]
+        ),
+    }
+}
+
+fn total(mut amounts: impl Iterator<Item = Option<i64>>) -> Option<i64> {
+    amounts.try_fold(0, |sum: i64, amount| Some(sum.saturating_add(amount?)))
+}
+
+fn align(rows: &[[String; 6]]) -> String {
+    const FIRST_NUMERIC: usize = 3;
+    let widths: [usize; 6] = std::array::from_fn(|column| {
+        rows.iter().map(|row| row[column].width()).fold(0, usize::max)
+    });
+    let mut text = String::new();
+    for row in rows {
+        for (column, cell) in row.iter().enumerate() {
+            let padding = " ".repeat(widths[column] - cell.width());
+            text.extend(if column < FIRST_NUMERIC {
+                ["  ", cell, &padding]
+            } else {
+                ["  ", &padding, cell]
+            });
+        }
+        text.push('\n');
+    }
+    text
+}
