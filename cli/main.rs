@@ -1,1 +1,5 @@
-fn main() {}
+//! The `lola` command.
+
+fn main() -> std::process::ExitCode {
+    lola::main(&lola_theory::Theory::standard())
+}

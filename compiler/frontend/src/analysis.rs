@@ -60,6 +60,8 @@ pub fn analyse(db: &dyn Db, file: SourceFile) -> Analysis {
     }
     diagnostics
         .sort_by_key(|it| (files.iter().position(|file| *file == it.at.file), it.at.span.start));
+    // The parser repeats the middle of `a < b < c`, and with it any error there.
+    diagnostics.dedup_by(|a, b| (a.code, a.at, &a.message) == (b.code, b.at, &b.message));
     let checked = (!has_errors).then(|| Checked {
         plan: Arc::new(expansion.plan),
         graph,

@@ -140,7 +140,7 @@ impl Checker<'_, '_> {
         use BinaryOp::{
             And, Equal, Greater, GreaterEqual, Implies, Less, LessEqual, NotEqual, Or, Range,
         };
-        let symbol = symbol(op);
+        let symbol = op.symbol();
         let bounds = match op {
             Implies | Or | And => {
                 self.check(left, &Type::BOOL, Because::Logic(symbol));
@@ -222,25 +222,5 @@ impl Checker<'_, '_> {
             self.forbid_base_of_variant(path, base);
         }
         ty
-    }
-}
-
-fn symbol(op: BinaryOp) -> &'static str {
-    match op {
-        BinaryOp::Implies => "->",
-        BinaryOp::Or => "||",
-        BinaryOp::And => "&&",
-        BinaryOp::Equal => "==",
-        BinaryOp::NotEqual => "!=",
-        BinaryOp::Less => "<",
-        BinaryOp::LessEqual => "<=",
-        BinaryOp::Greater => ">",
-        BinaryOp::GreaterEqual => ">=",
-        BinaryOp::Range => "..",
-        BinaryOp::Add => "+",
-        BinaryOp::Subtract => "-",
-        BinaryOp::Multiply => "*",
-        BinaryOp::Divide => "/",
-        BinaryOp::Remainder => "%",
     }
 }

@@ -14,7 +14,9 @@ use crate::names::Meaning;
 
 pub fn check(db: &dyn Db, own: &mut Member<'_>) {
     let found = match own.item.kind {
-        Kind::Fn | Kind::Simplify => streams_in_function(db, own),
+        Kind::Fn | Kind::Simplify => {
+            streams_in_function(db, own).or_else(|| template_parameter(own)).into_iter().collect()
+        }
         _ => varying_constants(db, own),
     };
     own.diagnostics.extend(found);
@@ -31,7 +33,7 @@ fn is_stream(db: &dyn Db, meaning: &Meaning) -> bool {
 }
 
 /// Only the first: they all have one cause, and one cure.
-fn streams_in_function(db: &dyn Db, own: &Member<'_>) -> Vec<Diagnostic<Place>> {
+fn streams_in_function(db: &dyn Db, own: &Member<'_>) -> Option<Diagnostic<Place>> {
     let problem = own.tree.nodes.exprs.iter().zip(0..).find_map(|(expr, index)| {
         let at = own.item.at(ExprId(index));
         match expr {
@@ -57,7 +59,15 @@ fn streams_in_function(db: &dyn Db, own: &Member<'_>) -> Vec<Diagnostic<Place>> 
         (problem.note("a `fn` works on values, and sees only its arguments and constants"))
             .help("pass the value as an argument, or write `define` for `fn` to make a template")
     };
-    problem.map(advise).into_iter().collect()
+    problem.map(advise)
+}
+
+fn template_parameter(own: &Member<'_>) -> Option<Diagnostic<Place>> {
+    let ItemKind::Fn(function) = &own.tree.kind else { return None };
+    let param = function.params.iter().find(|it| it.is_const || it.condition.is_some())?;
+    let message = "only a template's parameter can have `const` or `where`";
+    let problem = Diagnostic::new(Code::Syntax, own.item.at(param.name), message);
+    Some(problem.help("remove it, or write `define` for `fn` to make a template"))
 }
 
 fn varying_constants(db: &dyn Db, own: &Member<'_>) -> Vec<Diagnostic<Place>> {

@@ -1,0 +1,43 @@
+//! Parses the command line and hands over to a subcommand.
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use lola_theory::Theory;
+
+use crate::status::Failure;
+use crate::{check, explain, graph, run};
+
+/// Check Lola specifications, and monitor logs and live systems against them
+#[derive(Parser)]
+#[command(name = "lola", version, after_help = EXIT_STATUS)]
+struct App {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXIT_STATUS: &str = "Exit status: 0 fine; 1 a trigger fired or a check found something; \
+    2 bad arguments or specification; 3 bad trace or a fault.";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Monitor a trace, from a file or live from standard input
+    Run(run::Args),
+    /// Report errors, then latency, back reference and memory
+    Check(check::Args),
+    /// Print the dependency graph
+    Graph(graph::Args),
+    /// Explain a diagnostic's code, or list the codes
+    Explain(explain::Args),
+}
+
+/// Runs the `lola` command line with `theory`.
+pub fn main(theory: &Theory) -> ExitCode {
+    let outcome = match App::parse().command {
+        Command::Run(args) => run::run(&args, theory),
+        Command::Check(args) => check::run(&args, theory),
+        Command::Graph(args) => graph::run(&args, theory),
+        Command::Explain(args) => explain::run(&args),
+    };
+    outcome.unwrap_or_else(Failure::report).into()
+}

@@ -1,0 +1,98 @@
+//! Reads a specification from disk and compiles it.
+
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use lola_frontend::diagnostic::words::{count, visible};
+use lola_frontend::{
+    Code, Database, Db, Diagnostic, Files, ReadError, Severity, SourceFile, analyse,
+};
+use lola_plan::Plan;
+use lola_theory::Theory;
+
+use crate::status::{Failure, Status};
+use crate::terminal;
+
+/// Past this many, one more diagnostic only buries the first.
+const MOST_DIAGNOSTICS_SHOWN: usize = 100;
+
+pub struct Disk;
+
+impl Files for Disk {
+    fn read(&self, path: &Path) -> Result<String, ReadError> {
+        let bytes = std::fs::read(path).map_err(|error| match error.kind() {
+            ErrorKind::NotFound | ErrorKind::NotADirectory => ReadError::NotFound,
+            _ => ReadError::Unreadable(error.to_string()),
+        })?;
+        lola_trace::decode_text(&bytes).map_err(|problem| ReadError::Unreadable(problem.to_string()))
+    }
+}
+
+#[derive(clap::Args)]
+pub struct SpecArgs {
+    /// The specification, a .lola file
+    pub spec: PathBuf,
+    #[command(flatten)]
+    pub settings: Settings,
+}
+
+#[derive(clap::Args)]
+pub struct Settings {
+    /// Give a `const` another value
+    #[arg(long, value_name = "NAME=VALUE", value_parser = split_setting)]
+    set: Vec<(String, String)>,
+}
+
+fn split_setting(text: &str) -> Result<(String, String), String> {
+    let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE, such as `LIMIT=10`")?;
+    Ok((name.trim().to_owned(), value.to_owned()))
+}
+
+impl SpecArgs {
+    /// Prints the errors, and the warnings that can change what a run reports.
+    pub fn compile(&self, theory: &Theory) -> Result<Arc<Plan>, Failure> {
+        let (db, file) = self.settings.open(&self.spec, theory)?;
+        let analysis = analyse(&db, file);
+        let matters =
+            |it: &&Diagnostic| it.code != Code::Unused && it.code.severity() != Severity::Note;
+        report(&db, &analysis.diagnostics.iter().filter(matters).collect::<Vec<_>>());
+        let checked = analysis.checked.as_ref().ok_or(Failure::silent(Status::BadSpec))?;
+        Ok(checked.plan.clone())
+    }
+}
+
+impl Settings {
+    pub fn open(&self, path: &Path, theory: &Theory) -> Result<(Database, SourceFile), Failure> {
+        let bad = |message: String| Failure::new(Status::BadSpec, visible(&message));
+        let mut db = Database::new(theory.clone(), Disk);
+        let file = db.file(path);
+        if let Err(error) = file.contents(&db) {
+            return Err(bad(format!("cannot read `{}`: {error}", path.display())));
+        }
+        for (name, value) in &self.set {
+            lola_frontend::set_constant(&mut db, file, name, value)
+                .map_err(|cause| bad(format!("--set {name}: {cause}")))?;
+        }
+        Ok((db, file))
+    }
+}
+
+/// Prints diagnostics, and a last line if there are errors.
+pub fn report(db: &Database, diagnostics: &[&Diagnostic]) {
+    for diagnostic in diagnostics.iter().take(MOST_DIAGNOSTICS_SHOWN) {
+        terminal::report(&(lola_frontend::render(db, diagnostic, true) + "\n"));
+    }
+    if let Some(hidden @ 1..) = diagnostics.len().checked_sub(MOST_DIAGNOSTICS_SHOWN) {
+        terminal::report(&format!("... and {hidden} more, which `lola check --format json` lists"));
+    }
+    let errors: Vec<Code> =
+        diagnostics.iter().filter(|it| it.is_error()).map(|it| it.code).collect();
+    if let Some(first) = errors.first() {
+        let found = count(errors.len(), "error");
+        terminal::report(&format!(
+            "Found {found}. To learn more, try `lola explain {}`.",
+            first.name()
+        ));
+    }
+}
