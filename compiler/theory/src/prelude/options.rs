@@ -24,7 +24,7 @@ pub(super) fn declare(p: &mut Prelude) {
         });
     p.add("Option<T>.is_some_and(f: fn(T) -> bool) -> bool", "Whether a content passes `f`.")
         .runs(|c| c.option(0)?.map_or(boolean(false), |it| c.apply(&[it])));
-    p.add("Option<T>.or(other: Option<T>) -> Option<T>", "Itself, or `other` for `None`.")
+    p.add("Option<T>.or_else(other: Option<T>) -> Option<T>", "Itself, or `other` for `None`.")
         .runs(|c| if c.value(0)?.is_none() { c.value(1) } else { c.value(0) }.cloned());
     p.add("Option<T>.to_list() -> List<T>", "A list of the content, or the empty list.")
         .runs(|c| list(c.option(0)?));

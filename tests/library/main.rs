@@ -1,0 +1,12 @@
+//! The standard library and the prelude, tested through Lola source.
+
+mod builtins;
+mod examples;
+mod geometry;
+mod harness;
+mod lifted;
+mod modules;
+mod reference;
+mod robustness;
+mod statistics;
+mod temporal;
