@@ -1,6 +1,7 @@
 //! `std::geo` on a small grid, where corners, edges and collinear points are common.
 
 use lola_theory::Value;
+use proptest::collection::vec;
 use proptest::prelude::*;
 
 use crate::harness::{Spec, seeded};
@@ -43,7 +44,7 @@ proptest! {
     #![proptest_config(seeded(2))]
 
     #[test]
-    fn polygons(cases in prop::collection::vec((prop::collection::vec(grid(), 0..7), grid()), 300)) {
+    fn polygons(cases in vec((vec(grid(), 0..7), grid()), 300)) {
         let spec = Spec::new(
             "use std::geo\ninput zone: geo::Polygon\ninput p: geo::Point
              output inside = geo::contains(zone, p)\noutput margin = geo::margin(zone, p)",
@@ -52,7 +53,8 @@ proptest! {
             [Value::List(zone.iter().copied().map(point).collect()), point(*p)]
         };
         let run = spec.run(&Vec::from_iter(cases.iter().map(event)));
-        for (((zone, p), inside), margin) in cases.iter().zip(run.bools("inside")).zip(run.floats("margin")) {
+        let results = run.bools("inside").into_iter().zip(run.floats("margin"));
+        for ((zone, p), (inside, margin)) in cases.iter().zip(results) {
             let sides = || zone.iter().zip(zone.iter().cycle().skip(1));
             let (x, y) = (f64::from(p.0), f64::from(p.1));
             let distance = sides().map(|(a, b)| gap(*a, *b, (x, y))).fold(f64::INFINITY, f64::min);
@@ -61,19 +63,22 @@ proptest! {
                 f64::from(ax * by - ay * bx).atan2(f64::from(ax * bx + ay * by))
             };
             let windings = (sides().map(turn).sum::<f64>() / std::f64::consts::TAU).round();
-            prop_assert_eq!(inside, distance < TOLERANCE || windings % 2.0 != 0.0, "{:?} {:?}", zone, p);
+            let is_covered = distance < TOLERANCE || windings % 2.0 != 0.0;
+            prop_assert_eq!(inside, is_covered, "{:?} {:?}", zone, p);
             let expected = if inside { distance } else { -distance };
-            prop_assert!(margin == expected || (margin - expected).abs() < TOLERANCE, "{zone:?} {p:?}");
+            let is_close = margin == expected || (margin - expected).abs() < TOLERANCE;
+            prop_assert!(is_close, "{zone:?} {p:?}");
         }
     }
 
     #[test]
-    fn segments_and_triangles(cases in prop::collection::vec([grid(), grid(), grid(), grid()], 200)) {
+    fn segments_and_triangles(cases in vec([grid(), grid(), grid(), grid()], 200)) {
         let spec = Spec::new(
             "use std::geo::*\ninput a: Point\ninput b: Point\ninput c: Point\ninput d: Point
              output meet = intersects(segment(a, b), segment(c, d))
              define half = perimeter([a, b, c]) / 2
-             define heron = half * (half - distance(a, b)) * (half - distance(b, c)) * (half - distance(c, a))
+             define short(p, q) = half - distance(p, q)
+             define heron = half * short(a, b) * short(b, c) * short(c, a)
              output error = abs(pow(area([a, b, c]), 2) - heron)",
         );
         let run = spec.run(&Vec::from_iter(cases.iter().map(|case| case.map(point))));

@@ -41,7 +41,9 @@ fn lifted_values_work_with_the_prelude() {
 
 #[test]
 fn a_stream_carries_a_lifted_value_and_a_panic_is_a_fault_at_its_instant() {
-    let source = "input x: int\ndefine seen: Tally = seen[-1, tally()].add(x)\noutput o = float(seen.nth(x))";
+    let source = "input x: int
+        define seen: Tally = seen[-1, tally()].add(x)
+        output o = float(seen.nth(x))";
     let spec = Spec::compile(theory(), source).unwrap();
     assert_eq!(spec.run(&ints([0, 1, 1, 0])).floats("o"), [0.0, 1.0, 1.0, 0.0]);
     assert_eq!(

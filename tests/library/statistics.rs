@@ -88,15 +88,20 @@ proptest! {
     #[test]
     fn edges_and_totals(traces in traces(2)) {
         let positive = |x: &&f64| **x > 0.0;
-        let definitions: [Definition; 11] = [
+        let definitions: [Definition; 12] = [
             ("toint(rising(x > 0))", &|x| step(x, |before, now| before <= 0.0 && now > 0.0)),
             ("toint(falling(x > 0))", &|x| step(x, |before, now| before > 0.0 && now <= 0.0)),
             ("toint(changed(x))", &|x| step(x, |before, now| before != now)),
             ("toint(crossover(x, -x))", &|x| step(x, |before, now| before <= 0.0 && now > 0.0)),
             ("delta(x)", &|x| x[x.len() - 1] - last(2, x)[0]),
-            ("hold(if x > 0 then Some(x) else None, -7)", &|x| *x.iter().rfind(positive).unwrap_or(&-7.0)),
+            ("hold(if x > 0 then Some(x) else None, -7)", &|x| {
+                *x.iter().rfind(positive).unwrap_or(&-7.0)
+            }),
             ("fold(|a, b| b - a, 3, x)", &|x| x.iter().fold(3.0, |a, b| b - a)),
             ("fold(max, -1, x)", &|x| x.iter().copied().fold(-1.0, f64::max)),
+            ("fold(if x > 0 then max else min, 0, x)", &|x| {
+                x.iter().fold(0.0, |a, b| if *b > 0.0 { b.max(a) } else { b.min(a) })
+            }),
             ("count(x > 0)", &|x| x.iter().filter(positive).count() as f64),
             ("total(x)", &|x| x.iter().sum()),
             ("streak(x > 0)", &|x| x.iter().rev().take_while(positive).count() as f64),
@@ -109,7 +114,8 @@ proptest! {
 fn what_has_left_the_window_leaves_no_mark() {
     let spec = Spec::new(
         "use std::stats::*\ninput x: float
-         output exact = (sum(5, x), sma(5, x), wma(5, x), stddev(5, x), highest(5, x)) == (0.5, x, x, 0.0, x)",
+         define all = (sum(5, x), sma(5, x), wma(5, x), stddev(5, x), highest(5, x))
+         output exact = all == (0.5, x, x, 0.0, x)",
     );
     let trace = [1e300, f64::NAN, f64::INFINITY, 3.0].into_iter().chain([0.1; 30]);
     let run = spec.run(&Vec::from_iter(trace.map(|x| [Value::Float(x)])));

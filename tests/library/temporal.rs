@@ -190,7 +190,8 @@ proptest! {
             "ltl::until(p, q) == mtl::until(0, 1000000, p, q)",
             "ltl::since(p, q) == mtl::since(0, 1000000, p, q)",
         ];
-        let laws = laws.map(|law| operator(law.replace('#', &format!("{a}, {b}")), |_, _| true, None));
+        let bounds = format!("{a}, {b}");
+        let laws = laws.map(|law| operator(law.replace('#', &bounds), |_, _| true, None));
         check(&p, &q, &laws, &traces);
     }
 }

@@ -25,7 +25,7 @@ const OWN_TYPES: [&str; 10] =
 /// | `String`, `&str` | `string` |
 /// | `Option<T>`, tuples of 2 to 6 | the same |
 /// | `Vec<T>`, `[T; N]`, and `&[T]` as a parameter | `List<T>` |
-/// | a type declared with [`lift_type!`](crate::lift_type), or `&` of it in a parameter | its name |
+/// | a type declared with [`lift_type!`](crate::lift_type), or `&` of it as input | its name |
 /// | `Result<T, E>` as a result, where `E: Display` | `T` |
 ///
 /// An `Err` or a panic is a fault at that instant, with its message. To keep such a panic off

@@ -1,4 +1,4 @@
-//! Rust types that Lola code can pass around but not look into. Only `lift_type!` names these items.
+//! Rust types that Lola code can pass around but not look into. Only `lift_type!` names this.
 
 use std::any::{Any, TypeId, type_name};
 use std::cmp::Ordering;
@@ -35,7 +35,8 @@ use crate::{Bounds, Lifted, LiftedType, Value, unwind};
 ///     Address = std::net::IpAddr: Deserialize + Serialize + Ord + Display
 /// }
 ///
-/// let theory = lola::Theory::builder().method("is_loopback", std::net::IpAddr::is_loopback).build()?;
+/// let theory =
+///     lola::Theory::builder().method("is_loopback", std::net::IpAddr::is_loopback).build()?;
 /// # Ok::<(), lola::TheoryError>(())
 /// ```
 #[macro_export]

@@ -56,8 +56,8 @@ pub(super) fn declare(p: &mut Prelude) {
         .runs(|c| Ok(c.string(0)?.trim().parse().map_or(Value::NONE, Value::Float)));
     p.add(
         "string.matches(regex: string) -> bool",
-        "Whether `regex`, in the syntax of Rust's regex crate, matches anywhere. `^` and `$` anchor \
-         it. A malformed one is an error if constant, and otherwise a fault.",
+        "Whether `regex`, in the syntax of Rust's regex crate, matches anywhere. `^` and `$` \
+         anchor it. A malformed one is an error if constant, and otherwise a fault.",
     )
     .specialised(|usage| with_regex(usage, |regex, text| boolean(regex.is_match(text))));
     p.add(

@@ -13,7 +13,7 @@ fn on_small_stack(test: fn()) {
     std::thread::Builder::new().stack_size(64 * 1024).spawn(test).unwrap().join().unwrap();
 }
 
-/// `enum Nest { End(int), Plain(Nest), Maybe(Option<Nest>), Many(List<Nest>), Keyed(Map<int, Nest>) }`
+/// An enum that holds itself directly, and inside each kind of collection.
 fn nest_type() -> (Type, TypeTable) {
     let name = Arc::new(DataName { module: "".into(), name: "Nest".into(), is_plain_enum: false });
     let nest = Type::new(Con::Data(name.clone()), []);

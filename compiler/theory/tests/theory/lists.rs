@@ -1,4 +1,5 @@
 use lola_theory::{List, Value};
+use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -15,20 +16,20 @@ proptest! {
 
     #[test]
     fn a_list_behaves_as_a_vector(
-        steps in prop::collection::vec((0..8, prop_oneof![0..4usize, 0..150usize, 0..3000usize]), 1..25),
+        steps in vec((0..8, prop_oneof![0..4usize, 0..150usize, 0..3000usize]), 1..25),
     ) {
         let (mut list, mut model) = (ints(&[]), Vec::new());
         for (kind, n) in steps {
             let fresh: Vec<i64> = (0..n as i64).map(|it| it + model.len() as i64).collect();
             let (before, kept) = (list.clone(), model.clone());
-            let length = model.len();
+            let (length, rest) = (model.len(), model.len().saturating_sub(n));
             (list, model) = match kind {
                 0 => (list.push(Value::Int(-1)), [&model[..], &[-1]].concat()),
                 1 => (list.concat(&ints(&fresh)), [model, fresh].concat()),
                 2 => (ints(&fresh).concat(&list), [fresh, model].concat()),
                 3 => (list.skip(n), model[n.min(length)..].to_vec()),
                 4 => (list.take(n), model[..n.min(length)].to_vec()),
-                5 => (list.take(length.saturating_sub(n)), model[..length.saturating_sub(n)].to_vec()),
+                5 => (list.take(rest), model[..rest].to_vec()),
                 _ if length < 10_000 => (list.concat(&list), model.repeat(2)),
                 _ => continue,
             };

@@ -1,4 +1,4 @@
-//! Tests of values, monoids, lifting and the prelude's table. The root package runs each built-in from Lola.
+//! Tests of values, monoids, lifting and the prelude's table.
 
 mod deep;
 mod lifting;
