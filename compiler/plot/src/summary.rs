@@ -1,0 +1,108 @@
+//! A whole track in a few characters.
+
+use indexmap::IndexSet;
+use lola_trace::escape_controls;
+
+use crate::view::edges;
+use crate::{Kind, Marks, Spread, Track};
+
+const BARS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
+const NOTHING: char = '·';
+const MOST_LABELS: usize = 3;
+
+impl Track {
+    /// About `width` characters on one line. It reads the whole track, so keep the result.
+    ///
+    /// - Bools and triggers give a strip: `▁` false, `█` true, `▄` both, `·` undecided.
+    /// - Numbers give a sparkline and their range.
+    /// - Other values give the first few that differ.
+    pub fn summary(&self, width: usize) -> String {
+        let edges = edges(0..self.events, width as u64);
+        match self.kind {
+            Kind::Formless => String::new(),
+            Kind::Label => self.distinct_values(width),
+            Kind::Bool | Kind::Trigger => {
+                crate::view::buckets(&edges).map(|bucket| self.strip_cell(bucket)).collect()
+            }
+            Kind::Int | Kind::Float => match self.marks(&edges) {
+                Marks::Number { spreads, .. } => sparkline(&spreads),
+                _ => String::new(),
+            },
+        }
+    }
+
+    fn strip_cell(&self, bucket: std::ops::Range<u64>) -> char {
+        let words = bucket.filter_map(|instant| self.word(instant));
+        let seen = words.fold(0, |seen, word| seen | 1 << word.min(1));
+        [NOTHING, BARS[0], BARS[7], BARS[3]][seen]
+    }
+
+    fn distinct_values(&self, width: usize) -> String {
+        let seen: IndexSet<u64, rustc_hash::FxBuildHasher> =
+            (0..self.events).filter_map(|instant| self.word(instant)).collect();
+        let mut shown = Vec::new();
+        let mut used = 0;
+        for index in seen.iter().take(MOST_LABELS) {
+            let label = shorten(&escape_controls(&self.label_text(*index)), width.max(8));
+            used += label.chars().count();
+            if !shown.is_empty() && used > 2 * width {
+                break;
+            }
+            shown.push(label);
+        }
+        match seen.len() - shown.len() {
+            0 => shown.join(", "),
+            more => format!("{} and {more} more", shown.join(", ")),
+        }
+    }
+}
+
+/// Each bar shows the end of its bucket that is further from the usual, so spikes stay.
+fn sparkline(spreads: &[Option<Spread>]) -> String {
+    let Some((low, high)) = range_of(spreads) else {
+        return spreads.iter().map(|_| NOTHING).collect();
+    };
+    let mut firsts: Vec<f64> = spreads.iter().flatten().map(|it| it.first).collect();
+    firsts.sort_by(f64::total_cmp);
+    let usual = firsts[firsts.len() / 2];
+    let bar = |spread: &Option<Spread>| {
+        let Some(it) = spread else { return NOTHING };
+        let value = if it.high - usual >= usual - it.low { it.high } else { it.low };
+        BARS[(share(value, low, high) * 7.0).round() as usize]
+    };
+    let bars: String = spreads.iter().map(bar).collect();
+    if low == high {
+        return format!("{bars} {}", brief(low));
+    }
+    format!("{bars} {} to {}", brief(low), brief(high))
+}
+
+pub(crate) fn range_of(spreads: &[Option<Spread>]) -> Option<(f64, f64)> {
+    let ranges = spreads.iter().flatten().map(|it| (it.low, it.high));
+    ranges.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+}
+
+/// Where `value` lies from `low` (0) to `high` (1). Halving keeps the widest range finite.
+pub(crate) fn share(value: f64, low: f64, high: f64) -> f64 {
+    let span = high / 2.0 - low / 2.0;
+    if span > 0.0 { (value / 2.0 - low / 2.0) / span } else { 0.5 }
+}
+
+/// A finite number to about five digits.
+pub(crate) fn brief(value: f64) -> String {
+    let rounded: f64 = format!("{value:.4e}").parse().unwrap_or(value);
+    match value.abs() {
+        0.0 => "0".to_owned(),
+        1e-4..1e5 => rounded.to_string(),
+        1e5..1e10 => value.round().to_string(),
+        _ if rounded.is_finite() => format!("{rounded:e}"),
+        _ => format!("{value:.4e}"),
+    }
+}
+
+pub(crate) fn shorten(text: &str, most: usize) -> String {
+    if text.chars().nth(most).is_none() {
+        return text.to_owned();
+    }
+    text.chars().take(most.saturating_sub(1)).chain(['…']).collect()
+}

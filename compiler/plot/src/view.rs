@@ -1,0 +1,202 @@
+//! A stretch of a run, thinned to a width. `web/view.d.ts` describes its JSON form.
+//!
+//! The stretch is cut into buckets, and each says all that occurs in it: both ends of a range, or
+//! that values are mixed. So no single spike, flip or firing is lost.
+
+use std::ops::Range;
+
+use indexmap::IndexSet;
+use lola_plan::Role;
+use serde::Serialize;
+
+use crate::{Decided, Kind, Recording, Track};
+
+/// No screen is wider.
+const MAX_WIDTH: u64 = 16_384;
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct View {
+    /// In the whole recording.
+    pub events: u64,
+    pub from: u64,
+    /// The first instant after the stretch.
+    pub to: u64,
+    /// The first instant of each bucket, and then `to`.
+    pub edges: Vec<u64>,
+    /// The trace line of `from`.
+    pub line: Option<u64>,
+    pub lanes: Vec<Lane>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Lane {
+    pub name: String,
+    pub role: &'static str,
+    #[serde(rename = "type")]
+    pub type_name: String,
+    pub kind: Kind,
+    #[serde(flatten)]
+    pub marks: Marks,
+    /// For each bucket, the last event that one of its values had to wait for: 0 if none waited,
+    /// `events` for the end of the trace, and `events + 1` if one was never decided. So a bucket
+    /// that has begun by some instant is undecided as of then if this is greater.
+    pub waits: Vec<u64>,
+    /// The fault after which nothing was kept of this stream.
+    pub fault: Option<String>,
+    /// In a view of one instant, the value or a trigger's message.
+    pub text: Option<String>,
+}
+
+/// One entry a bucket.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(untagged)]
+pub enum Marks {
+    /// [`Marks::FALSE`] and [`Marks::TRUE`], as bits.
+    Bool {
+        levels: Vec<u8>,
+    },
+    /// `oddities` has a bit for each kind of value that a line cannot show.
+    Number {
+        spreads: Vec<Option<Spread>>,
+        oddities: Vec<u8>,
+    },
+    /// An index into `labels`, [`Marks::EMPTY`] or [`Marks::MIXED`].
+    Label {
+        labels: Vec<String>,
+        bands: Vec<i32>,
+    },
+    Trigger {
+        counts: Vec<u64>,
+    },
+    Formless {},
+}
+
+impl Marks {
+    pub const FALSE: u8 = 1;
+    pub const TRUE: u8 = 2;
+    pub const EMPTY: i32 = -1;
+    pub const MIXED: i32 = -2;
+    pub const ABOVE: u8 = 1;
+    pub const BELOW: u8 = 2;
+    pub const NAN: u8 = 4;
+    pub const NONE: u8 = 8;
+}
+
+/// The finite numbers of a bucket.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Spread {
+    pub first: f64,
+    pub low: f64,
+    pub high: f64,
+    pub last: f64,
+}
+
+impl Recording {
+    /// The instants `from..to`, clamped to the trace, in at most `width` buckets.
+    pub fn view(&self, from: u64, to: u64, width: u64) -> View {
+        let to = to.min(self.events);
+        let from = from.min(to);
+        let edges = edges(from..to, width);
+        let lanes = self.tracks.iter().map(|track| track.lane(&edges)).collect();
+        View { events: self.events, from, to, edges, line: self.line_of(from), lanes }
+    }
+}
+
+pub(crate) fn edges(Range { start, end }: Range<u64>, width: u64) -> Vec<u64> {
+    let count = width.clamp(1, MAX_WIDTH).min(end - start);
+    (0..=count).map(|index| start + index * (end - start) / count.max(1)).collect()
+}
+
+pub(crate) fn buckets(edges: &[u64]) -> impl Iterator<Item = Range<u64>> {
+    edges.windows(2).map(|pair| pair[0]..pair[1])
+}
+
+impl Track {
+    pub(crate) fn lane(&self, edges: &[u64]) -> Lane {
+        let text = match *edges {
+            [from, to] if to != from + 1 => None,
+            [from, _] if self.kind == Kind::Trigger => self.message_at(from).map(str::to_owned),
+            [from, _] => self.text_at(from),
+            _ => None,
+        };
+        Lane {
+            name: self.name.clone(),
+            role: match self.role {
+                Role::Input => "input",
+                Role::Output => "output",
+                Role::Trigger => "trigger",
+                _ => "define",
+            },
+            type_name: self.type_name.clone(),
+            kind: self.kind,
+            marks: self.marks(edges),
+            waits: buckets(edges).map(|it| it.map(|at| self.wait(at)).max().unwrap_or(0)).collect(),
+            fault: self.fault.as_ref().map(|it| format!("{} at instant {}", it.cause, it.instant)),
+            text,
+        }
+    }
+
+    /// An entry of [`Lane::waits`], for one instant.
+    #[inline]
+    pub(crate) fn wait(&self, instant: u64) -> u64 {
+        match self.decided(instant) {
+            _ if self.kind == Kind::Formless => 0,
+            Decided::At(at) if at == instant => 0,
+            Decided::At(at) => at,
+            Decided::AtEnd => self.events,
+            Decided::Never => self.events + 1,
+        }
+    }
+
+    pub(crate) fn marks(&self, edges: &[u64]) -> Marks {
+        let words = |bucket: Range<u64>| bucket.filter_map(|instant| self.word(instant));
+        match self.kind {
+            Kind::Bool => {
+                let level =
+                    |bucket| words(bucket).fold(0, |seen, word| seen | Marks::FALSE << word);
+                Marks::Bool { levels: buckets(edges).map(level).collect() }
+            }
+            Kind::Int | Kind::Float => {
+                let (spreads, oddities) = buckets(edges).map(|it| self.spread(it)).unzip();
+                Marks::Number { spreads, oddities }
+            }
+            Kind::Label => {
+                let mut used = IndexSet::new();
+                let band = |bucket| {
+                    let mut words = words(bucket);
+                    match words.next() {
+                        None => Marks::EMPTY,
+                        Some(first) if words.any(|word| word != first) => Marks::MIXED,
+                        Some(first) => used.insert_full(first).0 as i32,
+                    }
+                };
+                let bands = buckets(edges).map(band).collect();
+                Marks::Label { labels: used.iter().map(|it| self.label_text(*it)).collect(), bands }
+            }
+            Kind::Trigger => {
+                let before = |instant| self.firings().partition_point(|at| *at < instant) as u64;
+                let counts = buckets(edges).map(|it| before(it.end) - before(it.start)).collect();
+                Marks::Trigger { counts }
+            }
+            Kind::Formless => Marks::Formless {},
+        }
+    }
+
+    fn spread(&self, bucket: Range<u64>) -> (Option<Spread>, u8) {
+        let (mut spread, mut oddities) = (None, 0);
+        for instant in bucket {
+            match self.number(instant) {
+                None if self.decided(instant) == Decided::Never => {}
+                None => oddities |= Marks::NONE,
+                Some(f64::INFINITY) => oddities |= Marks::ABOVE,
+                Some(f64::NEG_INFINITY) => oddities |= Marks::BELOW,
+                Some(x) if x.is_nan() => oddities |= Marks::NAN,
+                Some(x) => {
+                    let it = spread.get_or_insert(Spread { first: x, low: x, high: x, last: x });
+                    (it.low, it.high, it.last) = (it.low.min(x), it.high.max(x), x);
+                }
+            }
+        }
+        (spread, oddities)
+    }
+}
