@@ -19,7 +19,7 @@ pub(crate) struct InstantSet {
 
 impl InstantSet {
     /// Sets the membership of each instant of `chunk`, one of [`lanes::chunks`], from `members`.
-    #[inline]
+    #[inline(always)]
     pub fn assign(&mut self, chunk: Range<i64>, members: u64) {
         let index = (chunk.start - self.base) as usize;
         let mask = lanes::first(chunk.end - chunk.start) << (index % 64);
@@ -58,31 +58,18 @@ impl InstantSet {
     }
 
     /// The least member from `instant` on, or [`NEVER`].
-    #[inline]
+    #[inline(always)]
     pub fn next(&self, instant: i64) -> i64 {
-        self.next_with(instant, &mut -1)
-    }
-
-    /// As `next`, for a series of searches from rising instants in an unchanged set. `cursor`
-    /// starts negative.
-    #[inline]
-    pub fn next_with(&self, instant: i64, cursor: &mut i64) -> i64 {
         let index = (instant - self.base).max(0) as usize;
         let Some(word) = self.levels[0].get(index / 64) else { return NEVER };
-        let rest = word >> (index % 64);
-        if rest != 0 {
-            return self.base + index as i64 + i64::from(rest.trailing_zeros());
+        match word >> (index % 64) {
+            0 if index / 64 + 1 == self.levels[0].len() => NEVER,
+            0 => self.first_from_word(index / 64 + 1),
+            rest => self.base + index as i64 + i64::from(rest.trailing_zeros()),
         }
-        if *cursor < instant.max(0) {
-            *cursor = self.first_from_word(index / 64 + 1);
-        }
-        *cursor
     }
 
     fn first_from_word(&self, mut index: usize) -> i64 {
-        if index >= self.levels[0].len() {
-            return NEVER;
-        }
         let mut level = 1;
         loop {
             let Some(word) = self.levels[level].get(index / 64) else { return NEVER };
@@ -121,7 +108,7 @@ impl InstantSet {
     }
 
     /// The first run of members in `instants`, cut at a multiple of 64.
-    #[inline]
+    #[inline(always)]
     pub fn first_run(&self, instants: Range<i64>) -> Option<Range<i64>> {
         let start = if instants.is_empty() { NEVER } else { self.next(instants.start) };
         (start < instants.end).then(|| {

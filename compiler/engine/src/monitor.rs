@@ -224,7 +224,14 @@ impl Monitor {
         find_settled(timeline, &program.triggers, &mut self.firings, |column, instant| {
             column.boxed(instant).is_ok_and(|message| !message.is_none())
         });
-        for index in 0..program.watched.len() {
+        if program.watched.iter().any(|(_, column)| timeline.machine.columns[*column].has_faults())
+        {
+            self.look_for_faults();
+        }
+    }
+
+    fn look_for_faults(&mut self) {
+        for index in 0..self.program.watched.len() {
             let (stream, column) = self.program.watched[index];
             if let Some((instant, stop)) = self.timeline.machine.columns[column].fault_from(0) {
                 self.note_fault(stream, instant as u64, stop);

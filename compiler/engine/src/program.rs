@@ -28,6 +28,8 @@ pub(crate) struct Program {
     /// Positions in a batch, and the columns that they fill.
     pub inputs: Vec<(usize, ColumnId)>,
     pub observed: Vec<ColumnId>,
+    /// Those of them that can hold up a row.
+    pub lagging: Vec<ColumnId>,
     pub triggers: Vec<ColumnId>,
     /// The observed streams, then the triggers.
     pub watched: Vec<(StreamId, ColumnId)>,
@@ -86,14 +88,17 @@ impl Program {
         let sums = windows.iter().any(WindowRule::can_fault);
 
         let stored = |streams: &[StreamId]| streams.iter().map(|it| layout.stored(*it)).collect();
+        let observed: Vec<ColumnId> = stored(&options.observed);
+        let tasks = schedule(&mut nodes, &layout, &graph);
         let inputs = plan.inputs.iter().enumerate();
         let mut latencies = plan.triggers.iter().map(|trigger| graph.latency(*trigger));
         Program {
             report: options.report,
-            tasks: schedule(&mut nodes, &layout, &graph),
+            tasks,
             functions,
             inputs: inputs.filter_map(|(at, input)| Some((at, layout.column(*input)?))).collect(),
-            observed: stored(&options.observed),
+            lagging: observed.iter().copied().filter(|it| !nodes[*it].is_prompt).collect(),
+            observed,
             triggers: stored(&plan.triggers),
             watched: watched.iter().map(|stream| (*stream, layout.stored(*stream))).collect(),
             trigger_latency: latencies.try_fold(0, |most, latency| Some(latency?.max(most))),

@@ -22,8 +22,12 @@ pub(crate) fn find_settled(
     findings.clear();
     for (position, id) in columns.iter().enumerate() {
         let column = &timeline.machine.columns[*id];
-        timeline.progress[*id].touched(&timeline.fresh).for_each(|cells| {
-            findings.extend(cells.filter(|at| wanted(column, *at)).map(|at| (at, position)));
+        timeline.progress[*id].each_touched(&timeline.fresh, |cells| {
+            for instant in cells {
+                if wanted(column, instant) {
+                    findings.push((instant, position));
+                }
+            }
         });
     }
     if findings.len() > 1 {

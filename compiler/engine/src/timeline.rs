@@ -55,10 +55,12 @@ impl Progress {
         }
     }
 
-    /// Every cell that the last step may have changed.
-    #[inline]
-    pub fn touched(&self, fresh: &Range<i64>) -> impl Iterator<Item = Range<i64>> {
-        self.settled.iter().cloned().chain([fresh.clone()])
+    /// Visits every cell that the last step may have changed.
+    #[inline(always)]
+    pub fn each_touched(&self, fresh: &Range<i64>, mut visit: impl FnMut(Range<i64>)) {
+        for index in 0..self.settled.len() + 1 {
+            visit(self.settled.get(index).unwrap_or(fresh).clone());
+        }
     }
 }
 
@@ -128,7 +130,7 @@ impl Timeline {
             }
         }
         if program.report == Report::Rows {
-            self.rows = self.rows.end..self.first_pending_of(&program.observed);
+            self.rows = self.rows.end..self.first_pending_of(&program.lagging);
         }
     }
 
@@ -188,8 +190,8 @@ impl Timeline {
             revisit(backlog.clone());
         } else if !backlog.is_empty() {
             for (source, offset) in reads {
-                let touched = sources[*source].touched(&self.fresh);
-                touched.for_each(|cells| revisit(cells.start - offset..cells.end - offset));
+                let shifted = |cells: Range<i64>| revisit(cells.start - offset..cells.end - offset);
+                sources[*source].each_touched(&self.fresh, shifted);
             }
         }
         formula.fill(&mut self.machine, self.fresh.clone());
@@ -199,21 +201,28 @@ impl Timeline {
         let (sources, [own, ..]) = self.progress.split_at_mut(column) else { return };
         let (window, machine) = (&mut self.windows[index], &mut self.machine);
         let backlog = own.first_pending..self.fresh.start;
-        let touched = || {
-            let settled = reads.iter().flat_map(|(source, _)| &sources[*source].settled);
-            settled.cloned().chain([self.fresh.clone()])
-        };
-        touched().for_each(|cells| window.observe(machine, cells, backlog.start));
+        for (source, _) in reads {
+            for cells in &sources[*source].settled {
+                window.observe(machine, cells.clone(), backlog.start);
+            }
+        }
+        window.observe(machine, self.fresh.clone(), backlog.start);
+
         let mut record = |settled| own.record(settled);
         if machine.ended {
             self.revisits += window.revisit(machine, backlog, &mut record);
         } else if !backlog.is_empty() {
-            touched().for_each(|cells| self.revisits += window.wake(machine, cells, &mut record));
+            for (source, _) in reads {
+                for cells in &sources[*source].settled {
+                    self.revisits += window.wake(machine, cells.clone(), &mut record);
+                }
+            }
+            self.revisits += window.wake(machine, self.fresh.clone(), &mut record);
         }
         window.open(machine, self.fresh.clone());
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn advance(&mut self, column: ColumnId) {
         let first_pending = &mut self.progress[column].first_pending;
         *first_pending =

@@ -6,11 +6,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use lola_theory::{Caller, Closure, FaultKind, SiteId, Stop, Value, deep};
 
 use crate::Machine;
-use crate::code::{Boxed, Evaluate};
+use crate::code::{Boxed, Evaluate, Word};
 
 const MAX_DEPTH: u32 = 100_000;
 /// About a second's work. A step is roughly one operator.
 const MAX_STEPS: u64 = 300_000_000;
+/// Unoptimised frames are many times larger.
+const CALLS_BETWEEN_STACK_CHECKS: u32 = if cfg!(debug_assertions) { 1 } else { 4 };
 const STEPS_BETWEEN_POLLS: u64 = 1 << 16;
 
 /// The body of a function or a lambda.
@@ -78,54 +80,59 @@ impl Meter {
 impl Machine {
     /// Runs a call. Past a limit the outermost call is the fault, whatever was rescued inside it.
     #[inline(always)]
-    pub(crate) fn metered(
+    pub(crate) fn metered<T>(
         &mut self,
         site: SiteId,
-        call: impl FnOnce(&mut Machine) -> Result<Value, Stop>,
-    ) -> Result<Value, Stop> {
+        call: impl FnOnce(&mut Machine) -> Result<T, Stop>,
+    ) -> Result<T, Stop> {
         if self.meter.depth == 0 {
             self.meter.start_outermost();
         }
         self.meter.depth += 1;
-        let result = call(self);
+        let mut result = call(self);
         self.meter.depth -= 1;
-        if self.meter.exceeded { Err(runaway(site)) } else { result }
+        if self.meter.exceeded {
+            result = Err(runaway(site));
+        }
+        result
     }
 
     /// Runs `routine` on the frame that has been pushed from `frame` on, and pops that.
-    #[inline]
-    pub(crate) fn enter(
+    #[inline(always)]
+    pub(crate) fn enter<E: Evaluate>(
         &mut self,
         routine: &Routine,
         frame: usize,
         site: SiteId,
-    ) -> Result<Value, Stop> {
-        let result = if self.meter.admit(routine.steps) {
-            self.push_unfilled(routine.slots);
-            let caller = std::mem::replace(&mut self.frame, frame);
-            let result = deep(|| routine.body.get(self));
-            self.frame = caller;
-            result
+    ) -> Result<E::Output, Stop> {
+        if !self.meter.admit(routine.steps) {
+            self.stack.truncate(frame);
+            return Err(runaway(site));
+        }
+        self.push_unfilled(routine.slots);
+        let caller = std::mem::replace(&mut self.frame, frame);
+        let result = if self.meter.depth.is_multiple_of(CALLS_BETWEEN_STACK_CHECKS) {
+            self.run_deep::<E>(&routine.body)
         } else {
-            Err(runaway(site))
+            E::get_from(&routine.body, self)
         };
+        self.frame = caller;
         self.stack.truncate(frame);
         result
     }
 
-    /// As `enter`, for a frame that holds just the arguments.
-    #[inline]
-    pub(crate) fn enter_closure(
-        &mut self,
-        function: &Value,
-        frame: usize,
-        site: SiteId,
-    ) -> Result<Value, Stop> {
+    #[inline(never)]
+    fn run_deep<E: Evaluate>(&mut self, body: &Boxed) -> Result<E::Output, Stop> {
+        deep(|| E::get_from(body, self))
+    }
+
+    /// Completes a frame that holds the arguments of a closure.
+    #[inline(always)]
+    pub(crate) fn push_captures<'a>(&mut self, function: &'a Value) -> &'a Routine {
         let Value::Closure(closure) = function else { unreachable!("the plan is well typed") };
         let Closure { code, captures } = &**closure;
-        let routine = code.downcast_ref().expect("only this crate makes closures");
-        self.stack.extend_from_slice(captures);
-        self.enter(routine, frame, site)
+        self.stack.push_copies(captures);
+        code.downcast_ref().expect("only this crate makes closures")
     }
 }
 
@@ -142,8 +149,13 @@ pub(crate) struct NativeCaller<'a> {
 impl Caller for NativeCaller<'_> {
     fn call(&mut self, function: &Value, args: &[Value]) -> Result<Value, Stop> {
         let frame = self.machine.stack.len();
-        self.machine.stack.extend_from_slice(args);
-        self.machine.enter_closure(function, frame, self.site)
+        self.machine.stack.push_copies(args);
+        let routine = self.machine.push_captures(function);
+        if let Boxed::Word(_, repr) = routine.body {
+            let word = self.machine.enter::<Word>(routine, frame, self.site)?;
+            return Ok(Value::from_word(repr, word));
+        }
+        self.machine.enter::<Boxed>(routine, frame, self.site)
     }
 
     fn fault(&mut self, kind: FaultKind) -> Stop {

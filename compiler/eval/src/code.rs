@@ -5,6 +5,7 @@ use std::sync::Arc;
 use lola_theory::{FaultKind, Repr, SiteId, Stop, Value, deep};
 
 use crate::machine::UNFILLED;
+use crate::stack::{overwrite, overwrite_with_word};
 use crate::{ColumnId, Machine};
 
 type Run<T> = Box<dyn Fn(&mut Machine) -> Result<T, Stop> + Send + Sync>;
@@ -20,15 +21,27 @@ pub(crate) trait Evaluate: Sized + Send + Sync + 'static {
     ) -> Self;
 
     fn from_value(value: Value) -> Self::Output;
+
+    /// Runs code of any type for a result of this class.
+    fn get_from(code: &Boxed, machine: &mut Machine) -> Result<Self::Output, Stop>;
 }
 
 /// Gives a bool, an int, the bits of a float, or a tag.
+///
+/// Two choices of three compile to comparisons, which are cheaper than one jump table.
+#[repr(u8)]
 pub(crate) enum Word {
-    Constant(u64),
-    /// The current cell of a bool column.
-    Flag(ColumnId),
-    Cell(ColumnId),
     Run(Run<u64>),
+    Stored(Storage, usize),
+    Constant(u64),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Storage {
+    /// The current cell of a bool column.
+    Flag,
+    Cell,
+    Local,
 }
 
 impl Evaluate for Word {
@@ -36,11 +49,12 @@ impl Evaluate for Word {
 
     #[inline(always)]
     fn get(&self, machine: &mut Machine) -> Result<u64, Stop> {
-        match self {
-            Word::Constant(word) => Ok(*word),
-            Word::Flag(column) => machine.columns[*column].flag(machine.now),
-            Word::Cell(column) => machine.columns[*column].word(machine.now),
-            Word::Run(run) => run(machine),
+        match *self {
+            Word::Run(ref run) => run(machine),
+            Word::Stored(Storage::Flag, column) => machine.columns[column].flag(machine.now),
+            Word::Stored(Storage::Cell, column) => machine.columns[column].word(machine.now),
+            Word::Stored(Storage::Local, slot) => machine.local_word(slot),
+            Word::Constant(word) => Ok(word),
         }
     }
 
@@ -52,12 +66,21 @@ impl Evaluate for Word {
     fn from_value(value: Value) -> u64 {
         value.to_word()
     }
+
+    #[inline(always)]
+    fn get_from(code: &Boxed, machine: &mut Machine) -> Result<u64, Stop> {
+        match code {
+            Boxed::Word(word, _) => word.get(machine),
+            _ => code.get(machine).map(Word::from_value),
+        }
+    }
 }
 
 /// Gives a value of any type.
 pub(crate) enum Boxed {
     Constant(Value),
     Place(Place),
+    Word(Word, Repr),
     Run(Run<Value>),
 }
 
@@ -69,6 +92,7 @@ impl Evaluate for Boxed {
         match self {
             Boxed::Constant(value) => Ok(value.clone()),
             Boxed::Place(place) => place.get(machine).cloned(),
+            Boxed::Word(word, repr) => Ok(Value::from_word(*repr, word.get(machine)?)),
             Boxed::Run(run) => run(machine),
         }
     }
@@ -80,6 +104,11 @@ impl Evaluate for Boxed {
     #[inline]
     fn from_value(value: Value) -> Value {
         value
+    }
+
+    #[inline(always)]
+    fn get_from(code: &Boxed, machine: &mut Machine) -> Result<Value, Stop> {
+        code.get(machine)
     }
 }
 
@@ -94,8 +123,32 @@ impl Boxed {
         match self {
             Boxed::Constant(value) => Ok(look(value)),
             Boxed::Place(place) => place.get(machine).map(look),
-            Boxed::Run(run) => run(machine).map(|value| look(&value)),
+            _ => self.get(machine).map(|value| look(&value)),
         }
+    }
+
+    #[inline(always)]
+    pub fn push(&self, machine: &mut Machine) -> Result<(), Stop> {
+        if let Boxed::Word(word, repr) = self {
+            let word = word.get(machine)?;
+            overwrite_with_word(machine.stack.grow(), *repr, word);
+        } else {
+            let value = self.get(machine)?;
+            machine.stack.push(value);
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn fill_slot(&self, machine: &mut Machine, index: usize) {
+        let value = match self {
+            Boxed::Word(word, repr) => match word.get(machine) {
+                Ok(word) => return overwrite_with_word(&mut machine.stack[index], *repr, word),
+                Err(stop) => Value::Missing(stop),
+            },
+            _ => self.get(machine).unwrap_or_else(Value::Missing),
+        };
+        overwrite(&mut machine.stack[index], value);
     }
 }
 
@@ -128,7 +181,7 @@ impl Place {
             Root::Shared(slot, code) => {
                 let index = machine.frame + slot;
                 if matches!(machine.stack[index], Value::Nothing(UNFILLED)) {
-                    machine.stack[index] = code.get(machine).unwrap_or_else(Value::Missing);
+                    code.fill_slot(machine, index);
                 }
                 machine.local(*slot)?
             }
@@ -163,12 +216,12 @@ pub(crate) enum Code {
 impl Code {
     pub fn into_word(self) -> Word {
         match self {
-            Code::Word(word) => word,
+            Code::Word(word) | Code::Boxed(Boxed::Word(word, _)) => word,
             Code::Boxed(Boxed::Constant(value)) => Word::Constant(value.to_word()),
             Code::Boxed(Boxed::Place(Place { root: Root::Local(slot), path }))
                 if path.is_empty() =>
             {
-                Word::new(move |machine| machine.local(slot).map(Value::to_word))
+                Word::Stored(Storage::Local, slot)
             }
             Code::Boxed(boxed) => Word::new(move |machine| boxed.inspect(machine, Value::to_word)),
         }
@@ -176,10 +229,9 @@ impl Code {
 
     pub fn into_boxed(self, repr: Repr) -> Boxed {
         match self {
-            Code::Boxed(boxed) => boxed,
-            Code::Word(word) => {
-                Boxed::new(move |machine| Ok(Value::from_word(repr, word.get(machine)?)))
-            }
+            Code::Boxed(boxed @ (Boxed::Constant(_) | Boxed::Run(_))) => boxed,
+            Code::Boxed(boxed) if repr == Repr::Boxed => boxed,
+            scalar => Boxed::Word(scalar.into_word(), repr),
         }
     }
 

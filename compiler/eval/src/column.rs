@@ -6,6 +6,7 @@ use std::ops::Range;
 use lola_theory::{BatchColumn, Repr, Stop, Value};
 
 use crate::lanes::{self, Lanes, chunks};
+use crate::stack::overwrite;
 
 pub type ColumnId = usize;
 
@@ -161,17 +162,21 @@ impl Column {
     pub fn set_boxed(&mut self, instant: i64, value: Value) {
         let slot = self.slot(instant);
         self.states[slot] = State::KNOWN;
-        self.values[slot] = value;
+        overwrite(&mut self.values[slot], value);
     }
 
     /// Writes a cell of any column.
     #[inline(always)]
     pub fn set_value(&mut self, instant: i64, value: Value) {
-        match self.repr {
-            Repr::Bool => self.set_state(instant, State::of(value.to_word() != 0)),
-            Repr::Boxed => self.set_boxed(instant, value),
+        // Numbers are built again in their place, which is faster than copying them there.
+        match (self.repr, &value) {
+            (Repr::Boxed, &Value::Int(int)) => self.set_boxed(instant, Value::Int(int)),
+            (Repr::Boxed, &Value::Float(float)) => self.set_boxed(instant, Value::Float(float)),
+            (Repr::Boxed, _) => return self.set_boxed(instant, value),
+            (Repr::Bool, _) => self.set_state(instant, State::of(value.to_word() != 0)),
             _ => self.set_word(instant, value.to_word()),
         }
+        std::mem::forget(value);
     }
 
     #[inline(always)]
@@ -198,11 +203,15 @@ impl Column {
     }
 
     /// The states of at most 64 instants.
-    #[inline]
+    #[inline(always)]
     pub fn lanes(&self, instants: Range<i64>) -> Lanes {
         if instants.end - instants.start == 1 {
             return Lanes::one(self.state(instants.start));
         }
+        self.many_lanes(instants)
+    }
+
+    fn many_lanes(&self, instants: Range<i64>) -> Lanes {
         let [first, second] = self.slots(instants);
         let lanes = Lanes::pack(&self.states[first.clone()]);
         if second.is_empty() {
@@ -212,23 +221,36 @@ impl Column {
     }
 
     /// The first pending cell of `instants`, or else their end.
-    #[inline]
+    #[inline(always)]
     pub fn first_pending(&self, instants: Range<i64>) -> i64 {
         if instants.is_empty() || self.is_pending(instants.start) {
             return instants.start;
         }
-        let pending = chunks(instants.start + 1..instants.end).find_map(|chunk| {
+        let rest = instants.start + 1..instants.end;
+        if rest.is_empty() || self.is_pending(rest.start) {
+            rest.start
+        } else {
+            self.find_pending(rest)
+        }
+    }
+
+    fn find_pending(&self, instants: Range<i64>) -> i64 {
+        let pending = chunks(instants.clone()).find_map(|chunk| {
             let pending = self.lanes(chunk.clone()).pending();
             (pending != 0).then(|| chunk.start + i64::from(pending.trailing_zeros()))
         });
         pending.unwrap_or(instants.end)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn fill(&mut self, instants: Range<i64>, state: State) {
         if instants.end - instants.start == 1 {
             return self.set_state(instants.start, state);
         }
+        self.fill_many(instants, state);
+    }
+
+    fn fill_many(&mut self, instants: Range<i64>, state: State) {
         for slots in self.slots(instants) {
             self.states[slots].fill(state);
         }
@@ -289,7 +311,7 @@ impl Column {
     pub fn keep(&mut self, held: Range<i64>, capacity: usize) {
         if self.repr == Repr::Boxed && self.oldest < held.start {
             for slots in self.slots(self.oldest..held.start) {
-                self.values[slots].fill(Value::NONE);
+                self.values[slots].iter_mut().for_each(|stale| overwrite(stale, Value::NONE));
             }
         }
         self.oldest = held.start;

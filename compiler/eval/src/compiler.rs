@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use lola_plan::{Expr, ExprId, FunctionId, Plan, StreamId};
 use lola_theory::{Closure, Repr, Stop, Value, deep};
-use smallvec::SmallVec;
 
 use crate::calls::Routine;
-use crate::code::{Boxed, Code, Evaluate, Place, Root, Word};
+use crate::code::{Boxed, Code, Evaluate, Place, Root, Storage, Word};
 use crate::kernel::Kernel;
 use crate::scope::{Capture, Scope, captures};
 use crate::{Column, ColumnId, Formula};
@@ -157,9 +156,9 @@ impl<'a> Compiler<'a> {
             Expr::Instant => Code::Word(Word::new(|machine| Ok(machine.now as u64))),
             Expr::Param { index, .. } => Place::code(Root::Local(*index as usize)),
             Expr::Read { stream, default: None, .. } => match self.repr(id) {
-                Repr::Bool => Code::Word(Word::Flag(self.column(*stream))),
+                Repr::Bool => Code::Word(Word::Stored(Storage::Flag, self.column(*stream))),
                 Repr::Boxed => Place::code(Root::Cell(self.column(*stream))),
-                _ => Code::Word(Word::Cell(self.column(*stream))),
+                _ => Code::Word(Word::Stored(Storage::Cell, self.column(*stream))),
             },
             Expr::Read { stream, offset, default: Some(default) } => {
                 if let Some(slot) = self.scope.captured.get(&Capture::Cell(id)) {
@@ -182,24 +181,26 @@ impl<'a> Compiler<'a> {
     fn lambda(&mut self, id: ExprId, arity: u32, body: ExprId) -> Boxed {
         let captures = captures(&self.plan.exprs, id);
         let routine = Arc::new(self.routine(body, arity, &captures));
-        let close = move |values: SmallVec<[Value; 4]>| {
-            let captures = values.into_iter().collect();
-            Value::Closure(Arc::new(Closure { code: routine.clone(), captures }))
-        };
+        let close =
+            move |captures| Value::Closure(Arc::new(Closure { code: routine.clone(), captures }));
         if captures.is_empty() {
-            return Boxed::Constant(close(SmallVec::new()));
+            return Boxed::Constant(close(std::iter::empty().collect()));
         }
         let captures: Vec<Boxed> = captures.into_iter().map(|it| self.capture(it)).collect();
         let escapes = self.scope.escapes;
         Boxed::new(move |machine| {
-            let mut values = SmallVec::new();
+            let start = machine.stack.len();
             for capture in &captures {
-                values.push(match capture.get(machine) {
-                    Err(Stop::PENDING) if escapes => return Err(Stop::PENDING),
-                    result => result.unwrap_or_else(Value::Missing),
-                });
+                match capture.push(machine) {
+                    Ok(()) => {}
+                    Err(Stop::PENDING) if escapes => {
+                        machine.stack.truncate(start);
+                        return Err(Stop::PENDING);
+                    }
+                    Err(stop) => machine.stack.push(Value::Missing(stop)),
+                }
             }
-            Ok(close(values))
+            Ok(close(machine.stack.drain(start).collect()))
         })
     }
 

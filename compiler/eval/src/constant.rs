@@ -37,7 +37,7 @@ impl Evaluator {
 
         self.machine.push_unfilled(routine.slots);
         let result = routine.body.get(&mut self.machine);
-        self.machine.stack.clear();
+        self.machine.stack.truncate(0);
         result.map_err(|stop| self.machine.describe(stop))
     }
 }

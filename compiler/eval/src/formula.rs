@@ -41,9 +41,10 @@ impl Formula {
     }
 
     /// Evaluates and writes new cells of a stream that is in no cycle.
-    #[inline]
+    #[inline(always)]
     pub fn fill(&self, machine: &mut Machine, instants: Range<i64>) {
         match &self.kernel {
+            _ if instants.end - instants.start == 1 => _ = self.evaluate(machine, instants.start),
             Some(kernel) if instants.end - instants.start >= MIN_LANES => {
                 lanes::chunks(instants).for_each(|chunk| self.run(kernel, machine, chunk));
             }
@@ -52,7 +53,7 @@ impl Formula {
     }
 
     /// Evaluates and writes new cells, oldest first.
-    #[inline]
+    #[inline(never)]
     pub fn scan(&self, machine: &mut Machine, instants: Range<i64>) {
         for instant in instants {
             self.evaluate(machine, instant);
@@ -60,13 +61,28 @@ impl Formula {
     }
 
     /// Evaluates the pending cells among `instants` again, and tells which are now settled. The
-    /// stream must be in no cycle.
+    /// range must not be empty, nor the stream in a cycle.
     #[inline]
     pub fn revisit(
         &self,
         machine: &mut Machine,
         instants: Range<i64>,
         mut settled: impl FnMut(Range<i64>),
+    ) {
+        if instants.end - instants.start > 1 {
+            return self.revisit_many(machine, instants, &mut settled);
+        }
+        let instant = instants.start;
+        if machine.columns[self.column].is_pending(instant) && self.evaluate(machine, instant) {
+            settled(instants);
+        }
+    }
+
+    fn revisit_many(
+        &self,
+        machine: &mut Machine,
+        instants: Range<i64>,
+        mut settled: &mut dyn FnMut(Range<i64>),
     ) {
         for chunk in lanes::chunks(instants) {
             let pending = machine.columns[self.column].lanes(chunk.clone()).pending();
@@ -115,7 +131,7 @@ impl Formula {
             }
         };
         if self.slots > 0 {
-            machine.stack.clear();
+            machine.stack.truncate(0);
         }
         let Err(stop) = written else { return true };
         machine.columns[self.column].set_stop(instant, stop);

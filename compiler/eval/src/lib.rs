@@ -15,6 +15,7 @@ pub mod lanes;
 mod machine;
 mod operators;
 mod scope;
+mod stack;
 
 pub use column::{Column, ColumnId, State};
 pub use compiler::{Compiler, Functions, Source};

@@ -9,6 +9,7 @@ use lola_theory::{FaultKind, SiteId, Stop, Value};
 
 use crate::calls::Meter;
 use crate::kernel::Registers;
+use crate::stack::{Stack, overwrite};
 use crate::{Column, Functions};
 
 /// Marks a slot whose node has not been evaluated. No type nests this many `Option`s.
@@ -36,7 +37,7 @@ pub struct Machine {
     pub ended: bool,
     pub(crate) now: i64,
     /// A frame holds arguments, then captures, then the slots of shared nodes.
-    pub(crate) stack: Vec<Value>,
+    pub(crate) stack: Stack,
     pub(crate) frame: usize,
     pub(crate) functions: Functions,
     pub(crate) registers: Registers,
@@ -91,9 +92,23 @@ impl Machine {
     }
 
     #[inline(always)]
+    pub(crate) fn local_word(&self, slot: usize) -> Result<u64, Stop> {
+        match self.stack[self.frame + slot] {
+            Value::Int(int) => Ok(int as u64),
+            Value::Float(float) => Ok(float.to_bits()),
+            _ => self.rare_local_word(slot),
+        }
+    }
+
+    #[inline(never)]
+    fn rare_local_word(&self, slot: usize) -> Result<u64, Stop> {
+        self.local(slot).map(Value::to_word)
+    }
+
+    #[inline(always)]
     pub(crate) fn push_unfilled(&mut self, slots: usize) {
         for _ in 0..slots {
-            self.stack.push(Value::Nothing(UNFILLED));
+            overwrite(self.stack.grow(), Value::Nothing(UNFILLED));
         }
     }
 

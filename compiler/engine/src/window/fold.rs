@@ -5,15 +5,17 @@
 //! the grouping of a float sum depends on the instant alone.
 
 use std::collections::BTreeMap;
+use std::mem::ManuallyDrop;
 use std::ops::Range;
 
-use lola_eval::Machine;
+use lola_eval::{Column, Machine, State};
 use lola_theory::monoid::{Monoid, MonoidVisitor};
-use lola_theory::{Stop, Value};
+use lola_theory::{FaultKind, Repr, Stop, Value};
 
 use super::WindowRule;
 use crate::instants::NEVER;
 
+const COMPLETE: &str = "every cell of the window is known";
 const MAX_SPARE_PIVOTS: usize = 4;
 
 pub(super) trait Fold: Send + Sync {
@@ -52,18 +54,14 @@ pub(super) fn new(rule: &WindowRule) -> Box<dyn Fold> {
     }
 }
 
-#[inline]
-fn known(machine: &Machine, column: usize, instant: i64) -> Value {
-    machine.columns[column].value(instant).expect("the window is complete")
-}
-
 struct Elements;
 
 impl Fold for Elements {
     fn fill(&mut self, rule: &WindowRule, machine: &mut Machine, windows: Range<i64>) {
         for window in windows {
             let (first, last) = rule.span(window, machine);
-            let list = (first..last + 1).map(|at| known(machine, rule.goal, at)).collect();
+            let source = &machine.columns[rule.goal];
+            let list = (first..last + 1).map(|at| source.value(at).expect(COMPLETE)).collect();
             machine.columns[rule.column].set_boxed(window, Value::List(list));
         }
     }
@@ -132,50 +130,101 @@ impl<M: Monoid> Blocks<M> {
         }
     }
 
-    #[inline]
-    fn summarise(&mut self, rule: &WindowRule, machine: &Machine, window: i64) -> Option<M::Acc> {
-        let (first, last) = rule.span(window, machine);
-        if first > last {
-            return None;
-        }
-        if !(window + rule.from..=window + rule.to).contains(&self.current.at) {
-            let end = window + rule.to;
-            self.move_to(end - end % rule.width(), rule.width());
-        }
-        let lift = |instant| {
-            let hold = rule.hold.map_or(Value::NONE, |hold| known(machine, hold, instant));
-            M::lift(&known(machine, rule.goal, instant), &hold)
-        };
+    /// Writes windows that hold the current pivot, none of which is empty.
+    #[inline(always)]
+    fn fill_around_pivot(&mut self, rule: &WindowRule, machine: &mut Machine, windows: Range<i64>) {
+        let (first, last) =
+            (rule.span(windows.start, machine).0, rule.span(windows.end - 1, machine).1);
         let Pivot { at, windows_served, before, after } = &mut self.current;
-        *windows_served += 1;
-
+        *windows_served += windows.end - windows.start;
         let split = (*at).min(last + 1);
-        let (older, newer) = ((split - first) as usize, (last + 1 - split) as usize);
-        while before.len() < older {
-            let cell = lift(split - 1 - before.len() as i64);
-            before.push(before.last().map(|rest| M::combine(&cell, rest)).unwrap_or(cell));
+
+        let goal = &machine.columns[rule.goal];
+        let hold = rule.hold.map_or(goal, |hold| &machine.columns[hold]);
+        let older = (first..split - before.len() as i64).rev();
+        grow(before, older, |at| lift::<M>(goal, hold, at), |rest, cell| M::combine(cell, rest));
+        let newer = split + after.len() as i64..last + 1;
+        grow(after, newer, |at| lift::<M>(goal, hold, at), M::combine);
+
+        let column = &mut machine.columns[rule.column];
+        for window in windows {
+            let older = (split - (window + rule.from).max(0)) as usize;
+            let newer = ((window + rule.to).min(last) + 1 - split) as usize;
+            let summary = match (older, newer) {
+                (0, _) => after[newer - 1].clone(),
+                (_, 0) => before[older - 1].clone(),
+                _ => M::combine(&before[older - 1], &after[newer - 1]),
+            };
+            write(column, window, M::finish(Some(&summary)), rule);
         }
-        while after.len() < newer {
-            let cell = lift(split + after.len() as i64);
-            after.push(after.last().map(|rest| M::combine(rest, &cell)).unwrap_or(cell));
-        }
-        Some(match (older, newer) {
-            (0, _) => after[newer - 1].clone(),
-            (_, 0) => before[older - 1].clone(),
-            _ => M::combine(&before[older - 1], &after[newer - 1]),
-        })
+    }
+}
+
+/// Adds a summary for each of `instants`, which joins the one before it and that cell.
+#[inline(always)]
+fn grow<Acc: Clone>(
+    summaries: &mut Vec<Acc>,
+    mut instants: impl Iterator<Item = i64>,
+    lift: impl Fn(i64) -> Acc,
+    join: impl Fn(&Acc, &Acc) -> Acc,
+) {
+    if summaries.is_empty() {
+        summaries.extend(instants.next().map(&lift));
+    }
+    if let Some(mut running) = summaries.last().cloned() {
+        summaries.extend(instants.map(|instant| {
+            running = join(&running, &lift(instant));
+            running.clone()
+        }));
+    }
+}
+
+/// A number is lifted from a value of a fixed variant, which the optimiser then never builds.
+#[inline(always)]
+fn lift<M: Monoid>(goal: &Column, hold: &Column, instant: i64) -> M::Acc {
+    let word = |column: &Column| column.word(instant).expect(COMPLETE);
+    let int = |column| ManuallyDrop::new(Value::Int(word(column) as i64));
+    let float = |column| ManuallyDrop::new(Value::Float(f64::from_bits(word(column))));
+    let flag =
+        |column: &Column| ManuallyDrop::new(Value::Bool(column.state(instant) == State::True));
+    match goal.repr() {
+        Repr::Float => M::lift(&float(goal), &float(hold)),
+        Repr::Int => M::lift(&int(goal), &int(hold)),
+        Repr::Bool => M::lift(&flag(goal), &flag(hold)),
+        Repr::Tag | Repr::Boxed => lift_value::<M>(goal, instant),
+    }
+}
+
+#[inline(never)]
+fn lift_value<M: Monoid>(column: &Column, instant: i64) -> M::Acc {
+    let value = column.value(instant).expect(COMPLETE);
+    M::lift(&value, &value)
+}
+
+#[inline(always)]
+fn write(column: &mut Column, window: i64, result: Result<Value, FaultKind>, rule: &WindowRule) {
+    match result {
+        Ok(value) => column.set_value(window, value),
+        Err(kind) => column.set_stop(window, Stop::fault(kind, rule.site, 0)),
     }
 }
 
 impl<M: Monoid> Fold for Blocks<M> {
-    fn fill(&mut self, rule: &WindowRule, machine: &mut Machine, windows: Range<i64>) {
-        for window in windows {
-            let summary = self.summarise(rule, machine, window);
-            let column = &mut machine.columns[rule.column];
-            match M::finish(summary.as_ref()) {
-                Ok(value) => column.set_value(window, value),
-                Err(kind) => column.set_stop(window, Stop::fault(kind, rule.site, 0)),
+    fn fill(&mut self, rule: &WindowRule, machine: &mut Machine, mut windows: Range<i64>) {
+        while !windows.is_empty() {
+            let window = windows.start;
+            let (first, last) = rule.span(window, machine);
+            if first > last {
+                write(&mut machine.columns[rule.column], window, M::finish(None), rule);
+                windows.start += 1;
+                continue;
             }
+            let end = window + rule.to;
+            if !(window + rule.from..=end).contains(&self.current.at) {
+                self.move_to(end - end % rule.width(), rule.width());
+            }
+            windows.start = windows.end.min(self.current.at.min(machine.len - 1) - rule.from + 1);
+            self.fill_around_pivot(rule, machine, window..windows.start);
         }
     }
 

@@ -101,28 +101,48 @@ impl Window {
 
     /// Takes note of source cells that arrived or settled. No window before `first_pending` will
     /// be evaluated again.
-    #[inline]
+    #[inline(always)]
     pub fn observe(&mut self, machine: &Machine, cells: Range<i64>, first_pending: i64) {
-        for chunk in lanes::chunks(cells.start.max(first_pending + self.rule.from)..cells.end) {
-            let goal = machine.columns[self.rule.goal].lanes(chunk.clone());
-            let hold = self.rule.hold.map(|hold| machine.columns[hold].lanes(chunk.clone()));
-            self.unsettled
-                .assign(chunk.clone(), goal.pending() | hold.map_or(0, |it| it.pending()));
-            if let Kind::Until(until) = &mut self.kind {
-                until.observe(chunk, goal, hold);
-            }
+        let start = cells.start.max(first_pending + self.rule.from);
+        if start + 1 == cells.end {
+            self.observe_chunk(machine, start..start + 1);
+        } else {
+            self.observe_many(machine, start..cells.end);
+        }
+    }
+
+    fn observe_many(&mut self, machine: &Machine, cells: Range<i64>) {
+        lanes::chunks(cells).for_each(|chunk| self.observe_chunk(machine, chunk));
+    }
+
+    #[inline(always)]
+    fn observe_chunk(&mut self, machine: &Machine, chunk: Range<i64>) {
+        let goal = machine.columns[self.rule.goal].lanes(chunk.clone());
+        let hold = self.rule.hold.map(|hold| machine.columns[hold].lanes(chunk.clone()));
+        self.unsettled.assign(chunk.clone(), goal.pending() | hold.map_or(0, |it| it.pending()));
+        if let Kind::Until(until) = &mut self.kind {
+            until.observe(chunk, goal, hold);
         }
     }
 
     /// Evaluates `windows`, none of which is settled. Returns whether all are now.
-    #[inline]
+    #[inline(always)]
     pub fn open(&mut self, machine: &mut Machine, windows: Range<i64>) -> bool {
-        let all_settled = match &mut self.kind {
-            Kind::Until(until) => until.decide(&self.rule, &self.unsettled, machine, &windows),
-            Kind::Fold(fold) => {
-                complete(&mut **fold, &self.rule, &self.unsettled, machine, &windows)
-            }
-        };
+        if windows.start + 1 == windows.end {
+            self.open_one(machine, windows.start)
+        } else {
+            self.open_many(machine, windows)
+        }
+    }
+
+    fn open_one(&mut self, machine: &mut Machine, window: i64) -> bool {
+        let settled = self.decide(machine, &(window..window + 1));
+        self.waiting.assign(window..window + 1, u64::from(!settled));
+        settled
+    }
+
+    fn open_many(&mut self, machine: &mut Machine, windows: Range<i64>) -> bool {
+        let all_settled = self.decide(machine, &windows);
         let column = &machine.columns[self.rule.column];
         for chunk in lanes::chunks(windows) {
             let pending = if all_settled { 0 } else { column.lanes(chunk.clone()).pending() };
@@ -131,9 +151,30 @@ impl Window {
         all_settled
     }
 
+    #[inline(always)]
+    fn decide(&mut self, machine: &mut Machine, windows: &Range<i64>) -> bool {
+        let Window { rule, unsettled, .. } = self;
+        match &mut self.kind {
+            Kind::Until(until) => until.decide(rule, unsettled, machine, windows),
+            Kind::Fold(fold) => complete(&mut **fold, rule, unsettled, machine, windows),
+        }
+    }
+
     /// Evaluates the waiting ones among `windows` again, and counts them.
-    #[inline]
+    #[inline(always)]
     pub fn revisit(
+        &mut self,
+        machine: &mut Machine,
+        windows: Range<i64>,
+        settled: &mut dyn FnMut(Range<i64>),
+    ) -> u64 {
+        if windows.is_empty() || self.waiting.next(windows.start) >= windows.end {
+            return 0;
+        }
+        self.revisit_runs(machine, windows, settled)
+    }
+
+    fn revisit_runs(
         &mut self,
         machine: &mut Machine,
         mut windows: Range<i64>,
@@ -170,9 +211,9 @@ impl Window {
         }
         let mut count = 0;
         if let Kind::Until(until) = &self.kind {
-            for windows in until.decided_across(&rule, at, machine) {
-                count += self.revisit(machine, windows, settled);
-            }
+            let [found, excluded] = until.decided_across(&rule, at, machine);
+            count += self.revisit(machine, found, settled);
+            count += self.revisit(machine, excluded, settled);
         }
         if matches!(self.kind, Kind::Fold(_)) || rule.has_faults(machine) {
             let starts = self.unsettled.previous(at) + 1..at;
@@ -201,7 +242,7 @@ impl Window {
 }
 
 /// Writes `windows` of a fold, a run of like outcomes at a time. Returns whether all are settled.
-#[inline]
+#[inline(always)]
 fn complete(
     fold: &mut dyn Fold,
     rule: &WindowRule,

@@ -29,7 +29,7 @@ impl Until {
         Until { witness, ..Until::default() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn observe(&mut self, chunk: Range<i64>, goal: Lanes, hold: Option<Lanes>) {
         self.met.assign(chunk.clone(), goal.known(self.witness));
         self.possible.assign(chunk.clone(), !goal.known(!self.witness));
@@ -39,7 +39,8 @@ impl Until {
         }
     }
 
-    /// Writes `windows`. Returns whether all are settled.
+    /// Writes `windows`, a run of like outcomes at a time. Returns whether all are settled.
+    #[inline(always)]
     pub fn decide(
         &self,
         rule: &WindowRule,
@@ -48,33 +49,41 @@ impl Until {
         windows: &Range<i64>,
     ) -> bool {
         let horizon = horizon(machine);
-        let mut cursors = [-1; 4];
         let mut all_settled = true;
-        for window in windows.clone() {
+        let mut window = windows.start;
+        while window < windows.end {
             let (first, last) = rule.span(window, machine);
-            let met = self.met.next_with(first, &mut cursors[0]);
-            let possible = self.possible.next_with(first, &mut cursors[1]).min(horizon);
-            let broken = self.broken.next_with(first, &mut cursors[2]);
-            let doubtful = self.doubtful.next_with(first, &mut cursors[3]);
+            let (met, possible) = (self.met.next(first), self.possible.next(first).min(horizon));
+            let (broken, doubtful) = (self.broken.next(first), self.doubtful.next(first));
+            // The first later window to start after an instant, and the first to reach one.
+            let (passing, reaching) = (|at| at - rule.from + 1, |at| at - rule.to);
 
-            let found = met <= last.min(doubtful);
-            if found | (possible > last.min(broken)) {
-                machine.columns[rule.column].set_state(window, State::of(found == self.witness));
-            } else if rule.has_faults(machine)
-                && unsettled.next(first).min(horizon) > last
-                && let Some((_, fault)) = rule.fault_from(first, machine)
-            {
-                machine.columns[rule.column].set_stop(window, fault);
-            } else {
-                machine.columns[rule.column].set_state(window, State::Pending);
+            let (state, end) = if met <= last.min(doubtful) {
+                (State::of(self.witness), passing(met))
+            } else if possible > broken {
+                (State::of(!self.witness), passing(broken))
+            } else if possible > last {
+                (State::of(!self.witness), reaching(possible))
+            } else if !rule.has_faults(machine) {
                 all_settled = false;
-            }
+                (State::Pending, passing(possible.min(doubtful)).min(reaching(met)))
+            } else if unsettled.next(first).min(horizon) <= last {
+                all_settled = false;
+                (State::Pending, window)
+            } else {
+                let (_, fault) = rule.fault_from(first, machine).expect("only a fault is left");
+                machine.columns[rule.column].set_stop(window, fault);
+                (State::Faulty, window)
+            };
+            let end = end.min(windows.end).max(window + 1);
+            machine.columns[rule.column].fill(window..end, state);
+            window = end;
         }
         all_settled
     }
 
     /// The windows that start before `at` and are decided by what is known from there on.
-    #[inline]
+    #[inline(always)]
     pub fn decided_across(&self, rule: &WindowRule, at: i64, machine: &Machine) -> [Range<i64>; 2] {
         let met = self.met.next(at);
         let found = if met < NEVER && met <= self.doubtful.next(at) {

@@ -77,7 +77,11 @@ impl Kernel {
             Some(value) => {
                 left |= result.flags & !result.unknown;
                 let plain = lanes::runs(!result.flags & !result.unknown & live, start);
-                plain.flatten().for_each(|instant| column.set_boxed(instant, value.clone()));
+                if value.is_none() {
+                    plain.flatten().for_each(|instant| column.set_boxed(instant, Value::NONE));
+                } else {
+                    plain.flatten().for_each(|instant| column.set_boxed(instant, value.clone()));
+                }
             }
             None if column.repr() == Repr::Bool => column.store_flags(instants, result.flags),
             None => column.store_words(instants, &result.words),

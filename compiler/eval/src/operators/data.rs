@@ -21,21 +21,21 @@ impl Compiler<'_> {
 pub(super) fn record(tag: u32, fields: Vec<Boxed>) -> Boxed {
     Boxed::new(move |machine| {
         let start = push_all(&fields, machine)?;
-        Ok(Value::record(tag, machine.stack.drain(start..)))
+        Ok(Value::record(tag, machine.stack.drain(start)))
     })
 }
 
 pub(super) fn list(elements: Vec<Boxed>) -> Boxed {
     Boxed::new(move |machine| {
         let start = push_all(&elements, machine)?;
-        Ok(Value::List(machine.stack.drain(start..).collect()))
+        Ok(Value::List(machine.stack.drain(start).collect()))
     })
 }
 
 pub(super) fn concat(parts: Vec<Boxed>) -> Boxed {
     Boxed::new(move |machine| {
         let start = push_all(&parts, machine)?;
-        let mut parts = machine.stack.drain(start..).filter_map(|part| match part {
+        let mut parts = machine.stack.drain(start).filter_map(|part| match part {
             Value::String(text) => Some(text),
             _ => None,
         });

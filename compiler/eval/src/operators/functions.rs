@@ -11,24 +11,25 @@ use crate::code::{Boxed, Code, Evaluate};
 use crate::{Compiler, Machine};
 
 impl Compiler<'_> {
-    pub(super) fn apply(&mut self, args: &[ExprId], site: SiteId) -> Boxed {
+    pub(super) fn apply<E: Evaluate>(&mut self, args: &[ExprId], site: SiteId) -> E {
         self.can_fault = true;
         let (function, args) = (self.boxed(args[0]), self.all_boxed(&args[1..]));
-        Boxed::new(move |machine| {
+        E::new(move |machine| {
             let function = function.get(machine).map_err(|it| stop_among(it, &args, machine))?;
             let frame = push_all(&args, machine)?;
-            machine.metered(site, |machine| machine.enter_closure(&function, frame, site))
+            let routine = machine.push_captures(&function);
+            machine.metered(site, |machine| machine.enter::<E>(routine, frame, site))
         })
     }
 
-    pub(super) fn call(&mut self, function: FunctionId, args: &[ExprId], site: SiteId) -> Boxed {
+    pub(super) fn call<E: Evaluate>(&mut self, id: FunctionId, args: &[ExprId], site: SiteId) -> E {
         self.can_fault = true;
-        self.called.push(function);
+        self.called.push(id);
         let args = self.all_boxed(args);
-        Boxed::new(move |machine| {
+        E::new(move |machine| {
             let frame = push_all(&args, machine)?;
-            let routine = machine.functions.get(function).expect("the code is linked").clone();
-            machine.metered(site, |machine| machine.enter(&routine, frame, site))
+            let routine = machine.functions.get(id).expect("the code is linked").clone();
+            machine.metered(site, |machine| machine.enter::<E>(&routine, frame, site))
         })
     }
 
@@ -60,7 +61,7 @@ impl Compiler<'_> {
                 let args = self.all_boxed(args);
                 Boxed::new(move |machine| {
                     let start = push_all(&args, machine)?;
-                    let args: SmallVec<[Value; 4]> = machine.stack.drain(start..).collect();
+                    let args: SmallVec<[Value; 4]> = machine.stack.drain(start).collect();
                     run_native(&*code, &args, site, machine)
                 })
             }

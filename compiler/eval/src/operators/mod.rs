@@ -54,8 +54,10 @@ impl Compiler<'_> {
                 Code::Boxed(data::field(self.boxed(args[0]), field))
             }
             Op::Last => self.last(args, repr),
-            Op::Apply => Code::Boxed(self.apply(args, site)),
-            Op::Call(function) => Code::Boxed(self.call(*function, args, site)),
+            Op::Apply if repr == Repr::Boxed => Code::Boxed(self.apply(args, site)),
+            Op::Apply => Code::Word(self.apply(args, site)),
+            Op::Call(id) if repr == Repr::Boxed => Code::Boxed(self.call(*id, args, site)),
+            Op::Call(id) => Code::Word(self.call(*id, args, site)),
             Op::Native(call) => self.native(&call.code, args, site),
             Op::Known => Code::Boxed(control::known(self.boxed(args[0]))),
             Op::Anticipate => self.anticipate(args, repr),
@@ -109,16 +111,13 @@ fn both(args: &[Boxed; 2], machine: &mut Machine) -> Result<[Value; 2], Stop> {
 }
 
 /// Pushes every argument on the stack and gives the place of the first, or pushes nothing.
-#[inline]
+#[inline(always)]
 fn push_all(args: &[Boxed], machine: &mut Machine) -> Result<usize, Stop> {
     let start = machine.stack.len();
     for (index, arg) in args.iter().enumerate() {
-        match arg.get(machine) {
-            Ok(value) => machine.stack.push(value),
-            Err(stop) => {
-                machine.stack.truncate(start);
-                return Err(stop_among(stop, &args[index + 1..], machine));
-            }
+        if let Err(stop) = arg.push(machine) {
+            machine.stack.truncate(start);
+            return Err(stop_among(stop, &args[index + 1..], machine));
         }
     }
     Ok(start)
