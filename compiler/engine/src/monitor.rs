@@ -92,6 +92,13 @@ impl Monitor {
         }
     }
 
+    /// For a debugger: a new monitor that no fault stops. See [`Step::settled`].
+    #[must_use]
+    pub fn passing_faults(mut self) -> Monitor {
+        Arc::get_mut(&mut self.program).expect("the monitor is new").watched.clear();
+        self
+    }
+
     /// Reads `batch` in steps, and calls `sink` after each. The trace must not have ended.
     pub fn push<E>(
         &mut self,

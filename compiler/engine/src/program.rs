@@ -4,8 +4,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use lola_eval::{ColumnId, Compiler, Formula, Functions};
-use lola_plan::{Definition, Direction, Graph, Plan, StreamId};
-use lola_theory::{Aggregate, Repr};
+use lola_plan::{Definition, Direction, Graph, Plan, Role, Stream, StreamId};
+use lola_theory::{Aggregate, Con, Repr, Type};
 
 use crate::layout::Layout;
 use crate::window::WindowRule;
@@ -13,6 +13,8 @@ use crate::{Options, Report};
 
 /// The most events in a step, and the cells of each kind that a step may add.
 const MAX_STEP: usize = 1024;
+/// For streams that compute collections or text, each cell of which may be a large new value.
+const MAX_HEAVY_STEP: usize = 64;
 const STEP_CELLS: usize = 1 << 19;
 const STEP_BOXED_CELLS: usize = 1 << 13;
 const STEP_LIST_ELEMENTS: usize = 1 << 17;
@@ -87,6 +89,8 @@ impl Program {
         compiler.link(&mut functions);
         let sums = windows.iter().any(WindowRule::can_fault);
 
+        let heavy = layout.streams.iter().any(|stream| is_heavy(&plan[*stream]));
+
         let stored = |streams: &[StreamId]| streams.iter().map(|it| layout.stored(*it)).collect();
         let observed: Vec<ColumnId> = stored(&options.observed);
         let tasks = schedule(&mut nodes, &layout, &graph);
@@ -103,7 +107,7 @@ impl Program {
             watched: watched.iter().map(|stream| (*stream, layout.stored(*stream))).collect(),
             trigger_latency: latencies.try_fold(0, |most, latency| Some(latency?.max(most))),
             can_fault: compiler.can_fault() || sums,
-            max_step: max_step(&nodes, &windows),
+            max_step: max_step(&nodes, &windows).min(if heavy { MAX_HEAVY_STEP } else { MAX_STEP }),
             nodes,
             windows,
             plan,
@@ -183,6 +187,12 @@ fn schedule(nodes: &mut [Node], layout: &Layout, graph: &Graph) -> Vec<Task> {
         }
     }
     tasks
+}
+
+fn is_heavy(stream: &Stream) -> bool {
+    let mut is_unbounded =
+        |ty: &Type| ty.repr() == Repr::Boxed && !matches!(ty.con(), Some(Con::Option | Con::Tuple));
+    !matches!(stream.role, Role::Input | Role::Trigger) && stream.ty.any(&mut is_unbounded)
 }
 
 fn max_step(nodes: &[Node], windows: &[WindowRule]) -> usize {

@@ -77,6 +77,20 @@ impl<'a> Step<'a> {
         Cells(&self.timeline.machine.columns[self.program.observed[observed]])
     }
 
+    /// Visits the cells of an observed stream that this step settled, faults included, and its new
+    /// cells, which may be pending.
+    #[inline]
+    pub fn settled(&self, observed: usize, mut visit: impl FnMut(&Column, Range<i64>)) {
+        let (timeline, id) = (self.timeline, self.program.observed[observed]);
+        let column = &timeline.machine.columns[id];
+        timeline.progress[id].each_touched(&timeline.fresh, |cells| visit(column, cells));
+    }
+
+    /// Spells out a fault that a cell holds.
+    pub fn describe(&self, stop: lola_theory::Stop) -> crate::Fault {
+        self.timeline.machine.describe(stop)
+    }
+
     /// By instant, then by stream. Empty unless verdicts are reported.
     #[inline]
     pub fn verdicts(&self) -> impl ExactSizeIterator<Item = Verdict> + use<'a> {

@@ -6,7 +6,7 @@ use std::ops::Range;
 use lola_theory::{BatchColumn, Repr, Stop, Value};
 
 use crate::lanes::{self, Lanes, chunks};
-use crate::stack::overwrite;
+use crate::stack::{overwrite, overwrite_with_word, release_all};
 
 pub type ColumnId = usize;
 
@@ -165,18 +165,25 @@ impl Column {
         overwrite(&mut self.values[slot], value);
     }
 
+    /// Writes a number to a column of numbers, or of options of them.
+    #[inline(always)]
+    pub fn set_number(&mut self, instant: i64, repr: Repr, word: u64) {
+        if self.repr != Repr::Boxed {
+            return self.set_word(instant, word);
+        }
+        let slot = self.slot(instant);
+        self.states[slot] = State::KNOWN;
+        overwrite_with_word(&mut self.values[slot], repr, word);
+    }
+
     /// Writes a cell of any column.
     #[inline(always)]
     pub fn set_value(&mut self, instant: i64, value: Value) {
-        // Numbers are built again in their place, which is faster than copying them there.
-        match (self.repr, &value) {
-            (Repr::Boxed, &Value::Int(int)) => self.set_boxed(instant, Value::Int(int)),
-            (Repr::Boxed, &Value::Float(float)) => self.set_boxed(instant, Value::Float(float)),
-            (Repr::Boxed, _) => return self.set_boxed(instant, value),
-            (Repr::Bool, _) => self.set_state(instant, State::of(value.to_word() != 0)),
+        match self.repr {
+            Repr::Boxed => self.set_boxed(instant, value),
+            Repr::Bool => self.set_state(instant, State::of(value.to_word() != 0)),
             _ => self.set_word(instant, value.to_word()),
         }
-        std::mem::forget(value);
     }
 
     #[inline(always)]
@@ -311,7 +318,7 @@ impl Column {
     pub fn keep(&mut self, held: Range<i64>, capacity: usize) {
         if self.repr == Repr::Boxed && self.oldest < held.start {
             for slots in self.slots(self.oldest..held.start) {
-                self.values[slots].iter_mut().for_each(|stale| overwrite(stale, Value::NONE));
+                release_all(&mut self.values[slots]);
             }
         }
         self.oldest = held.start;

@@ -23,19 +23,34 @@ pub(crate) fn overwrite(place: &mut Value, value: Value) {
     forget(std::mem::replace(place, value));
 }
 
+/// Frees what `places` own.
+#[inline(always)]
+pub(crate) fn release_all(places: &mut [Value]) {
+    for place in places {
+        if !owns_nothing(place) {
+            release(place);
+        }
+    }
+}
+
 #[inline(never)]
 fn release(place: &mut Value) {
     *place = Value::NONE;
 }
 
+/// A place usually holds the same variant as last time, and then only the number is written.
 #[inline(always)]
 pub(crate) fn overwrite_with_word(place: &mut Value, repr: Repr, word: u64) {
-    match repr {
-        Repr::Int => overwrite(place, Value::Int(word as i64)),
-        Repr::Float => overwrite(place, Value::Float(f64::from_bits(word))),
-        Repr::Bool => overwrite(place, Value::Bool(word != 0)),
-        Repr::Tag | Repr::Boxed => overwrite(place, Value::Tag(word as u32)),
+    match (repr, place) {
+        (Repr::Int, Value::Int(int)) => *int = word as i64,
+        (Repr::Float, Value::Float(float)) => *float = f64::from_bits(word),
+        (_, place) => change_variant(place, repr, word),
     }
+}
+
+#[inline(never)]
+fn change_variant(place: &mut Value, repr: Repr, word: u64) {
+    overwrite(place, Value::from_word(repr, word));
 }
 
 /// Frames of calls in progress. The places above the top are kept, and own nothing.
@@ -74,21 +89,17 @@ impl Stack {
     #[inline(always)]
     pub fn push_copies(&mut self, values: &[Value]) {
         for value in values {
-            match *value {
-                Value::Int(int) => overwrite(self.grow(), Value::Int(int)),
-                Value::Float(float) => overwrite(self.grow(), Value::Float(float)),
-                _ => self.push(value.clone()),
+            match (self.grow(), value) {
+                (Value::Int(to), Value::Int(from)) => *to = *from,
+                (Value::Float(to), Value::Float(from)) => *to = *from,
+                (place, _) => forget(std::mem::replace(place, value.clone())),
             }
         }
     }
 
     #[inline(always)]
     pub fn truncate(&mut self, len: usize) {
-        for place in &mut self.places[len..self.len] {
-            if !owns_nothing(place) {
-                release(place);
-            }
-        }
+        release_all(&mut self.places[len..self.len]);
         self.len = len;
     }
 

@@ -164,18 +164,16 @@ impl<M: Monoid> Blocks<M> {
 #[inline(always)]
 fn grow<Acc: Clone>(
     summaries: &mut Vec<Acc>,
-    mut instants: impl Iterator<Item = i64>,
+    instants: impl Iterator<Item = i64>,
     lift: impl Fn(i64) -> Acc,
     join: impl Fn(&Acc, &Acc) -> Acc,
 ) {
-    if summaries.is_empty() {
-        summaries.extend(instants.next().map(&lift));
-    }
-    if let Some(mut running) = summaries.last().cloned() {
-        summaries.extend(instants.map(|instant| {
-            running = join(&running, &lift(instant));
-            running.clone()
-        }));
+    let mut running = summaries.last().cloned();
+    for instant in instants {
+        let cell = lift(instant);
+        let summary = if let Some(rest) = &running { join(rest, &cell) } else { cell };
+        summaries.push(summary.clone());
+        running = Some(summary);
     }
 }
 
@@ -204,6 +202,8 @@ fn lift_value<M: Monoid>(column: &Column, instant: i64) -> M::Acc {
 #[inline(always)]
 fn write(column: &mut Column, window: i64, result: Result<Value, FaultKind>, rule: &WindowRule) {
     match result {
+        Ok(Value::Int(int)) => column.set_number(window, Repr::Int, int as u64),
+        Ok(Value::Float(float)) => column.set_number(window, Repr::Float, float.to_bits()),
         Ok(value) => column.set_value(window, value),
         Err(kind) => column.set_stop(window, Stop::fault(kind, rule.site, 0)),
     }
