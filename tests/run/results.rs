@@ -129,6 +129,7 @@ fn text_stays_text() {
 #[test]
 fn an_empty_trace_has_no_rows() {
     let case = Case::new(LOOKAHEAD, "");
-    case.run("").is(0, &[], &[]);
-    case.run("--format csv").is(0, &["now,next"], &[]);
+    let warning = ["warning: t: the trace has no events"];
+    case.run("").is(0, &[], &warning);
+    case.run("--format csv").is(0, &["now,next"], &warning);
 }

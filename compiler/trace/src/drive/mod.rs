@@ -13,7 +13,6 @@ use lola_plan::{Plan, StreamId};
 pub use lines::LineMap;
 pub use show::streams_named;
 
-use crate::read::CHUNK;
 use crate::{Format, Problem, ProblemKind, Reader, StopFlag, Writer, escape_controls};
 
 pub struct Run {
@@ -102,6 +101,11 @@ impl Run {
             Ending::Exhausted if self.is_open_ended => {
                 summary::left_open("left open", &monitor, self.report, output.console);
             }
+            Ending::Exhausted if monitor.events_read() == 0 => {
+                let text =
+                    format!("{}: the trace has no events", escape_controls(&self.trace_name));
+                output.console.message(Level::Warning, &text);
+            }
             Ending::Exhausted | Ending::Fault => {}
         }
         output.console.flush_messages();
@@ -154,8 +158,9 @@ impl Output<'_> {
         self.has_fired |= step.firings().len() > 0;
         if !step.rows().is_empty() {
             let cells: Vec<_> = (0..self.run.observed.len()).map(|n| step.cells(n)).collect();
-            for instant in step.rows() {
-                self.writer.row(&cells, instant).map_err(io::Error::other)?;
+            let mut instants = step.rows();
+            while !instants.is_empty() {
+                self.writer.rows(&cells, &mut instants).map_err(io::Error::other)?;
                 self.spill()?;
             }
         }
@@ -184,7 +189,7 @@ impl Output<'_> {
     /// Keeps the buffer small when one step decides a long stretch.
     #[inline]
     fn spill(&mut self) -> io::Result<()> {
-        if self.writer.buffered() < 2 * CHUNK { Ok(()) } else { self.flush() }
+        if self.writer.is_full() { self.flush() } else { Ok(()) }
     }
 
     fn flush(&mut self) -> io::Result<()> {

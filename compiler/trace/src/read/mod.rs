@@ -13,6 +13,7 @@ mod sink;
 mod tests;
 mod text;
 mod unpack;
+mod word;
 
 use std::io::{self, Read};
 
@@ -153,8 +154,8 @@ impl<R: Read> Reader<R> {
         }
         match self.csv.step(&mut self.text, &mut sink)? {
             CsvStep::Took(step) => Ok(step),
-            CsvStep::FoundJson => {
-                (self.format, self.json) = (Some(InputFormat::Json), Json::without_array());
+            CsvStep::FoundJson { is_array } => {
+                (self.format, self.json) = (Some(InputFormat::Json), Json::new(is_array));
                 Ok(Step::Went)
             }
         }

@@ -5,6 +5,8 @@
 
 use lola_theory::{BatchColumn, Shape, ShapeId, Shapes, Value};
 
+use super::word::{self, digits};
+
 /// What an input holds, as far as the specialised readers care.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Scalar {
@@ -41,24 +43,13 @@ pub(super) fn tag(shapes: &Shapes, id: ShapeId, name: &[u8]) -> Option<u32> {
 
 /// Does not branch on which of the two it is, since a processor cannot predict that.
 #[inline(always)]
-pub(super) fn boolean(bytes: &[u8]) -> Option<(bool, &[u8])> {
-    let word = u64::from_le_bytes(*bytes.first_chunk()?);
+pub(super) fn boolean(bytes: &[u8], ignores_case: bool) -> Option<(bool, &[u8])> {
+    let word = word::load(bytes) | if ignores_case { u64::from_le_bytes([0x20; 8]) } else { 0 };
     let value = word & 0xFF == u64::from(b't');
     let expected = [*b"false\0\0\0", *b"true\0\0\0\0"][usize::from(value)];
     let length = 5 - usize::from(value);
     let is_spelt = (word ^ u64::from_le_bytes(expected)) << (64 - 8 * length) == 0;
     is_spelt.then(|| (value, &bytes[length..]))
-}
-
-/// The value of the leading digits, which wraps past 19 of them, and their number.
-#[inline(always)]
-fn digits(bytes: &[u8], mut value: u64) -> (u64, usize) {
-    let mut count = 0;
-    while let Some(digit @ 0..=9) = bytes.get(count).map(|byte| byte.wrapping_sub(b'0')) {
-        value = value.wrapping_mul(10).wrapping_add(digit.into());
-        count += 1;
-    }
-    (value, count)
 }
 
 /// The sign, the value and the number of digits of a whole part as JSON writes it, and the rest.
@@ -90,9 +81,6 @@ pub(super) fn float(bytes: &[u8]) -> Option<(f64, &[u8])> {
     let (is_negative, mut mantissa, count, mut rest) = whole(bytes)?;
     let mut decimals = 0;
     if let [b'.', fraction @ ..] = rest {
-        if fraction.first_chunk().is_some_and(are_digits) {
-            return long_float(bytes);
-        }
         (mantissa, decimals) = digits(fraction, mantissa);
         rest = fraction.get(decimals..).filter(|_| decimals > 0)?;
     }
@@ -101,13 +89,6 @@ pub(super) fn float(bytes: &[u8]) -> Option<(f64, &[u8])> {
     }
     let magnitude = mantissa as i64 as f64 / POWERS[decimals];
     Some((f64::from_bits(magnitude.to_bits() | u64::from(is_negative) << 63), rest))
-}
-
-#[inline(always)]
-fn are_digits(bytes: &[u8; 8]) -> bool {
-    const ONES: u64 = u64::MAX / 0xFF;
-    let word = u64::from_le_bytes(*bytes);
-    (word.wrapping_add(0x46 * ONES) | word.wrapping_sub(0x30 * ONES)) & (0x80 * ONES) == 0
 }
 
 fn long_float(bytes: &[u8]) -> Option<(f64, &[u8])> {
@@ -129,7 +110,10 @@ pub(super) fn after_number(bytes: &[u8]) -> Option<&[u8]> {
 #[inline(always)]
 pub(super) fn string(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
     let inside = bytes.strip_prefix(b"\"")?;
-    let end = inside.iter().position(|byte| matches!(byte, ..b' ' | b'"' | b'\\'))?;
+    let is_special = |byte: &u8| matches!(byte, ..b' ' | b'"' | b'\\');
+    let ascii =
+        word::span(inside, |w| word::below(w, b' ') | word::equal(w, b'"') | word::equal(w, b'\\'));
+    let end = ascii + inside[ascii..].iter().position(is_special)?;
     (inside[end] == b'"').then(|| (&inside[..end], &inside[end + 1..]))
 }
 

@@ -3,6 +3,8 @@
 mod cell;
 mod table;
 
+use std::ops::Range;
+
 use lola_engine::{Cells, Firing, Report, Verdict};
 use lola_plan::{Plan, StreamId};
 use lola_theory::json::{write_int, write_string};
@@ -31,6 +33,8 @@ pub struct Writer {
     table: Option<Table>,
     buffer: Vec<u8>,
 }
+
+const FULL: usize = 128 << 10;
 
 const VERDICT: [(&str, Align); 4] = [
     ("stream", Align::Left),
@@ -109,24 +113,28 @@ impl Writer {
         }
     }
 
-    /// `cells` has one entry for each observed stream.
-    #[inline]
-    pub fn row(&mut self, cells: &[Cells], instant: u64) -> Result<(), String> {
-        let (format, start) = (self.spelling.format, self.buffer.len());
-        let out = &mut self.buffer;
-        if format == Format::Table && !cells.is_empty() {
-            write_int(out, instant as i64);
-        }
-        for (column, cells) in self.columns.iter().zip(cells) {
-            self.spelling
-                .cell(out, column, *cells, instant)
-                .inspect_err(|_| out.truncate(start))?;
-        }
+    /// Takes rows from the front of `instants` until the buffer is full. `cells` has one entry for
+    /// each observed stream.
+    pub fn rows(&mut self, cells: &[Cells], instants: &mut Range<u64>) -> Result<(), String> {
+        let Writer { spelling, columns, line_end, buffer: out, .. } = self;
+        let is_numbered = spelling.format == Format::Table && !cells.is_empty();
         // Readers of CSV skip a blank line.
-        if out.len() == start && format == Format::Csv && !cells.is_empty() {
-            out.extend(b"\"\"");
+        let marks_gaps = spelling.format == Format::Csv && cells.len() == 1;
+        while out.len() < FULL
+            && let Some(instant) = instants.next()
+        {
+            let start = out.len();
+            if is_numbered {
+                write_int(out, instant as i64);
+            }
+            for (column, cells) in columns.iter().zip(cells) {
+                spelling.cell(out, column, *cells, instant).inspect_err(|_| out.truncate(start))?;
+            }
+            if marks_gaps && out.len() == start {
+                out.extend(b"\"\"");
+            }
+            line_end.write(out);
         }
-        self.line_end.write(out);
         Ok(())
     }
 
@@ -166,10 +174,10 @@ impl Writer {
         self.line_end.write(out);
     }
 
-    /// How many bytes are waiting.
+    /// Whether it is time to [`drain`](Writer::drain).
     #[inline]
-    pub fn buffered(&self) -> usize {
-        self.buffer.len()
+    pub fn is_full(&self) -> bool {
+        self.buffer.len() >= FULL
     }
 
     /// Hands over the whole lines that are waiting, if there are any.

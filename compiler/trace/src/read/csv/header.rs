@@ -3,11 +3,8 @@
 
 use std::borrow::Cow;
 
-use lola_theory::json::Inputs;
-
 use super::bind::Binding;
-use super::cell::Dialect;
-use super::split::split;
+use super::candidate::{Candidate, best_reading, delimiter_for};
 use super::table::Table;
 use crate::Problem;
 use crate::read::decode::record_text;
@@ -34,60 +31,28 @@ pub(super) struct Search {
     /// The line that came closest, to explain a failure.
     best: Option<(u64, Candidate)>,
     data_rows: usize,
+    /// A header of one name, which is a title if the next line turns out to be a wider header.
+    lone: Option<Header>,
 }
 
 pub(super) enum Found {
     Nothing(Step),
     Table(Box<Table>),
-    Json,
+    Json { is_array: bool },
 }
 
-struct Candidate {
-    delimiter: u8,
-    names: Vec<String>,
-    binding: Binding,
-    /// Inputs with no column but a near one.
-    misspelt: usize,
+struct Header {
+    candidate: Candidate,
+    text: String,
+    line: u64,
+    /// Where the rows start.
+    end: usize,
 }
 
-impl Candidate {
-    fn new(mut names: Vec<String>, delimiter: u8, inputs: &Inputs) -> Candidate {
-        names.truncate(names.iter().rposition(|name| !name.is_empty()).map_or(1, |last| last + 1));
-        let binding = Binding::new(&names, inputs);
-        let unbound = binding.missing.iter().chain(&binding.absent).take(20);
-        let misspelt = unbound.filter(|name| binding.near(name, &names).is_some()).count();
-        Candidate { delimiter, names, binding, misspelt }
-    }
-
-    fn likeness(&self) -> usize {
-        2 * self.binding.used() + self.misspelt
-    }
-
-    /// Whether it accounts for most of the inputs, as no title would.
-    fn is_surely_header(&self) -> bool {
-        self.binding.used() + 2 * self.misspelt > self.binding.missing.len()
-    }
-
-    fn refuse(&self, line: u64) -> Problem {
-        let (message, help) = self.binding.complaint(&self.names);
-        Problem::fatal(line, message).with_help(help)
-    }
-
-    fn into_table(self, header: &str, line: u64, sink: &mut Sink) -> Result<Found, Problem> {
-        if !self.binding.fits() {
-            return Err(self.refuse(line));
-        }
-        for name in self.binding.absent.iter().take(20) {
-            let message = format!("there is no column for `{name}`, so it is always `None`");
-            let warning = Problem::warning(line, message);
-            sink.warnings.pending.push(match self.binding.near(name, &self.names) {
-                Some(near) => warning.with_help(format!("there is a column `{near}`")),
-                None => warning,
-            });
-        }
-        let dialect = Dialect { delimiter: self.delimiter, decimal: sink.options.decimal };
-        let table = Table::new(dialect, header, self.names, self.binding.sources, sink.inputs);
-        Ok(Found::Table(Box::new(table)))
+impl Header {
+    fn accept(self, text: &mut Text, sink: &mut Sink) -> Result<Found, Problem> {
+        text.consume(self.end);
+        self.candidate.into_table(&self.text, self.line, sink).map(Found::Table)
     }
 }
 
@@ -96,6 +61,11 @@ impl Search {
         let rest = &text.rest()[..text.rest().len().min(MAX_HEADER)];
         let end = match memchr::memchr(b'\n', &rest[self.scanned..]) {
             Some(end) => self.scanned + end,
+            None if (rest.len() == MAX_HEADER || text.has_ended && self.start == rest.len())
+                && let Some(lone) = self.lone.take() =>
+            {
+                return lone.accept(text, sink);
+            }
             None if rest.len() == MAX_HEADER => return Err(self.give_up(text)),
             None if !text.has_ended => {
                 self.scanned = rest.len();
@@ -110,36 +80,49 @@ impl Search {
         (self.start, self.scanned, self.lines) = (next, next, self.lines + 1);
         let bytes = &rest[start..end];
         let line = record_text(bytes, sink.encoding).unwrap_or(String::from_utf8_lossy(bytes));
+        let given = sink.options.delimiter.or(self.declared);
+        let delimiters = if given.is_some() { given.as_slice() } else { DELIMITERS };
+        if line.bytes().all(|byte| byte == b' ' || DELIMITERS.contains(&byte)) {
+            return Ok(Found::Nothing(Step::Went));
+        }
+        if let Some(lone) = self.lone.take() {
+            let wider = best_reading(&line, delimiters, sink.inputs);
+            if !wider.binding.fits() || wider.names.len() == 1 || sink.inputs.fields().is_empty() {
+                return lone.accept(text, sink);
+            }
+        }
         if let [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', delimiter @ ..0x80, ..] =
             line.trim_matches('"').as_bytes()
         {
             self.declared = Some(*delimiter);
             return Ok(Found::Nothing(Step::Went));
         }
-        if line.bytes().all(|byte| byte == b' ' || DELIMITERS.contains(&byte)) {
-            return Ok(Found::Nothing(Step::Went));
-        }
-        let given = sink.options.delimiter.or(self.declared);
-        let delimiters = if given.is_some() { given.as_slice() } else { DELIMITERS };
         if let Some(names) = &sink.options.columns {
             let delimiter = delimiter_for(&line, names.len(), delimiters, number)?;
             let header = names.join(&char::from(delimiter).to_string());
             text.consume(start);
             let binding = Binding::new(names, sink.inputs);
             let candidate = Candidate { delimiter, names: names.clone(), binding, misspelt: 0 };
-            return candidate.into_table(&header, number, sink);
+            return candidate.into_table(&header, number, sink).map(Found::Table);
         }
-        if sink.options.format.is_none() && line.trim_start().starts_with("{\"") {
-            return Ok(Found::Json);
+        if sink.options.format.is_none()
+            && let [first @ (b'{' | b'[')]
+            | [first @ b'{', b'"', ..]
+            | [first @ b'[', b'{', b'"', ..] = line.trim().as_bytes()
+        {
+            return Ok(Found::Json { is_array: *first == b'[' });
         }
         let candidate = best_reading(&line, delimiters, sink.inputs);
         if candidate.binding.fits() {
             if matches!(line, Cow::Owned(_)) {
                 sink.decode(bytes, number).map_err(Problem::into_fatal)?;
             }
-            let found = candidate.into_table(&line, number, sink);
-            text.consume(next);
-            return found;
+            let header = Header { candidate, text: line.into_owned(), line: number, end: next };
+            if header.candidate.names.len() > 1 {
+                return header.accept(text, sink);
+            }
+            self.lone = Some(header);
+            return Ok(Found::Nothing(Step::Went));
         }
         if let Some(table) = self.previous.take_if(|table| table.accepts(&line, sink.inputs)) {
             text.consume(start);
@@ -191,46 +174,5 @@ impl Search {
         };
         Problem::fatal(1, format!("the file is {container}"))
             .with_help("unpack it, or export it as CSV or JSON Lines")
-    }
-}
-
-fn cells_of(line: &str, delimiter: u8) -> Option<Vec<String>> {
-    let mut cells = Vec::new();
-    split(line, delimiter, &mut cells).ok()?;
-    Some(cells.iter().map(|cell| cell.text(line).into_owned()).collect())
-}
-
-/// Tries each delimiter, with and without a `#` in front.
-fn best_reading(line: &str, delimiters: &[u8], inputs: &Inputs) -> Candidate {
-    let uncommented = line.trim_start().strip_prefix('#').map(|rest| rest.trim_start_matches('#'));
-    let readings = [Some(line), uncommented].into_iter().flatten().flat_map(|line| {
-        let present =
-            delimiters.iter().filter(|d| **d == delimiters[0] || line.as_bytes().contains(d));
-        present.filter_map(|d| Some(Candidate::new(cells_of(line, *d)?, *d, inputs)))
-    });
-    let rank = |one: &Candidate| (one.binding.fits(), one.likeness(), one.names.len());
-    let best = readings.reduce(|best, other| if rank(&other) > rank(&best) { other } else { best });
-    best.unwrap_or_else(|| Candidate::new(vec![line.to_owned()], delimiters[0], inputs))
-}
-
-/// The delimiter that splits the first row into as many cells as were named.
-fn delimiter_for(row: &str, width: usize, delimiters: &[u8], line: u64) -> Result<u8, Problem> {
-    let fits = |delimiter: &&u8| {
-        let cells = cells_of(row, **delimiter).unwrap_or_default();
-        cells.get(width..).is_some_and(|extra| extra.iter().all(String::is_empty))
-    };
-    let mut fitting = delimiters.iter().filter(fits);
-    match (fitting.next(), fitting.next()) {
-        _ if width == 1 => Ok(delimiters[0]),
-        (Some(only), None) => Ok(*only),
-        (Some(one), Some(other)) => {
-            let (one, other) = (char::from(*one), char::from(*other));
-            let message = format!("the cells could be separated by `{one}` or by `{other}`");
-            Err(Problem::fatal(line, message).with_help("say which with `--delimiter`"))
-        }
-        // The row is bad whichever it is, and reading it will say how.
-        (None, _) => {
-            Ok(*delimiters.iter().find(|d| row.as_bytes().contains(d)).unwrap_or(&delimiters[0]))
-        }
     }
 }

@@ -1,6 +1,7 @@
 //! CSV traces, in the dialects that spreadsheets and loggers write.
 
 mod bind;
+mod candidate;
 mod cell;
 mod header;
 mod number;
@@ -23,7 +24,9 @@ pub(super) struct Csv {
 pub(super) enum CsvStep {
     Took(Step),
     /// What looked like a title is a bad line in front of JSON. No text has been used.
-    FoundJson,
+    FoundJson {
+        is_array: bool,
+    },
 }
 
 impl Csv {
@@ -33,7 +36,7 @@ impl Csv {
         }
         Ok(match self.search.step(text, sink)? {
             Found::Nothing(step) => CsvStep::Took(step),
-            Found::Json => CsvStep::FoundJson,
+            Found::Json { is_array } => CsvStep::FoundJson { is_array },
             Found::Table(table) => {
                 self.table = Some(*table);
                 CsvStep::Took(Step::Went)

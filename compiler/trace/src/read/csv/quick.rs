@@ -11,6 +11,7 @@ use super::number::{Evidence, is_doubtful};
 use crate::DecimalMark;
 use crate::read::scan::{self, Scalar};
 use crate::read::sink::Sink;
+use crate::read::word;
 
 pub(super) struct Quick {
     dialect: Dialect,
@@ -107,18 +108,16 @@ impl Quick {
             if ender != delimiter {
                 return None;
             }
-            let plain = target
-                .and_then(|to| self.read_plain(rest, to.scalar, cells, &mut columns[to.input]));
+            let plain = match target {
+                Some(to) => self.read_plain(rest, to.scalar, cells, &mut columns[to.input]),
+                None => self.skip_plain(rest),
+            };
             let after = if let Some(after) = plain {
                 is_blank = false;
                 after
             } else {
-                let (cell, after) = self.cut(rest)?;
-                is_blank &= cell.is_empty();
-                match target {
-                    Some(target) => read_any(cell, target, cells, &mut columns[target.input])?,
-                    None => scan::is_utf8(cell).then_some(())?,
-                }
+                let (is_empty, after) = self.read_any(rest, *target, cells, columns)?;
+                is_blank &= is_empty;
                 after
             };
             (ender, rest) = after.split_first().map(|(first, rest)| (*first, rest))?;
@@ -132,6 +131,19 @@ impl Quick {
         (ender == b'\n' && !is_blank).then_some(rest)
     }
 
+    #[inline(always)]
+    fn is_at_end(&self, rest: &[u8]) -> bool {
+        matches!(rest, [end, ..] if *end == self.dialect.delimiter || *end == b'\n')
+    }
+
+    /// What follows a cell of ASCII that starts with neither a space nor a quote.
+    #[inline(always)]
+    fn skip_plain<'a>(&self, bytes: &'a [u8]) -> Option<&'a [u8]> {
+        let enders = |w| word::equal(w, self.dialect.delimiter) | word::equal(w, b'\n');
+        let (cell, rest) = bytes.split_at(word::span(bytes, enders));
+        (*cell.first()? > b'"' && self.is_at_end(rest)).then_some(rest)
+    }
+
     /// A bool or a number with nothing around it.
     #[inline(always)]
     fn read_plain<'a>(
@@ -141,12 +153,12 @@ impl Quick {
         cells: &mut Cells,
         column: &mut BatchColumn,
     ) -> Option<&'a [u8]> {
-        let ends = |rest: &[u8]| matches!(rest, [end, ..] if *end == self.dialect.delimiter || *end == b'\n');
+        let ends = |rest| self.is_at_end(rest);
         match scalar {
             Scalar::Bool => {
                 let read = match bytes {
                     [digit, rest @ ..] if digit | 1 == b'1' => Some((*digit == b'1', rest)),
-                    _ => scan::boolean(bytes),
+                    _ => scan::boolean(bytes, true),
                 };
                 let (value, rest) = read.filter(|read| ends(read.1))?;
                 scan::push_bool(column, value);
@@ -172,6 +184,29 @@ impl Quick {
         }
     }
 
+    /// Gives whether the cell is empty, and what follows it.
+    #[inline(never)]
+    fn read_any<'a>(
+        &self,
+        bytes: &'a [u8],
+        target: Option<Target>,
+        cells: &mut Cells,
+        columns: &mut [BatchColumn],
+    ) -> Option<(bool, &'a [u8])> {
+        if let (Some(to), [b' ', spaced @ ..]) = (target, bytes)
+            && self.dialect.delimiter != b' '
+            && let Some(after) = self.read_plain(spaced, to.scalar, cells, &mut columns[to.input])
+        {
+            return Some((false, after));
+        }
+        let (cell, after) = self.cut(bytes)?;
+        let text = str::from_utf8(cell).ok()?;
+        if let Some(to) = target {
+            columns[to.input].push(cells.read(to.shape, text).ok()?);
+        }
+        Some((cell.is_empty(), after))
+    }
+
     /// A cell with no quote or line end inside its quotes, and what follows it.
     #[inline(always)]
     fn cut<'a>(&self, bytes: &'a [u8]) -> Option<(&'a [u8], &'a [u8])> {
@@ -186,15 +221,4 @@ impl Quick {
         let spaces = bytes[..end].iter().rev().take_while(|byte| is_space(**byte)).count();
         Some((&bytes[..end - spaces], &bytes[end..]))
     }
-}
-
-#[inline(never)]
-fn read_any(
-    cell: &[u8],
-    target: &Target,
-    cells: &mut Cells,
-    column: &mut BatchColumn,
-) -> Option<()> {
-    column.push(cells.read(target.shape, str::from_utf8(cell).ok()?).ok()?);
-    Some(())
 }

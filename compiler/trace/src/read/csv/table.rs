@@ -97,11 +97,14 @@ impl Table {
             && self.evaluate(line, inputs).is_ok()
     }
 
-    fn note_totals(&mut self, row: &[u8], line: u64) {
+    fn is_totals(&self, row: &[u8]) -> bool {
         let first = row.split(|byte| *byte == self.dialect.delimiter).next().unwrap_or_default();
         let words = ["total", "totals", "grand total", "sum"];
-        let is_totals = words.iter().any(|word| word.as_bytes().eq_ignore_ascii_case(first));
-        self.totals = (is_totals && self.names.len() > 1).then_some(line);
+        self.names.len() > 1 && words.iter().any(|word| word.as_bytes().eq_ignore_ascii_case(first))
+    }
+
+    fn note_totals(&mut self, row: &[u8], line: u64) {
+        self.totals = self.is_totals(row).then_some(line);
     }
 
     fn read_row(&mut self, bytes: &[u8], line: u64, sink: &mut Sink) -> Result<(), Problem> {
@@ -131,6 +134,10 @@ impl Table {
                 self.note_totals(bytes, line);
                 sink.batch.push(self.values.drain(..));
                 sink.lines.push(line);
+            }
+            Err(mismatch) if self.is_totals(bytes) => {
+                let help = "this looks like a row of totals; delete it, or pass `--skip-bad-lines`";
+                return Err(Problem::mismatch(line, &mismatch).with_help(help));
             }
             Err(mismatch) => return Err(Problem::mismatch(line, &mismatch)),
         }

@@ -137,7 +137,7 @@ fn read_scalar<'a>(
     column: &mut BatchColumn,
 ) -> Option<&'a [u8]> {
     match scalar {
-        Scalar::Bool => scan::boolean(bytes).map(|(value, rest)| {
+        Scalar::Bool => scan::boolean(bytes, false).map(|(value, rest)| {
             scan::push_bool(column, value);
             rest
         }),
@@ -180,7 +180,7 @@ fn skip(bytes: &[u8]) -> Option<&[u8]> {
     let rest = match bytes.first()? {
         b'-' | b'0'..=b'9' => scan::after_number(bytes),
         b'"' => scan::string(bytes).filter(|(text, _)| scan::is_utf8(text)).map(|(_, rest)| rest),
-        _ => scan::boolean(bytes).map(|(_, rest)| rest),
+        _ => scan::boolean(bytes, false).map(|(_, rest)| rest),
     };
     rest.or_else(|| skip_any(bytes))
 }

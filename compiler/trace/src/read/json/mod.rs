@@ -28,8 +28,11 @@ enum Place {
 }
 
 impl Json {
-    pub fn without_array() -> Json {
-        Json { place: Place::AmongObjects, ..Json::default() }
+    pub fn new(may_be_array: bool) -> Json {
+        Json {
+            place: if may_be_array { Place::Outside } else { Place::AmongObjects },
+            ..Json::default()
+        }
     }
 
     pub fn step(&mut self, text: &mut Text, sink: &mut Sink) -> Result<Step, Problem> {
@@ -62,7 +65,7 @@ impl Json {
     }
 
     fn record(&mut self, text: &mut Text, sink: &mut Sink) -> Result<Step, Problem> {
-        if self.place == Place::Outside {
+        if self.place == Place::Outside && text.rest().starts_with(b"{") {
             self.place = Place::AmongObjects;
         }
         if sink.is_quick && self.frame.is_fresh() && self.read_predicted(text, sink) {

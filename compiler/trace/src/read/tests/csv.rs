@@ -26,6 +26,12 @@ fn dialects_give_the_same_events() {
 }
 
 #[test]
+fn a_title_may_be_the_name_of_the_only_input() {
+    assert_eq!(read("level: int", "Level,\n,\ntime,level\n1,2\n"), ["4: 2"]);
+    assert_eq!(read("s: string", "s\n\ns\nsep=;\n"), ["3: \"s\"", "4: \"sep=;\""]);
+}
+
+#[test]
 fn events_know_their_lines() {
     let trace = "title\n\ns,n\n\"a\n\"\"b\"\"\",1\n\nc,2";
     assert_eq!(read("s: string; n: int", trace), [r#"4: "a\n\"b\"" 1"#, r#"7: "c" 2"#]);
@@ -157,6 +163,7 @@ fn a_bad_row_costs_only_itself() {
 #[test]
 fn a_row_of_totals_is_pointed_out() {
     assert_mentions(&read("n: int", "who,n\na,1\nTotal,1\n")[2], &["warning: t:3", "totals"]);
+    assert_mentions(&read("n: int", "who,n\na,1\nTotal,\n")[1], &["t:3", "row of totals"]);
 }
 
 #[test]

@@ -58,6 +58,11 @@ fn a_cut_first_line_does_not_make_the_trace_csv() {
     let seen = read("n: int", "1}\n{\"n\":2}\n");
     assert_mentions(&seen[0], &["t:1: ", "expected a JSON object"]);
     assert_eq!(seen[1], "2: 2");
+    for json in ["[\n{\"n\":2}]", "[{\"n\":2}]", "{\n\"n\":2\n}"] {
+        let seen = values("n: int", format!("// exported\n{json}\n"));
+        assert_mentions(&seen[0], &["t:1: ", "expected a JSON object"]);
+        assert_eq!(seen[1..], ["2"]);
+    }
     assert_eq!(values("n: int", "[pump 4]\nn\n1\n"), ["1"]);
     let csv = ReadOptions { format: Some(InputFormat::Csv), ..ReadOptions::default() };
     assert_eq!(read_with("n: int", "{a},n\nx,1\n", csv), ["2: 1"]);

@@ -69,7 +69,7 @@ fn json_trace() -> impl Strategy<Value = String> {
 
 fn csv_trace() -> impl Strategy<Value = String> {
     let event = event([
-        &["true", "false", "1", "0", "Yes", " 1", "\"0\"", ""],
+        &["true", "false", "1", "0", "TRUE", "False", "Yes", " 1", "\"0\"", ""],
         &["", "plain", " é ", "\"a,;\"", "\"a\"\"b\"", "\"a\nb\"", " \"q\" ", "5\" disk"],
         &["Idle", "Climb"],
         &["[]", "\"[1, 2]\""],

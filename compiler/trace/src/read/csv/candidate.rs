@@ -1,0 +1,110 @@
+//! One line, read as if it were the header.
+
+use lola_theory::json::Inputs;
+
+use super::bind::Binding;
+use super::cell::Dialect;
+use super::split::split;
+use super::table::Table;
+use crate::Problem;
+use crate::read::sink::Sink;
+
+pub(super) struct Candidate {
+    pub delimiter: u8,
+    pub names: Vec<String>,
+    pub binding: Binding,
+    /// Inputs with no column but a near one.
+    pub misspelt: usize,
+}
+
+impl Candidate {
+    pub fn new(mut names: Vec<String>, delimiter: u8, inputs: &Inputs) -> Candidate {
+        names.truncate(names.iter().rposition(|name| !name.is_empty()).map_or(1, |last| last + 1));
+        let binding = Binding::new(&names, inputs);
+        let unbound = binding.missing.iter().chain(&binding.absent).take(20);
+        let misspelt = unbound.filter(|name| binding.near(name, &names).is_some()).count();
+        Candidate { delimiter, names, binding, misspelt }
+    }
+
+    pub fn likeness(&self) -> usize {
+        2 * self.binding.used() + self.misspelt
+    }
+
+    /// Whether it accounts for most of the inputs, as no title would.
+    pub fn is_surely_header(&self) -> bool {
+        self.binding.used() + 2 * self.misspelt > self.binding.missing.len()
+    }
+
+    pub fn refuse(&self, line: u64) -> Problem {
+        let (message, help) = self.binding.complaint(&self.names);
+        Problem::fatal(line, message).with_help(help)
+    }
+
+    pub fn into_table(
+        self,
+        header: &str,
+        line: u64,
+        sink: &mut Sink,
+    ) -> Result<Box<Table>, Problem> {
+        if !self.binding.fits() {
+            return Err(self.refuse(line));
+        }
+        for name in self.binding.absent.iter().take(20) {
+            let message = format!("there is no column for `{name}`, so it is always `None`");
+            let warning = Problem::warning(line, message);
+            sink.warnings.pending.push(match self.binding.near(name, &self.names) {
+                Some(near) => warning.with_help(format!("there is a column `{near}`")),
+                None => warning,
+            });
+        }
+        let dialect = Dialect { delimiter: self.delimiter, decimal: sink.options.decimal };
+        let table = Table::new(dialect, header, self.names, self.binding.sources, sink.inputs);
+        Ok(Box::new(table))
+    }
+}
+
+fn cells_of(line: &str, delimiter: u8) -> Option<Vec<String>> {
+    let mut cells = Vec::new();
+    split(line, delimiter, &mut cells).ok()?;
+    Some(cells.iter().map(|cell| cell.text(line).into_owned()).collect())
+}
+
+/// Tries each delimiter, with and without a `#` in front.
+pub(super) fn best_reading(line: &str, delimiters: &[u8], inputs: &Inputs) -> Candidate {
+    let uncommented = line.trim_start().strip_prefix('#').map(|rest| rest.trim_start_matches('#'));
+    let readings = [Some(line), uncommented].into_iter().flatten().flat_map(|line| {
+        let present =
+            delimiters.iter().filter(|d| **d == delimiters[0] || line.as_bytes().contains(d));
+        present.filter_map(|d| Some(Candidate::new(cells_of(line, *d)?, *d, inputs)))
+    });
+    let rank = |one: &Candidate| (one.binding.fits(), one.likeness(), one.names.len());
+    let best = readings.reduce(|best, other| if rank(&other) > rank(&best) { other } else { best });
+    best.unwrap_or_else(|| Candidate::new(vec![line.to_owned()], delimiters[0], inputs))
+}
+
+/// The delimiter that splits the first row into as many cells as were named.
+pub(super) fn delimiter_for(
+    row: &str,
+    width: usize,
+    delimiters: &[u8],
+    line: u64,
+) -> Result<u8, Problem> {
+    let fits = |delimiter: &&u8| {
+        let cells = cells_of(row, **delimiter).unwrap_or_default();
+        cells.get(width..).is_some_and(|extra| extra.iter().all(String::is_empty))
+    };
+    let mut fitting = delimiters.iter().filter(fits);
+    match (fitting.next(), fitting.next()) {
+        _ if width == 1 => Ok(delimiters[0]),
+        (Some(only), None) => Ok(*only),
+        (Some(one), Some(other)) => {
+            let (one, other) = (char::from(*one), char::from(*other));
+            let message = format!("the cells could be separated by `{one}` or by `{other}`");
+            Err(Problem::fatal(line, message).with_help("say which with `--delimiter`"))
+        }
+        // The row is bad whichever it is, and reading it will say how.
+        (None, _) => {
+            Ok(*delimiters.iter().find(|d| row.as_bytes().contains(d)).unwrap_or(&delimiters[0]))
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! Looks at eight bytes at once.
+//!
+//! A search marks bytes by their top bit. Only the first mark is reliable, since a carry may
+//! disturb the bytes after it.
+
+const ONES: u64 = u64::MAX / 0xFF;
+const TOPS: u64 = 0x80 * ONES;
+
+/// The first eight bytes. Any that are missing are 0xFF, which no plain text has.
+#[inline(always)]
+pub(super) fn load(bytes: &[u8]) -> u64 {
+    bytes.first_chunk().map_or_else(|| load_short(bytes), |first| u64::from_le_bytes(*first))
+}
+
+#[cold]
+fn load_short(bytes: &[u8]) -> u64 {
+    bytes.iter().rev().fold(u64::MAX, |word, byte| word << 8 | u64::from(*byte))
+}
+
+/// Marks the bytes below `limit`, and those that are not ASCII.
+#[inline(always)]
+pub(super) fn below(word: u64, limit: u8) -> u64 {
+    (word.wrapping_sub(u64::from(limit) * ONES) | word) & TOPS
+}
+
+/// Marks an ASCII byte, and those that are not ASCII.
+#[inline(always)]
+pub(super) fn equal(word: u64, byte: u8) -> u64 {
+    below(word ^ (u64::from(byte) * ONES), 1)
+}
+
+/// How many bytes come before the first that `mark` picks. It must pick 0xFF.
+#[inline(always)]
+pub(super) fn span(bytes: &[u8], mark: impl Fn(u64) -> u64) -> usize {
+    let mut length = 0;
+    loop {
+        match mark(load(&bytes[length..])) {
+            0 => length += 8,
+            marks => return length + marks.trailing_zeros() as usize / 8,
+        }
+    }
+}
+
+/// Appends the leading digits to `value`, which wraps past 19 of them, and gives their number.
+#[inline(always)]
+pub(super) fn digits(bytes: &[u8], mut value: u64) -> (u64, usize) {
+    const SCALES: [u64; 9] =
+        [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
+    let mut count = 0;
+    loop {
+        let word = load(&bytes[count..]) ^ (u64::from(b'0') * ONES);
+        let others = (word.wrapping_add((0x80 - 10) * ONES) | word) & TOPS;
+        let length = others.trailing_zeros() as usize / 8;
+        // Two shifts, since one by all 64 bits is not allowed.
+        let half = 32 - 4 * length;
+        value = value.wrapping_mul(SCALES[length]).wrapping_add(join(word << half << half));
+        count += length;
+        if others != 0 {
+            return (value, count);
+        }
+    }
+}
+
+/// The number whose decimal digits are these bytes, the lowest byte first.
+#[inline(always)]
+fn join(digits: u64) -> u64 {
+    let pairs = (digits.wrapping_mul((10 << 8) + 1) >> 8) & 0x00FF_00FF_00FF_00FF;
+    let fours = (pairs.wrapping_mul((100 << 16) + 1) >> 16) & 0x0000_FFFF_0000_FFFF;
+    fours.wrapping_mul((10_000 << 32) + 1) >> 32
+}
