@@ -7,13 +7,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::db::{Db, SourceFile};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::expand::expand;
+use crate::expand::{StreamSource, Written, expand};
 use crate::infer::inferred;
-use crate::items::{ItemRef, items, parse};
+use crate::items::{ItemRef, Kind, items, parse};
 use crate::names::{groups, imported_files, resolve, scope};
 use crate::resources::Resources;
-use crate::types::data;
-use crate::{cycles, lints};
+use crate::types::{alias, data};
+use crate::{cycles, lints, parts};
 
 pub struct Analysis {
     /// Of the file and all that it imports: imported files first, then in source order.
@@ -29,6 +29,9 @@ pub struct Checked {
     pub graph: Graph,
     /// The stream of each input, output, `define` and trigger.
     pub streams: FxHashMap<ItemRef, StreamId>,
+    /// In step with the plan's streams.
+    pub sources: Vec<StreamSource>,
+    pub written: Vec<Written>,
 }
 
 impl Checked {
@@ -46,10 +49,17 @@ pub fn analyse(db: &dyn Db, file: SourceFile) -> Analysis {
         files.iter().flat_map(|file| check_items(db, *file)).collect();
 
     let mut expansion = expand(db, file);
-    let declared = items(db, file).iter().filter_map(|item| expansion.named.get(item).copied());
-    let graph = Graph::new(&expansion.plan, declared);
     diagnostics.append(&mut expansion.diagnostics);
+    let declared = items(db, file).iter().filter_map(|item| expansion.named.get(item).copied());
+    let declared: Vec<StreamId> = declared.chain(expansion.plan.clock).collect();
+    let mut graph = Graph::with_parts(&expansion.plan, expansion.reached.iter().copied());
     diagnostics.extend(cycles::report(&expansion, &graph));
+    diagnostics.extend(parts::check(&expansion, &graph));
+    parts::complete(&mut expansion.plan, &graph);
+    let plan = &expansion.plan;
+    if !(plan.tests.is_empty() && plan.simplifier_checks.is_empty() && plan.nested.is_empty()) {
+        graph = Graph::with_parts(plan, declared);
+    }
 
     let has_errors = diagnostics.iter().any(Diagnostic::is_error);
     if has_errors {
@@ -66,6 +76,8 @@ pub fn analyse(db: &dyn Db, file: SourceFile) -> Analysis {
         plan: Arc::new(expansion.plan),
         graph,
         streams: expansion.named,
+        sources: expansion.sources,
+        written: expansion.written,
     });
     Analysis { diagnostics, checked }
 }
@@ -79,6 +91,7 @@ fn check_items(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
     for item in groups(db, file).in_order.iter().flatten() {
         let of_types = match inferred(db, item) {
             Some(inferred) => &inferred.diagnostics[..],
+            None if item.kind == Kind::Alias => &alias(db, item).diagnostics,
             None if item.kind.is_type() => &data(db, item).diagnostics,
             None => &[],
         };

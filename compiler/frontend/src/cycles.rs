@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use lola_plan::{Direction, Edge, Graph, Role, StreamId, ZeroWalk};
+use lola_plan::{Definition, Direction, Edge, FAR, Graph, Role, StreamId, ZeroWalk};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::{Code, Diagnostic, Location, words};
@@ -22,10 +22,19 @@ struct Step<'a> {
 }
 
 pub fn report(expansion: &Expansion, graph: &Graph) -> Vec<Diagnostic> {
-    let mut found: Vec<Diagnostic> =
-        graph.zero_walks.iter().map(|walk| zero_walk(expansion, walk)).collect();
-    for component in graph.components.iter().filter(|it| it.direction == Direction::Future) {
-        found.extend(unbounded_future(expansion, graph, &component.streams));
+    let mut found: Vec<Diagnostic> = Vec::new();
+    let mut zero_walks = graph.zero_walks.iter();
+    for component in graph.components.iter().filter(|it| it.direction != Direction::Acyclic) {
+        let members = &component.streams;
+        let walk = (component.direction == Direction::Neither).then(|| zero_walks.next()).flatten();
+        let is_per =
+            |stream: &&StreamId| matches!(expansion.plan[**stream].definition, Definition::Per(_));
+        found.extend(match (members.iter().find(is_per), walk, component.direction) {
+            (Some(per), ..) => per_within_itself(expansion, graph, *per, members),
+            (_, Some(walk), _) => Some(zero_walk(expansion, walk)),
+            (.., Direction::Future) => unbounded_future(expansion, graph, members),
+            _ => None,
+        });
     }
     // Instances of one template repeat its cycle.
     let mut seen = FxHashSet::default();
@@ -54,7 +63,8 @@ fn zero_walk(expansion: &Expansion, walk: &ZeroWalk) -> Diagnostic {
         }
         ZeroWalk::Opposed { future, past } => {
             let (future, past) = (steps(expansion, future), steps(expansion, past));
-            let total = |steps: &[Step<'_>]| steps.iter().map(|step| step.offset).sum::<i64>();
+            let total =
+                |steps: &[Step<'_>]| steps.iter().map(|it| it.offset).fold(0, i64::saturating_add);
             let message =
                 format!("`{}` depends on both its own future and its own past", future[0].reader);
             let mut problem = label_steps(Code::ZeroCycle, message, &future)
@@ -80,15 +90,29 @@ fn unbounded_future(
     graph: &Graph,
     members: &[StreamId],
 ) -> Option<Diagnostic> {
-    let steps = steps(expansion, &cycle_within(graph, members)?);
+    let steps = steps(expansion, &cycle_within(graph, *members.iter().min()?, members)?);
     let message = format!("`{}` can wait on the future without bound", steps[0].reader);
     let note = label_steps(Code::UnboundedFuture, message, &steps);
     Some(note.note("memory grows for as long as its values stay undecided"))
 }
 
-/// A shortest cycle through the first of `members`.
-fn cycle_within(graph: &Graph, members: &[StreamId]) -> Option<Vec<Edge>> {
-    let start = *members.iter().min()?;
+fn per_within_itself(
+    expansion: &Expansion,
+    graph: &Graph,
+    per: StreamId,
+    members: &[StreamId],
+) -> Option<Diagnostic> {
+    let steps = steps(expansion, &cycle_within(graph, per, members)?);
+    let message = format!("the `per` in `{}` depends on its own result", steps[0].reader);
+    Some(
+        label_steps(Code::CyclicDefinition, message, &steps)
+            .note("all that is inside a `per` is evaluated anew for each key, so it cannot hold that `per` again")
+            .help("give the recursive stream a `define` of its own, and write `per key { that }`"),
+    )
+}
+
+/// A shortest cycle through `start`.
+fn cycle_within(graph: &Graph, start: StreamId, members: &[StreamId]) -> Option<Vec<Edge>> {
     let inside: FxHashSet<StreamId> = members.iter().copied().collect();
     let mut reached_by: FxHashMap<StreamId, Edge> = FxHashMap::default();
     let mut queue = VecDeque::from([start]);
@@ -133,7 +157,7 @@ fn steps<'a>(expansion: &'a Expansion, cycle: &[Edge]) -> Vec<Step<'a>> {
         Step {
             reader: &plan[reader].name,
             source: &plan[last.source].name,
-            offset: edges.iter().map(|edge| edge.offset).sum(),
+            offset: edges.iter().map(|edge| edge.offset).fold(0, i64::saturating_add),
             through: inner.filter(|it| it.role == Role::Instance).map(|it| it.name.as_str()).next(),
             location: location.copied().unwrap_or(sources[reader.index()].location),
         }
@@ -159,6 +183,8 @@ fn route(steps: &[Step<'_>]) -> String {
 fn direction(offset: i64) -> String {
     match offset {
         0 => "at the same instant".to_owned(),
+        _ if offset > FAR / 2 => "some time ahead".to_owned(),
+        _ if offset < -FAR / 2 => "some time back".to_owned(),
         1.. => format!("{} ahead", words::count(offset, "instant")),
         _ => format!("{} back", words::count(-offset, "instant")),
     }

@@ -4,7 +4,7 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use line_index::LineIndex;
-use lola_theory::Theory;
+use lola_theory::{BuiltinId, Owner, Theory};
 use rustc_hash::FxHashMap;
 use salsa::Setter;
 
@@ -63,6 +63,12 @@ impl SourceFile {
 
     pub fn is_std(self, db: &dyn Db) -> bool {
         self.path(db).starts_with(library::FOLDER)
+    }
+
+    /// The built-in or lifted name that this file sees.
+    pub fn builtin(self, db: &dyn Db, owner: &Owner, name: &str) -> Option<BuiltinId> {
+        let theory = db.theory();
+        if self.is_std(db) { theory.find_standard(owner, name) } else { theory.find(owner, name) }
     }
 }
 
@@ -169,7 +175,7 @@ impl Db for Database {
 }
 
 /// Removes `.` and `name/..`, so that two routes to a module give one set of types.
-fn normalise(path: &Path) -> PathBuf {
+pub fn normalise(path: &Path) -> PathBuf {
     let mut parts: Vec<Component<'_>> = Vec::new();
     for part in path.components() {
         match (part, parts.last()) {

@@ -1,12 +1,13 @@
 //! How long a specification waits, how far back it looks, and how much it keeps.
 
-use lola_plan::{Graph, Plan, Role, StreamId};
+use lola_plan::{Definition, FAR, Graph, Growth, Plan, Role, StreamId};
 use lola_theory::Repr;
+use rustc_hash::FxHashSet;
 
-/// `None` stands for "unbounded" throughout.
+/// All in events. An `Err` says why there is no bound.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Resources {
-    pub latency: Option<i64>,
+    pub latency: Result<i64, Growth>,
     pub back_reference: i64,
     /// Every stream in use, in the plan's order: the declared ones come first.
     pub streams: Vec<StreamResources>,
@@ -15,21 +16,22 @@ pub struct Resources {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct StreamResources {
     pub stream: StreamId,
-    pub latency: Option<i64>,
-    /// The most negative offset at which it is read.
+    pub latency: Result<i64, Growth>,
+    /// The most negative offset at which it is read. Windows of time do not count.
     pub back_reference: i64,
     /// How many of its values are kept at once.
-    pub cells: Option<i64>,
+    pub cells: Result<i64, Growth>,
+    /// Whether it is inside a `per`, and so kept once for each live key.
+    pub is_per_key: bool,
     /// For those cells, without what strings, lists and records hold on the heap.
-    pub bytes: Option<i64>,
+    pub bytes: Result<i64, Growth>,
 }
 
 impl Resources {
     pub(crate) fn new(plan: &Plan, graph: &Graph) -> Resources {
+        // An `Err` is greater than any `Ok`.
         let worst = |streams: &mut dyn Iterator<Item = StreamId>| {
-            streams
-                .map(|stream| graph.latency(stream))
-                .try_fold(0, |worst: i64, it| Some(worst.max(it?)))
+            streams.map(|stream| graph.latency_or_growth(stream)).fold(Ok(0), Ord::max)
         };
         // A row waits for its slowest output.
         let row_latency = worst(&mut plan.outputs.iter().copied());
@@ -37,15 +39,33 @@ impl Resources {
             graph.components.iter().flat_map(|it| &it.streams).copied().collect();
         used.sort_unstable();
 
+        let mut per_key: FxHashSet<StreamId> = FxHashSet::default();
+        let mut pending: Vec<StreamId> = (used.iter())
+            .filter_map(|stream| match &plan[*stream].definition {
+                Definition::Per(per) => Some(per.body),
+                _ => None,
+            })
+            .collect();
+        while let Some(stream) = pending.pop() {
+            if per_key.insert(stream) {
+                pending.extend(graph.reads(stream).iter().map(|edge| edge.source));
+            }
+        }
+
         let measure = |&stream: &StreamId| {
             let mut cells = graph.cells(stream);
             if plan[stream].role == Role::Output {
-                cells = cells.zip(row_latency).map(|(cells, latency)| cells.max(latency + 1));
+                cells = cells.max(row_latency.map(|latency| latency + 1));
             }
-            let back_reference =
-                graph.readers(stream).iter().map(|edge| edge.offset).fold(0, i64::min);
-            let bytes = cells.map(|cells| cells.saturating_mul(cell_bytes(plan[stream].ty.repr())));
-            StreamResources { stream, latency: graph.latency(stream), back_reference, cells, bytes }
+            let offsets = graph.readers(stream).iter().map(|edge| edge.offset);
+            StreamResources {
+                stream,
+                latency: graph.latency_or_growth(stream),
+                back_reference: offsets.filter(|offset| *offset != -FAR).fold(0, i64::min),
+                cells,
+                is_per_key: per_key.contains(&stream),
+                bytes: cells.map(|cells| cells.saturating_mul(cell_bytes(plan[stream].ty.repr()))),
+            }
         };
         let streams: Vec<StreamResources> = used.iter().map(measure).collect();
         // A helper under a negative offset may wait longer than anything that the user sees.
@@ -56,6 +76,21 @@ impl Resources {
             back_reference: streams.iter().map(|stream| stream.back_reference).fold(0, i64::min),
             streams,
         }
+    }
+}
+
+impl Resources {
+    /// What memory depends on, apart from the specification and the sizes of values.
+    pub fn dependencies(&self) -> Vec<&'static str> {
+        let grows = |growth: Growth| {
+            self.streams.iter().any(|it| it.cells == Err(growth) || it.latency == Err(growth))
+        };
+        let causes = [
+            ("event rate", grows(Growth::EventRate)),
+            ("live keys", self.streams.iter().any(|it| it.is_per_key)),
+            ("undecided values", grows(Growth::Undecided)),
+        ];
+        causes.into_iter().filter_map(|(cause, applies)| applies.then_some(cause)).collect()
     }
 }
 

@@ -3,8 +3,9 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use lola_syntax::ast::{FieldDecl, Item, ItemKind, Node, PayloadDecl, TypeExpr, TypeId};
+use lola_syntax::ast::{FieldDecl, Item, ItemKind, PayloadDecl, TypeExpr, TypeId};
 use lola_theory::{Con, DataDef, DataName, Field, Style, Theory, Type, Variant, deep};
+use rustc_hash::FxHashSet;
 
 use crate::db::Db;
 use crate::diagnostic::{Code, Diagnostic, Place, words};
@@ -12,14 +13,24 @@ use crate::items::{ItemRef, Kind};
 use crate::limits;
 use crate::names::{Meaning, resolve};
 
-static NAMED_CONS: [Con; 8] =
-    [Con::Bool, Con::Int, Con::Float, Con::String, Con::Option, Con::List, Con::Set, Con::Map];
+static NAMED_CONS: [Con; 10] = [
+    Con::Bool,
+    Con::Int,
+    Con::Float,
+    Con::String,
+    Con::Time,
+    Con::Duration,
+    Con::Option,
+    Con::List,
+    Con::Set,
+    Con::Map,
+];
 
 pub fn builtin_type_names(theory: &Theory) -> impl Iterator<Item = &str> {
     NAMED_CONS.iter().map(Con::name).chain(theory.lifted_types().iter().map(|it| &*it.name))
 }
 
-pub(crate) fn builtin_type(theory: &Theory, name: &str) -> Option<Con> {
+pub fn builtin_type(theory: &Theory, name: &str) -> Option<Con> {
     let lifted = theory.lifted_types().iter().find(|lifted| lifted.name == name);
     (lifted.map(|lifted| Con::Lifted(lifted.clone())))
         .or_else(|| NAMED_CONS.iter().find(|con| con.name() == name).cloned())
@@ -71,7 +82,6 @@ pub struct Data {
     pub def: Arc<DataDef>,
     /// A syntax error may have lost fields or variants.
     pub is_damaged: bool,
-    /// Also for an alias, whose `def` is empty.
     pub diagnostics: Vec<Diagnostic<Place>>,
 }
 
@@ -111,136 +121,139 @@ fn lower_data(db: &dyn Db, item: ItemRef, _key: ()) -> Data {
                 def.variants.push(Variant { name: tree[variant.name].clone(), style, fields });
             }
         }
-        Some((_, ItemKind::Alias { ty, .. })) => drop(lower(*ty)),
         _ => {}
     }
     Data { def: Arc::new(def), is_damaged: tree.is_none_or(|tree| tree.damaged), diagnostics }
 }
 
+#[derive(Debug, PartialEq, Eq)]
+pub struct Alias {
+    pub arity: usize,
+    pub ty: Type,
+    pub diagnostics: Vec<Diagnostic<Place>>,
+}
+
+pub fn alias<'db>(db: &'db dyn Db, item: &ItemRef) -> &'db Alias {
+    deep(|| lower_alias(db, item.clone(), ()))
+}
+
+#[salsa::tracked]
+fn lower_alias(db: &dyn Db, item: ItemRef, _key: ()) -> Alias {
+    let mut alias = Alias { arity: 0, ty: Type::Error, diagnostics: Vec::new() };
+    let Some(ItemKind::Alias { generics, ty, .. }) = item.tree(db).map(|tree| &tree.kind) else {
+        return alias;
+    };
+    alias.arity = generics.len();
+    let inner = aliases_within(db, &item);
+    if !inner.contains(&item) {
+        alias.ty = lower_type(db, &item, *ty, &mut alias.diagnostics);
+    } else if inner.iter().all(|it| it.name >= item.name || !aliases_within(db, it).contains(&item))
+    {
+        // Only the first alias of a cycle reports it.
+        let message = format!("the type alias `{}` contains itself", item.name);
+        alias.diagnostics.push(
+            Diagnostic::new(Code::CyclicDefinition, item.at(*ty), message)
+                .note("an alias is only another name for a type")
+                .help("use an `enum` or a `struct`, which may be recursive"),
+        );
+    }
+    alias
+}
+
+/// The aliases that an alias mentions, directly or through others.
+fn aliases_within<'db>(db: &'db dyn Db, item: &'db ItemRef) -> FxHashSet<&'db ItemRef> {
+    let mut found = FxHashSet::default();
+    let mut pending = vec![item];
+    while let Some(item) = pending.pop() {
+        pending.extend(
+            resolve(db, item).items().filter(|it| it.kind == Kind::Alias && found.insert(*it)),
+        );
+    }
+    found
+}
+
 /// The struct, enum or built-in type that an alias stands for. Other meanings stay as they are.
 pub fn through_alias(db: &dyn Db, meaning: &Meaning) -> Meaning {
-    let Meaning::Item(alias @ ItemRef { kind: Kind::Alias, .. }) = meaning else {
+    let Meaning::Item(item @ ItemRef { kind: Kind::Alias, .. }) = meaning else {
         return meaning.clone();
     };
-    let Some(ItemKind::Alias { ty, .. }) = alias.tree(db).map(|tree| &tree.kind) else {
-        return Meaning::Error;
-    };
-    match lower_type(db, alias, *ty, &mut Vec::new()) {
-        Type::Con(Con::Data(name), _) => Meaning::Item(data_item(db, &name)),
-        Type::Con(con, _) => Meaning::Con(con),
+    match &alias(db, item).ty {
+        Type::Con(Con::Data(name), _) => Meaning::Item(data_item(db, name)),
+        Type::Con(con, _) => Meaning::Con(con.clone()),
         Type::Error => Meaning::Error,
         _ => Meaning::Unset,
     }
 }
 
-/// The type written at `ty`, with the item's type parameters as [`Type::Param`].
+/// The type written at `id`, with the item's type parameters as [`Type::Param`].
 pub fn lower_type(
     db: &dyn Db,
     item: &ItemRef,
-    ty: TypeId,
+    id: TypeId,
     diagnostics: &mut Vec<Diagnostic<Place>>,
 ) -> Type {
-    let mut lowering = Lowering { db, path: vec![item.clone()], steps: 0, diagnostics };
-    let lowered = lowering.lower(item, ty);
-    if lowering.steps > limits::TYPE_SIZE {
-        diagnostics.push(limits::type_too_large(item.at(ty)));
-        return Type::Error;
-    }
-    lowered
+    let Some(tree) = item.tree(db) else { return Type::Error };
+    let mut lower_all = |ids: &[TypeId]| -> Vec<Type> {
+        ids.iter().map(|id| deep(|| lower_type(db, item, *id, diagnostics))).collect()
+    };
+    let lowered = match &tree[id] {
+        TypeExpr::Error => Ok(Type::Error),
+        TypeExpr::Tuple(parts) => Ok(Type::new(Con::Tuple, lower_all(parts))),
+        TypeExpr::Fn { params, result } => {
+            Ok(Type::new(Con::Fn, lower_all(params).into_iter().chain(lower_all(&[*result]))))
+        }
+        TypeExpr::Named { path, args } => {
+            let name = path.last().map_or("", |last| &tree[*last]);
+            apply(db, resolve(db, item).path(path), name, lower_all(args), item.at(id))
+        }
+    };
+    let problem = match lowered {
+        Ok(ty) if ty.is_larger_than(limits::TYPE_SIZE) => limits::type_too_large(item.at(id)),
+        // Keeping the sound parts would let one oversized type be reported again further out.
+        Ok(ty) if ty.args().contains(&Type::Error) => return Type::Error,
+        Ok(ty) => return ty,
+        Err(problem) => *problem,
+    };
+    diagnostics.push(problem);
+    Type::Error
 }
 
-struct Lowering<'a> {
-    db: &'a dyn Db,
-    /// The item being lowered, then the aliases being expanded.
-    path: Vec<ItemRef>,
-    steps: usize,
-    diagnostics: &'a mut Vec<Diagnostic<Place>>,
-}
-
-impl Lowering<'_> {
-    fn lower(&mut self, item: &ItemRef, id: TypeId) -> Type {
-        self.steps += 1;
-        let Some(tree) = item.tree(self.db).filter(|_| self.steps <= limits::TYPE_SIZE) else {
-            return Type::Error;
-        };
-        deep(|| match &tree[id] {
-            TypeExpr::Error => Type::Error,
-            TypeExpr::Tuple(parts) => Type::new(Con::Tuple, self.lower_all(item, parts)),
-            TypeExpr::Fn { params, result } => {
-                Type::function(self.lower_all(item, params), self.lower(item, *result))
-            }
-            TypeExpr::Named { path, args } => {
-                let args = self.lower_all(item, args);
-                let name = path.last().map_or("", |last| &tree[*last]);
-                self.apply(resolve(self.db, item).path(path), name, args, item.at(id))
-            }
-        })
-    }
-
-    fn lower_all(&mut self, item: &ItemRef, ids: &[TypeId]) -> Vec<Type> {
-        ids.iter().map(|id| self.lower(item, *id)).collect()
-    }
-
-    fn apply(&mut self, meaning: &Meaning, name: &str, args: Vec<Type>, at: Place) -> Type {
-        let (wanted, ty) = match meaning {
-            Meaning::Generic(index) => (0, Type::Param(*index)),
-            Meaning::Con(con) => (arity(con), Type::new(con.clone(), args.iter().cloned())),
-            Meaning::Item(alias) if alias.kind == Kind::Alias => self.expand(alias, &args),
-            Meaning::Item(item) => {
-                let head = data_head(self.db, item);
-                (head.arity, Type::new(Con::Data(head.name.clone()), args.iter().cloned()))
-            }
-            Meaning::Variant(..) | Meaning::Some | Meaning::None | Meaning::Builtin(_) => {
-                let message = format!("`{name}` is a value, not a type");
-                return self.fail(Diagnostic::new(Code::TypeMismatch, at, message));
-            }
-            _ => return Type::Error,
-        };
-        if wanted == args.len() {
-            return ty;
+fn apply(
+    db: &dyn Db,
+    meaning: &Meaning,
+    name: &str,
+    args: Vec<Type>,
+    at: Place,
+) -> Result<Type, Box<Diagnostic<Place>>> {
+    let given = args.len();
+    let (wanted, ty) = match meaning {
+        Meaning::Generic(index) => (0, Type::Param(*index)),
+        Meaning::Con(con) => (arity(con), Type::new(con.clone(), args)),
+        Meaning::Item(item) if item.kind == Kind::Alias => {
+            let alias = alias(db, item);
+            (alias.arity, alias.ty.substitute(&args))
         }
-        let message = format!("`{name}` takes {}", words::count(wanted, "type argument"));
-        let problem =
-            Diagnostic::new(Code::TypeMismatch, at, message).label(format!("given {}", args.len()));
-        self.fail(match wanted {
-            0 => problem,
-            _ => problem.help(format!("as in `{name}<{}>`", vec!["int"; wanted].join(", "))),
-        })
-    }
-
-    /// How many arguments the alias takes, and what it gives for `args`.
-    fn expand(&mut self, alias: &ItemRef, args: &[Type]) -> (usize, Type) {
-        let Some(ItemKind::Alias { generics, ty, .. }) = alias.tree(self.db).map(|it| &it.kind)
-        else {
-            return (args.len(), Type::Error);
-        };
-        if self.path.contains(alias) {
-            // Only the first alias of a cycle reports it.
-            if self.path[0] == *alias && self.path.iter().all(|other| other.name >= alias.name) {
-                let message = format!("the type alias `{}` contains itself", alias.name);
-                self.diagnostics.push(
-                    Diagnostic::new(Code::CyclicDefinition, alias.at(Node::Type(*ty)), message)
-                        .note("an alias is only another name for a type")
-                        .help("use an `enum` or a `struct`, which may be recursive"),
-                );
-            }
-            return (args.len(), Type::Error);
+        Meaning::Item(item) => {
+            let head = data_head(db, item);
+            (head.arity, Type::new(Con::Data(head.name.clone()), args))
         }
-        self.path.push(alias.clone());
-        let expanded = self.lower(alias, *ty).substitute(args);
-        self.path.pop();
-        if expanded.is_larger_than(limits::TYPE_SIZE) {
-            self.steps += limits::TYPE_SIZE;
-            return (generics.len(), Type::Error);
+        Meaning::Variant(..) | Meaning::Some | Meaning::None | Meaning::Builtin(_) => {
+            return Err(Diagnostic::new(
+                Code::TypeMismatch,
+                at,
+                format!("`{name}` is a value, not a type"),
+            )
+            .into());
         }
-        (generics.len(), expanded)
+        _ => return Ok(Type::Error),
+    };
+    if wanted == given {
+        return Ok(ty);
     }
-
-    /// A mistake inside an alias is reported when that alias is checked.
-    fn fail(&mut self, problem: Diagnostic<Place>) -> Type {
-        if self.path.len() == 1 {
-            self.diagnostics.push(problem);
-        }
-        Type::Error
-    }
+    let message = format!("`{name}` takes {}", words::count(wanted, "type argument"));
+    let problem = Diagnostic::new(Code::TypeMismatch, at, message).label(format!("given {given}"));
+    Err(Box::new(match wanted {
+        0 => problem,
+        _ => problem.help(format!("as in `{name}<{}>`", vec!["int"; wanted].join(", "))),
+    }))
 }

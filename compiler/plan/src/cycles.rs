@@ -39,7 +39,7 @@ pub(crate) fn direction(count: usize, edges: &[LocalEdge]) -> Result<Direction, 
     };
     let Some(future) = search(1) else { return Ok(Direction::Past) };
     let Some(past) = search(-1) else { return Ok(Direction::Future) };
-    let is_zero = |cycle: &Cycle| cycle.iter().map(|edge| edge.offset).sum::<i64>() == 0;
+    let is_zero = |cycle: &Cycle| cycle.iter().map(|it| i128::from(it.offset)).sum::<i128>() == 0;
     Err(if is_zero(&future) {
         ZeroWalk::Simple(future)
     } else if is_zero(&past) {

@@ -107,6 +107,9 @@ pub enum Op {
     Apply,
     Call(FunctionId),
     Native(NativeCall),
+    /// The values of the plan's n-th nested monitor, with a list as its whole trace. A fault among
+    /// them is its fault. It cannot be evaluated at compile time.
+    Run(u32),
     /// `Some` of its argument if that is known, else `None`. Only under `Anticipate`'s rule.
     Known,
     /// A call, a rule, then the call's arguments. It is the call if that is known; else `x` if the
@@ -212,7 +215,7 @@ fn hash_outline<H: Hasher>(value: &Value, depth: u32, state: &mut H) {
         Value::List(list) => hash_parts(list.len(), &mut list.iter()),
         Value::Set(set) => hash_parts(set.len(), &mut set.iter()),
         Value::Map(map) => hash_parts(map.len(), &mut map.keys()),
-        Value::String(text) => text.hash(state),
+        Value::String(text) => (text.len(), &text.as_bytes()[..text.len().min(256)]).hash(state),
         other => other.to_word().hash(state),
     }
 }

@@ -6,7 +6,19 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashSet;
 
 use crate::cycles::{self, LocalEdge, ZeroWalk};
-use crate::{Definition, Expr, Plan, StreamId};
+use crate::{Definition, Expr, MAX_OFFSET, Plan, StreamId, Window};
+
+/// The offset of a timed window's far end, which may be any number of events away.
+pub const FAR: i64 = 1000 * MAX_OFFSET;
+
+/// Why a number of events has no bound. Of two causes the later one is named.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Growth {
+    /// A window holds as many events as arrive within its time.
+    EventRate,
+    /// Values wait for something that may never come.
+    Undecided,
+}
 
 /// `reader` at instant j reads `source` at j + `offset`. A window has an edge for each end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -42,16 +54,30 @@ pub struct Graph {
     pub zero_walks: Vec<ZeroWalk>,
     reads: Vec<Vec<Edge>>,
     readers: Vec<Vec<Edge>>,
-    latency: Vec<Option<i64>>,
+    latency: Vec<Result<i64, Growth>>,
 }
 
 impl Graph {
+    /// The graph of one trace. A `per` reads what its parts take, and its body is left out.
     pub fn new(plan: &Plan, roots: impl IntoIterator<Item = StreamId>) -> Graph {
+        Graph::build(plan, roots, edges_of)
+    }
+
+    /// A `per` reads its body, so the graph holds what is evaluated in parts as well.
+    pub fn with_parts(plan: &Plan, roots: impl IntoIterator<Item = StreamId>) -> Graph {
+        Graph::build(plan, roots, edges_with_parts)
+    }
+
+    fn build(
+        plan: &Plan,
+        roots: impl IntoIterator<Item = StreamId>,
+        edges_of: fn(&Plan, StreamId) -> Vec<Edge>,
+    ) -> Graph {
         let count = plan.streams.len();
         let mut graph = Graph {
             reads: vec![Vec::new(); count],
             readers: vec![Vec::new(); count],
-            latency: vec![Some(0); count],
+            latency: vec![Ok(0); count],
             ..Graph::default()
         };
         let mut reached = vec![false; count];
@@ -72,7 +98,7 @@ impl Graph {
         for members in strongly_connected(count, arcs) {
             if reached[members[0]] {
                 let streams = members.into_iter().map(|index| StreamId(index as u32)).collect();
-                graph.add_component(streams, &mut position);
+                graph.add_component(plan, streams, &mut position);
             }
         }
         graph
@@ -89,36 +115,61 @@ impl Graph {
 
     /// How many events after its instant a value is settled, at the latest. `None` if unbounded.
     pub fn latency(&self, stream: StreamId) -> Option<i64> {
+        self.latency_or_growth(stream).ok()
+    }
+
+    pub fn latency_or_growth(&self, stream: StreamId) -> Result<i64, Growth> {
         self.latency[stream.index()]
     }
 
-    /// How many of a stream's values its readers can need at once. `None` if unbounded.
-    pub fn cells(&self, stream: StreamId) -> Option<i64> {
-        self.readers(stream).iter().try_fold(self.latency(stream)? + 1, |cells, edge| {
-            Some(cells.max(self.latency(edge.reader)? - edge.offset + 1))
-        })
+    /// How many of a stream's values its readers can need at once.
+    pub fn cells(&self, stream: StreamId) -> Result<i64, Growth> {
+        let needs =
+            self.readers(stream).iter().map(|edge| match self.latency_or_growth(edge.reader)? {
+                _ if edge.offset == -FAR => Err(Growth::EventRate),
+                latency => Ok(latency - edge.offset),
+            });
+        // An `Err` is greater than any `Ok`.
+        Ok(needs.fold(self.latency_or_growth(stream), Ord::max)? + 1)
     }
 
     /// `position` is scratch space, all `None` between calls.
-    fn add_component(&mut self, streams: Vec<StreamId>, position: &mut [Option<usize>]) {
+    fn add_component(
+        &mut self,
+        plan: &Plan,
+        streams: Vec<StreamId>,
+        position: &mut [Option<usize>],
+    ) {
         for (index, stream) in streams.iter().enumerate() {
             position[stream.index()] = Some(index);
         }
         let mut inner: Vec<LocalEdge> = Vec::new();
-        let mut outer_latency: Option<Vec<i64>> = Some(vec![0; streams.len()]);
+        let mut outer: Vec<Result<i64, Growth>> = vec![Ok(0); streams.len()];
         for (from, stream) in streams.iter().enumerate() {
             for edge in self.reads(*stream) {
-                match (position[edge.source.index()], self.latency(edge.source)) {
-                    (Some(to), _) => inner.push(LocalEdge { from, to, edge: *edge }),
-                    (None, None) => outer_latency = None,
-                    (None, Some(latency)) => {
-                        if let Some(outer) = &mut outer_latency {
-                            outer[from] = outer[from].max(latency + edge.offset);
-                        }
+                let through = match position[edge.source.index()] {
+                    Some(to) => {
+                        inner.push(LocalEdge { from, to, edge: *edge });
+                        Ok(0)
                     }
-                }
+                    None => {
+                        self.latency_or_growth(edge.source).map(|latency| latency + edge.offset)
+                    }
+                };
+                let own = if edge.offset == FAR { Err(Growth::EventRate) } else { Ok(0) };
+                outer[from] = outer[from].max(through).max(own);
+            }
+            // The next event of a part may never come.
+            if let Definition::Per(per) = &plan[*stream].definition
+                && (per.looks_ahead || outer[from] != Ok(0))
+            {
+                outer[from] = Err(Growth::Undecided);
             }
         }
+        let outer_latency: Result<Vec<i64>, Growth> = match outer.iter().max() {
+            Some(Err(growth)) => Err(*growth),
+            _ => outer.into_iter().collect(),
+        };
         streams.iter().for_each(|stream| position[stream.index()] = None);
 
         let direction = cycles::direction(streams.len(), &inner).unwrap_or_else(|walk| {
@@ -128,10 +179,11 @@ impl Graph {
         let latencies = match direction {
             Direction::Acyclic => outer_latency,
             Direction::Past => outer_latency.map(|outer| heaviest_paths(outer, &inner)),
-            Direction::Future | Direction::Neither => None,
+            Direction::Future | Direction::Neither => Err(Growth::Undecided),
         };
         for (index, stream) in streams.iter().enumerate() {
-            self.latency[stream.index()] = latencies.as_ref().map(|all| all[index]);
+            self.latency[stream.index()] =
+                latencies.as_ref().map(|all| all[index]).map_err(|it| *it);
         }
 
         let streams = if streams.len() == 1 {
@@ -168,13 +220,15 @@ pub fn edges_of(plan: &Plan, reader: StreamId) -> Vec<Edge> {
     match &plan[reader].definition {
         Definition::Input => {}
         Definition::Window(window) => {
-            for source in window.hold.into_iter().chain([window.source]) {
-                edges.extend([window.from, window.to].map(|offset| Edge {
-                    reader,
-                    source,
-                    offset,
-                }));
+            let clock = plan.clock.filter(|_| window.is_timed);
+            for source in window.hold.into_iter().chain([window.source]).chain(clock) {
+                edges.extend(ends(window).map(|offset| Edge { reader, source, offset }));
             }
+            edges.extend(clock.map(|source| Edge { reader, source, offset: 0 }));
+        }
+        Definition::Per(per) => {
+            let sources = per.inputs.iter().copied().chain([per.key]).chain(per.ending);
+            edges.extend(sources.map(|source| Edge { reader, source, offset: 0 }));
         }
         Definition::Expr(body) => {
             let mut seen = FxHashSet::default();
@@ -192,6 +246,26 @@ pub fn edges_of(plan: &Plan, reader: StreamId) -> Vec<Edge> {
     edges.sort_unstable();
     edges.dedup();
     edges
+}
+
+/// As [`edges_of`], and from a `per` to its body.
+pub fn edges_with_parts(plan: &Plan, reader: StreamId) -> Vec<Edge> {
+    let mut edges = edges_of(plan, reader);
+    if let Definition::Per(per) = &plan[reader].definition
+        && edges.iter().all(|edge| edge.source != per.body)
+    {
+        edges.push(Edge { reader, source: per.body, offset: 0 });
+    }
+    edges
+}
+
+/// The least and the greatest offset that a window can hold.
+fn ends(window: &Window) -> [i64; 2] {
+    let Window { from, to, is_timed, .. } = *window;
+    if !is_timed {
+        return [from, to];
+    }
+    [if from < 0 { -FAR } else { from.signum() }, if to > 0 { FAR } else { to.signum() }]
 }
 
 /// Raises each latency along `edges` until none rises, which ends since all cycles are negative.

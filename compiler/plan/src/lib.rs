@@ -7,10 +7,15 @@ mod cycles;
 mod expr;
 mod graph;
 mod plan;
+mod test;
 
 pub use cycles::{Cycle, ZeroWalk};
 pub use expr::{Binder, Expr, ExprId, Exprs, NativeCall, Op};
-pub use graph::{Component, Direction, Edge, Graph, edges_of, strongly_connected};
-pub use plan::{
-    Definition, Function, FunctionId, MAX_OFFSET, Plan, Role, Site, Stream, StreamId, Window,
+pub use graph::{
+    Component, Direction, Edge, FAR, Graph, Growth, edges_of, edges_with_parts, strongly_connected,
 };
+pub use plan::{
+    Definition, Function, FunctionId, MAX_OFFSET, MAX_SPAN, Nested, Per, Plan, Role, Site, Stream,
+    StreamId, Window,
+};
+pub use test::{SimplifierCheck, Test, TestStep};

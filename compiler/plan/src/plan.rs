@@ -5,10 +5,13 @@ use std::sync::Arc;
 
 use lola_theory::{Aggregate, Batch, SiteId, Type, TypeTable};
 
-use crate::{Binder, ExprId, Exprs};
+use crate::{Binder, ExprId, Exprs, SimplifierCheck, Test};
 
 /// No offset or window bound is further from zero, so sums of them cannot overflow.
 pub const MAX_OFFSET: i64 = 1_000_000_000_000;
+
+/// Likewise for a bound in nanoseconds: about 146 years.
+pub const MAX_SPAN: i64 = 1 << 62;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct StreamId(pub u32);
@@ -33,6 +36,12 @@ pub struct Plan {
     pub inputs: Vec<StreamId>,
     pub outputs: Vec<StreamId>,
     pub triggers: Vec<StreamId>,
+    /// The time axis: a helper that only windows and `per` read. It does not look ahead.
+    pub clock: Option<StreamId>,
+    /// What each [`Op::Run`](crate::Op::Run) runs. None of them runs itself, even through others.
+    pub nested: Vec<Nested>,
+    pub tests: Vec<Test>,
+    pub simplifier_checks: Vec<SimplifierCheck>,
     pub sites: Vec<Site>,
     pub types: TypeTable,
 }
@@ -65,6 +74,29 @@ pub enum Definition {
     Input,
     Expr(ExprId),
     Window(Window),
+    Per(Per),
+}
+
+/// `body`, evaluated on the events of each value of `key` as on a trace of their own.
+#[derive(Clone, Debug)]
+pub struct Per {
+    /// Like `ending`, it is a stream of the enclosing trace, and does not look ahead.
+    pub key: StreamId,
+    /// A part ends after an event where this holds.
+    pub ending: Option<StreamId>,
+    /// It does not reach the `per` itself.
+    pub body: StreamId,
+    /// What a part takes from the enclosing trace: the inputs that `body` reaches, and the clock.
+    pub inputs: Vec<StreamId>,
+    /// Whether a value can wait for a later event of its part.
+    pub looks_ahead: bool,
+}
+
+/// A monitor that an expression runs on a list. `output` reaches no input but `input`, and no clock.
+#[derive(Clone, Copy, Debug)]
+pub struct Nested {
+    pub input: StreamId,
+    pub output: StreamId,
 }
 
 /// The values of `source` at offsets `from..=to` that lie inside the trace; `from <= to`.
@@ -75,6 +107,9 @@ pub struct Window {
     pub hold: Option<StreamId>,
     pub from: i64,
     pub to: i64,
+    /// The bounds are nanoseconds on the plan's clock, both included. A bound of 0 is this very
+    /// event, not others that bear the same time.
+    pub is_timed: bool,
     /// `None` gives the list itself.
     pub aggregate: Option<Aggregate>,
 }

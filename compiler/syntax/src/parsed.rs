@@ -114,7 +114,7 @@ impl SyntaxError {
     /// A spelling from another language, with ours as its fix.
     pub(crate) fn respell(span: Span, message: impl Into<String>, ours: &str) -> Self {
         SyntaxError::new(span, message, format!("write `{ours}`"))
-            .with_fix(format!("Replace with `{ours}`"), [(span, ours)])
+            .with_fix(format!("replace with `{ours}`"), [(span, ours)])
     }
 
     pub(crate) fn with_note(mut self, note: impl Into<String>) -> Self {

@@ -56,6 +56,8 @@ pub enum Intrinsic {
     Max,
     /// Needs its default only for `None`.
     UnwrapOr,
+    /// `run(monitor, list)`
+    Run,
 }
 
 #[derive(Clone)]

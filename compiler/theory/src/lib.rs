@@ -4,6 +4,7 @@
 
 mod aggregate;
 mod batch;
+mod bounds;
 mod builtin;
 pub mod json;
 mod lift;
@@ -14,12 +15,14 @@ mod shape;
 mod stop;
 mod text;
 mod theory;
+mod typed;
 mod types;
 mod unwind;
 mod value;
 
 pub use aggregate::Aggregate;
 pub use batch::{Batch, BatchColumn};
+pub use bounds::Bounds;
 pub use builtin::{Builtin, Caller, Implementation, Intrinsic, Native, Owner, Specialise, Usage};
 #[doc(hidden)]
 pub use lift::opaque;
@@ -28,9 +31,8 @@ pub use list::List;
 pub use shape::{Shape, ShapeId, Shapes, VariantShape};
 pub use stop::{FaultKind, SiteId, Stop};
 pub use theory::{BuiltinId, Theory};
-pub use types::{
-    Bounds, Con, DataDef, DataName, Field, LiftedType, Repr, Style, Type, TypeTable, Variant,
-};
+pub use typed::Typed;
+pub use types::{Con, DataDef, DataName, Field, LiftedType, Repr, Style, Type, TypeTable, Variant};
 pub use value::{Closure, Fields, Lifted, Map, Set, Value};
 
 /// No operation that can multiply a list's length gives a longer one.

@@ -70,7 +70,7 @@ impl Shapes {
         let Type::Con(con, args) = ty else { return Shape::Formless };
         match con {
             Con::Bool => Shape::Bool,
-            Con::Int => Shape::Int,
+            Con::Int | Con::Time | Con::Duration => Shape::Int,
             Con::Float => Shape::Float,
             Con::String => Shape::String,
             Con::Tuple => Shape::Tuple(args.iter().map(|arg| self.add(arg, table)).collect()),

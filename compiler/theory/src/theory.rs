@@ -16,7 +16,8 @@ pub struct BuiltinId(u32);
 #[derive(Clone)]
 pub struct Theory {
     builtins: Vec<Builtin>,
-    by_name: FxHashMap<(Owner, EcoString), BuiltinId>,
+    /// The first and the last entry of each name.
+    by_name: FxHashMap<(Owner, EcoString), (BuiltinId, BuiltinId)>,
     types: Vec<Arc<LiftedType>>,
 }
 
@@ -27,8 +28,10 @@ impl Theory {
     }
 
     pub(crate) fn new(builtins: Vec<Builtin>, types: Vec<Arc<LiftedType>>) -> Theory {
-        let keys = builtins.iter().map(|it| (it.owner.clone(), it.name.clone()));
-        let by_name = keys.zip((0..u32::MAX).map(BuiltinId)).collect();
+        let mut by_name = FxHashMap::default();
+        for (builtin, id) in builtins.iter().zip((0..u32::MAX).map(BuiltinId)) {
+            by_name.entry((builtin.owner.clone(), builtin.name.clone())).or_insert((id, id)).1 = id;
+        }
         Theory { builtins, by_name, types }
     }
 
@@ -44,7 +47,14 @@ impl Theory {
 
     #[doc(hidden)]
     pub fn find(&self, owner: &Owner, name: &str) -> Option<BuiltinId> {
-        self.by_name.get(&(owner.clone(), name.into())).copied()
+        self.by_name.get(&(owner.clone(), name.into())).map(|(_, last)| *last)
+    }
+
+    /// As [`Theory::find`], but a lifted name does not hide the prelude's. The standard library
+    /// must mean the same under every theory.
+    #[doc(hidden)]
+    pub fn find_standard(&self, owner: &Owner, name: &str) -> Option<BuiltinId> {
+        self.by_name.get(&(owner.clone(), name.into())).map(|(first, _)| *first)
     }
 }
 

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use ecow::{EcoString, EcoVec};
 use rustc_hash::FxHashMap;
 
-use crate::Value;
+use crate::{Bounds, Value};
 
 /// A plan holds only `Con`; the other forms belong to signatures and to inference.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -28,6 +28,10 @@ pub enum Con {
     Int,
     Float,
     String,
+    /// Nanoseconds since 1970 began in UTC, held as an int.
+    Time,
+    /// Nanoseconds, held as an int.
+    Duration,
     Tuple,
     Option,
     List,
@@ -81,33 +85,6 @@ impl fmt::Debug for LiftedType {
     }
 }
 
-/// What a type parameter must support.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Bounds(u8);
-
-impl Bounds {
-    pub const NONE: Bounds = Bounds(0);
-    pub const EQUAL: Bounds = Bounds(1);
-    pub const ORDER: Bounds = Bounds(2);
-    /// Can be written into a string.
-    pub const TEXT: Bounds = Bounds(4);
-    /// `int` or `float`.
-    pub const NUMBER: Bounds = Bounds(8);
-    /// Has a JSON form to read.
-    pub const READ: Bounds = Bounds(16);
-    /// Has a JSON form to print.
-    pub const PRINT: Bounds = Bounds(32);
-
-    #[must_use]
-    pub const fn and(self, other: Bounds) -> Bounds {
-        Bounds(self.0 | other.0)
-    }
-
-    pub const fn contains(self, other: Bounds) -> bool {
-        self.0 & other.0 == other.0
-    }
-}
-
 /// How values of a type are stored. All but `Boxed` fit a `u64`: see [`Value::to_word`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Repr {
@@ -123,6 +100,8 @@ impl Type {
     pub const INT: Type = Type::Con(Con::Int, EcoVec::new());
     pub const FLOAT: Type = Type::Con(Con::Float, EcoVec::new());
     pub const STRING: Type = Type::Con(Con::String, EcoVec::new());
+    pub const TIME: Type = Type::Con(Con::Time, EcoVec::new());
+    pub const DURATION: Type = Type::Con(Con::Duration, EcoVec::new());
 
     pub fn new(con: Con, args: impl IntoIterator<Item = Type>) -> Type {
         Type::Con(con, args.into_iter().collect())
@@ -163,7 +142,7 @@ impl Type {
     pub fn repr(&self) -> Repr {
         match self.con() {
             Some(Con::Bool) => Repr::Bool,
-            Some(Con::Int) => Repr::Int,
+            Some(Con::Int | Con::Time | Con::Duration) => Repr::Int,
             Some(Con::Float) => Repr::Float,
             Some(Con::Data(name)) if name.is_plain_enum => Repr::Tag,
             _ => Repr::Boxed,
@@ -231,6 +210,8 @@ impl Con {
             Con::Int => "int",
             Con::Float => "float",
             Con::String => "string",
+            Con::Time => "time",
+            Con::Duration => "duration",
             Con::Tuple => "tuple",
             Con::Option => "Option",
             Con::List => "List",

@@ -65,6 +65,8 @@ codes! {
     FailedWhere "failed-where" Error,
     ExpansionLimit "expansion-limit" Error,
     ZeroCycle "zero-cycle" Error,
+    NoClock "no-clock" Error,
+    LooksAhead "looks-ahead" Error,
     Unused "unused" Warning,
     UnreachableArm "unreachable-arm" Warning,
     ImportedTrigger "imported-trigger" Warning,

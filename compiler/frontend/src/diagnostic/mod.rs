@@ -120,7 +120,7 @@ impl Diagnostic<Place> {
 }
 
 impl Diagnostic {
-    pub(crate) fn from_syntax(file: SourceFile, error: &SyntaxError) -> Diagnostic {
+    pub fn from_syntax(file: SourceFile, error: &SyntaxError) -> Diagnostic {
         let in_file = |texts: &[(lola_syntax::Span, String)]| -> Vec<(Location, String)> {
             texts
                 .iter()

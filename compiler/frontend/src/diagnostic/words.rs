@@ -43,8 +43,9 @@ pub fn with_article(noun: &str) -> String {
 /// Source text on one line, cut to a length that suits a name.
 pub fn excerpt(text: &str) -> String {
     const LONGEST: usize = 60;
-    let words = text.split_whitespace().flat_map(|word| std::iter::once(' ').chain(word.chars()));
-    let mut chars = words.skip(1);
+    let mut was_space = false;
+    let spaced = text.trim().chars().map(|c| if c.is_whitespace() { ' ' } else { c });
+    let mut chars = spaced.filter(|c| !(std::mem::replace(&mut was_space, *c == ' ') && *c == ' '));
     let mut excerpt: String = chars.by_ref().take(LONGEST).collect();
     if chars.next().is_some() {
         excerpt.push('…');

@@ -1,6 +1,6 @@
 //! Offsets and windows.
 
-use lola_plan::{Definition, Expr, ExprId, MAX_OFFSET, Op, Role, StreamId, Window};
+use lola_plan::{Definition, Expr, ExprId, MAX_OFFSET, MAX_SPAN, Op, Role, StreamId, Window};
 use lola_syntax::ast;
 use lola_theory::{Aggregate, Type, Value};
 
@@ -32,8 +32,10 @@ impl<'db> Expander<'db> {
         default: ast::ExprId,
         at: At,
     ) -> Val {
-        let (operand, offset) =
-            (self.operand(frame, stream), self.distance(frame, offset, "an offset"));
+        let (operand, offset) = (
+            self.operand(frame, stream, "the value under this offset"),
+            self.distance(frame, offset, "an offset"),
+        );
         let default = self.code(frame, default);
         let (Some(operand), Some(offset)) = (operand, offset) else { return self.broken() };
         if offset == 0 {
@@ -61,11 +63,15 @@ impl<'db> Expander<'db> {
         ty: Type,
         at: At,
     ) -> Val {
-        let operand = self.operand(frame, stream);
+        let operand = self.operand(frame, stream, "the value under this window");
+        let is_timed = frame.type_of(bounds[0]) == Type::DURATION;
         let bounds = bounds.map(|bound| self.distance(frame, bound, "a window's bound"));
         let (Some(operand), [Some(from), Some(to)]) = (operand, bounds) else {
             return self.broken();
         };
+        if is_timed && !self.demand_clock(at) {
+            return self.broken();
+        }
         if from > to {
             return Val::Expr(self.op(Op::List, &[], ty, at));
         }
@@ -73,7 +79,7 @@ impl<'db> Expander<'db> {
         self.mention(source, from, at);
         self.mention(source, to, at);
         Val::Expr(self.window_stream(
-            Window { source, hold: None, from, to, aggregate: None },
+            Window { source, hold: None, from, to, is_timed, aggregate: None },
             ty,
             at,
         ))
@@ -91,7 +97,7 @@ impl<'db> Expander<'db> {
             args.iter().map(|arg| self.as_window(*arg)).collect::<Option<_>>()?;
         let (goal, hold) = match &windows[..] {
             [only] => (only, None),
-            [hold, goal] if (hold.from, hold.to) == (goal.from, goal.to) => {
+            [hold, goal] if *hold == Window { source: hold.source, ..*goal } => {
                 (goal, Some(hold.source))
             }
             _ => return None,
@@ -141,16 +147,20 @@ impl<'db> Expander<'db> {
         })
     }
 
-    fn add_helper(&mut self, definition: Definition, ty: Type, at: At) -> StreamId {
+    pub(super) fn add_helper(&mut self, definition: Definition, ty: Type, at: At) -> StreamId {
         let name = crate::diagnostic::words::excerpt(at.location.text(self.db));
         let stream = self.add_stream(name, Role::Helper, ty, at.users);
         self.out.plan.streams[stream.index()].definition = definition;
         stream
     }
 
-    fn operand(&mut self, frame: &mut Frame<'db>, expr: ast::ExprId) -> Option<ExprId> {
+    pub(super) fn operand(
+        &mut self,
+        frame: &mut Frame<'db>,
+        expr: ast::ExprId,
+        what: &str,
+    ) -> Option<ExprId> {
         let code = self.code(frame, expr);
-        let what = "the value under this offset";
         (!self.is_error(code) && self.demand_stream(Val::Expr(code), frame.at(expr), what))
             .then_some(code)
     }
@@ -159,11 +169,15 @@ impl<'db> Expander<'db> {
         let (value, at) = (self.eval(frame, expr), frame.at(expr));
         let Val::Expr(id) = self.demand_constant(value, at, what)? else { return None };
         let distance = self.value_of(id)?.to_word() as i64;
-        if !(-MAX_OFFSET..=MAX_OFFSET).contains(&distance) {
+        let (limit, text) = match self.type_of(value) == Type::DURATION {
+            true => (MAX_SPAN, "146 years".to_owned()),
+            false => (MAX_OFFSET, format!("{MAX_OFFSET} events")),
+        };
+        if !(-limit..=limit).contains(&distance) {
             let problem =
                 Diagnostic::new(Code::ExpansionLimit, at.location, format!("{what} is too large"))
-                    .label(format!("this is {distance}"))
-                    .note(format!("a monitor can look up to {MAX_OFFSET} events either way"))
+                    .label(format!("this is {}", self.describe(Val::Expr(id))))
+                    .note(format!("a monitor can look up to {text} either way"))
                     .help("for no bound at all, use the operators of `std::ltl`");
             self.report(at, problem);
             return None;

@@ -142,7 +142,7 @@ impl<'db> Expander<'db> {
         value
     }
 
-    fn call(
+    pub(super) fn call(
         &mut self,
         body: Body<'db>,
         function: &Callable,
@@ -232,6 +232,7 @@ impl<'db> Expander<'db> {
         let Some(body) = rule.and_then(|rule| self.body(&rule)) else { return value };
         let ItemKind::Simplify { params, body: rule, .. } = &body.tree.kind else { return value };
         let (call, args) = (self.to_code(value, at), self.to_codes(args));
+        self.simplified.insert((function.clone(), generics.clone()));
         self.simplifying.push(function.clone());
         let ruled = self.with_rule(call, &args, at, |this, known| {
             let mut frame = Frame::new(body, generics, Some(at.enter()));

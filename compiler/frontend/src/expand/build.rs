@@ -85,7 +85,7 @@ impl Expander<'_> {
         let Ok(value) = self.evaluator.constant(&self.out.plan, id) else { return id };
         // Constants are kept, so their size counts as work.
         let size = match &value {
-            Value::String(text) => text.len() / 128,
+            Value::String(text) => text.len() / 8,
             Value::List(list) => list.len() / 8,
             _ => 0,
         };
@@ -150,7 +150,7 @@ fn can_fault(op: &Op, ty: &Type) -> bool {
         | Op::Remainder
         | Op::Negate
         | Op::Abs => ty.repr() == Repr::Int,
-        Op::FloatToInt | Op::Concat | Op::Apply | Op::Call(_) | Op::Native(_) => true,
+        Op::FloatToInt | Op::Concat | Op::Apply | Op::Call(_) | Op::Native(_) | Op::Run(_) => true,
         // These two never fault where it shows, but each arm's payloads must be nodes of its own.
         Op::Unwrap | Op::Field { .. } => true,
         _ => false,

@@ -2,7 +2,7 @@
 
 use lola_plan::{Expr, ExprId, NativeCall, Op};
 use lola_theory::{
-    Aggregate, Builtin, BuiltinId, Implementation, Intrinsic, Owner, Specialise, Type, Usage, Value,
+    Aggregate, BuiltinId, Implementation, Intrinsic, Owner, Specialise, Type, Usage, Value,
 };
 
 use super::Expander;
@@ -21,6 +21,7 @@ impl Expander<'_> {
         }
     }
 
+    /// A call that the language itself makes, which no theory can redirect.
     pub(super) fn named_builtin(
         &mut self,
         owner: &Owner,
@@ -29,7 +30,7 @@ impl Expander<'_> {
         result: Type,
         at: At,
     ) -> ExprId {
-        match self.db.theory().find(owner, name) {
+        match self.db.theory().find_standard(owner, name) {
             Some(id) => self.builtin(id, args, result, at),
             None => self.error(),
         }
@@ -43,6 +44,11 @@ impl Expander<'_> {
         at: At,
     ) -> ExprId {
         let builtin = &self.db.theory()[id];
+        if let (Implementation::Intrinsic(Intrinsic::Run), [monitor, list]) =
+            (&builtin.implementation, args)
+        {
+            return self.run(*monitor, *list, result, at);
+        }
         let args = self.to_codes(args);
         if args.iter().any(|arg| is_broken(self.out.plan.exprs.ty(*arg))) {
             return self.error();
@@ -53,15 +59,16 @@ impl Expander<'_> {
                 self.intrinsic(*intrinsic, &args, result.clone(), at)
             }
             Implementation::Native(specialise) => {
-                self.native(builtin, specialise, &args, result.clone(), at)
+                self.native(id, specialise, &args, result.clone(), at)
             }
             Implementation::Aggregate(aggregate, specialise) => (self
                 .over_written_list(*aggregate, &args, at))
             .or_else(|| self.over_windows(*aggregate, &args, &result, at))
-            .unwrap_or_else(|| self.native(builtin, specialise, &args, result.clone(), at)),
+            .unwrap_or_else(|| self.native(id, specialise, &args, result.clone(), at)),
         };
         let Some(code) = builtin.simplifier.clone() else { return call };
-        let rule = Op::Native(NativeCall { key: format!("simplify {}", key(builtin)), code });
+        let rule =
+            Op::Native(NativeCall { key: format!("simplify {} {id:?}", builtin.name), code });
         self.with_rule(call, &args, at, |this, known| {
             this.op(rule, known, Type::option(result), at)
         })
@@ -69,7 +76,7 @@ impl Expander<'_> {
 
     fn intrinsic(&mut self, intrinsic: Intrinsic, args: &[ExprId], result: Type, at: At) -> ExprId {
         let op = match intrinsic {
-            Intrinsic::Instant => return self.error(),
+            Intrinsic::Instant | Intrinsic::Run => return self.error(),
             Intrinsic::ToInt | Intrinsic::ToFloat if *self.out.plan.exprs.ty(args[0]) == result => {
                 return args[0];
             }
@@ -86,12 +93,13 @@ impl Expander<'_> {
 
     fn native(
         &mut self,
-        builtin: &Builtin,
+        id: BuiltinId,
         specialise: &Specialise,
         args: &[ExprId],
         result: Type,
         at: At,
     ) -> ExprId {
+        let builtin = &self.db.theory()[id];
         self.register_types(&result);
         let types = args.iter().map(|arg| self.out.plan.exprs.ty(*arg).clone());
         let mut generics = vec![Type::Error; builtin.generics.len()];
@@ -103,9 +111,12 @@ impl Expander<'_> {
             constants: &constants,
             types: &self.out.plan.types,
         }) {
-            Ok(code) => {
-                self.op(Op::Native(NativeCall { key: key(builtin), code }), args, result, at)
-            }
+            Ok(code) => self.op(
+                Op::Native(NativeCall { key: format!("{} {id:?}", builtin.name), code }),
+                args,
+                result,
+                at,
+            ),
             Err(cause) => {
                 let message = format!("`{}` cannot take this argument", builtin.name);
                 self.report(
@@ -134,14 +145,6 @@ impl Expander<'_> {
             return None;
         };
         Some(self.junction(op, &elements, at))
-    }
-}
-
-fn key(builtin: &Builtin) -> String {
-    match &builtin.owner {
-        Owner::Prelude => builtin.name.to_string(),
-        Owner::Method(con) => format!("{}.{}", con.name(), builtin.name),
-        Owner::Associated(con) => format!("{}::{}", con.name(), builtin.name),
     }
 }
 

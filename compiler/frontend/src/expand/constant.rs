@@ -2,7 +2,7 @@
 
 use lola_plan::{Expr, ExprId};
 use lola_syntax::ast::{ItemKind, Literal};
-use lola_theory::{Type, Value};
+use lola_theory::{Repr, Shapes, Type, Value};
 use rustc_hash::FxHashSet;
 
 use super::Expander;
@@ -170,15 +170,14 @@ impl Expander<'_> {
                 }
                 Form::Constructor(_) | Form::Data(..) => "…".to_owned(),
             },
-            Val::Expr(id) => match (&plan.exprs[id], plan.exprs.ty(id).con()) {
+            Val::Expr(id) => match (&plan.exprs[id], plan.exprs.ty(id)) {
                 (Expr::Read { stream, offset: 0, .. }, _) => plan[*stream].name.clone(),
                 (Expr::Instant, _) => "instant".to_owned(),
-                (Expr::Constant(Value::Bool(value)), _) => value.to_string(),
-                (Expr::Constant(Value::Int(value)), _) => value.to_string(),
-                (Expr::Constant(Value::Float(value)), _) => format!("{value:?}"),
                 (Expr::Constant(Value::String(text)), _) => format!("{:?}", words::excerpt(text)),
-                (Expr::Constant(Value::Tag(tag)), Some(lola_theory::Con::Data(name))) => {
-                    plan.types.0[name].variants[*tag as usize].name.to_string()
+                (Expr::Constant(value), ty) if ty.repr() != Repr::Boxed => {
+                    let mut shapes = Shapes::default();
+                    let shape = shapes.add(ty, &plan.types);
+                    shapes.abridged_text(shape, value, 40)
                 }
                 _ => "…".to_owned(),
             },

@@ -4,8 +4,8 @@ use lola_plan::{ExprId, Op};
 use lola_syntax::ast::{self, BinaryOp, Expr, Literal, NameId, PatternId, TextPart, UnaryOp};
 use lola_theory::{Con, Owner, Style, Type, Value, deep};
 
-use super::Expander;
 use super::frame::{At, Form, Frame, Val, is_broken};
+use super::{Expander, Written};
 use crate::items::Kind;
 use crate::limits;
 use crate::names::Meaning;
@@ -21,7 +21,14 @@ impl<'db> Expander<'db> {
         if is_broken(&ty) || !self.spend(1, at) {
             return self.broken();
         }
-        deep(|| self.eval_form(frame, id, ty, at))
+        let value = deep(|| self.eval_form(frame, id, ty, at));
+        if let Val::Expr(code) = value
+            && !frame.body.is_std
+            && !matches!(frame.body.tree[id], Expr::Path(_) | Expr::Paren(_))
+        {
+            self.out.written.push(Written { owner: self.current, code, location: at.location });
+        }
+        value
     }
 
     /// Evaluates to code for the plan.
@@ -37,7 +44,8 @@ impl<'db> Expander<'db> {
     fn eval_form(&mut self, frame: &mut Frame<'db>, id: ast::ExprId, ty: Type, at: At) -> Val {
         let tree = frame.body.tree;
         match &tree[id] {
-            Expr::Error | Expr::Per { .. } => self.broken(),
+            Expr::Error => self.broken(),
+            Expr::Per { key, ending, body } => self.per(frame, *key, *ending, *body, at),
             Expr::Literal(literal) => Val::Expr(self.number(*literal, ty, at)),
             Expr::Text(parts) => Val::Expr(self.text(frame, parts, at)),
             Expr::Path(path) => self.path(frame, path, ty, at),
@@ -100,10 +108,10 @@ impl<'db> Expander<'db> {
             Expr::Method { name, .. } => {
                 let args = self.eval_all(frame, &tree[id].children());
                 let owner = self.type_of(args[0].0).con().cloned().map(Owner::Method);
-                match owner {
-                    Some(owner) => {
-                        Val::Expr(self.named_builtin(&owner, &tree[*name], &args, ty, at))
-                    }
+                match owner
+                    .and_then(|owner| frame.body.item.file.builtin(self.db, &owner, &tree[*name]))
+                {
+                    Some(method) => Val::Expr(self.builtin(method, &args, ty, at)),
                     None => self.broken(),
                 }
             }
@@ -194,7 +202,28 @@ impl<'db> Expander<'db> {
             BinaryOp::Remainder => Op::Remainder,
         };
         let operands = [self.code(frame, left), self.code(frame, right)];
-        self.op(op, &operands, ty, at)
+        let is_float = operands.map(|operand| *self.out.plan.exprs.ty(operand) == Type::FLOAT);
+        let is_mixed = is_float.iter().any(|is_float| *is_float != (ty == Type::FLOAT));
+        if !(is_mixed && matches!(op, Op::Multiply | Op::Divide)) {
+            return self.op(op, &operands, ty, at);
+        }
+        // A duration scaled by a float, or the ratio of two durations.
+        let operands = [0, 1].map(|side| match is_float[side] {
+            true => operands[side],
+            false => self.op(Op::IntToFloat, &[operands[side]], Type::FLOAT, at),
+        });
+        let exact = self.op(op, &operands, Type::FLOAT, at);
+        if ty == Type::FLOAT {
+            return exact;
+        }
+        let rounded = self.named_builtin(
+            &Owner::Prelude,
+            "round",
+            &[(Val::Expr(exact), at)],
+            Type::FLOAT,
+            at,
+        );
+        self.op(Op::FloatToInt, &[rounded], ty, at)
     }
 
     fn text(&mut self, frame: &mut Frame<'db>, parts: &[TextPart], at: At) -> ExprId {

@@ -10,12 +10,14 @@ mod builtin;
 mod constant;
 mod expr;
 mod frame;
+mod nesting;
 mod pattern;
 mod streams;
+mod test_items;
 
 use std::sync::Arc;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use lola_eval::Evaluator;
 use lola_plan::{ExprId, FunctionId, Plan, Site, StreamId, Window};
 use lola_theory::{SiteId, Type};
@@ -37,10 +39,22 @@ pub struct Expansion {
     pub diagnostics: Vec<Diagnostic>,
     /// The stream of each input, output, `define` and trigger.
     pub named: FxHashMap<ItemRef, StreamId>,
+    /// What the file's streams, its tests and their nested monitors need.
+    pub reached: IndexSet<StreamId, FxBuildHasher>,
     /// In step with the plan's streams.
     pub sources: Vec<StreamSource>,
     /// Where the text of a stream reads another at an offset.
     pub mentions: FxHashMap<(StreamId, StreamId, i64), Location>,
+    pub written: Vec<Written>,
+}
+
+/// An expression outside the standard library, and the code that it became. Parts come first.
+#[derive(Clone, Copy)]
+pub struct Written {
+    /// The declared stream or the instance that was being expanded.
+    pub owner: StreamId,
+    pub code: ExprId,
+    pub location: Location,
 }
 
 #[derive(Clone, Copy)]
@@ -68,14 +82,22 @@ struct Expander<'db> {
     file_names: FxHashMap<SourceFile, Arc<str>>,
 
     jobs: FxHashMap<StreamId, Job<'db>>,
+    /// Needed streams whose reads are still to be followed.
+    unexplored: Vec<StreamId>,
     instances: FxHashMap<Application, StreamId>,
     helpers: FxHashMap<ExprId, StreamId>,
     windows: FxHashMap<Window, StreamId>,
+    /// By key, ending and body.
+    splits: FxHashMap<(StreamId, Option<StreamId>, StreamId), StreamId>,
+    /// The monitor of each of the plan's nested runs, and where it is first run.
+    runs: IndexMap<Val, At, FxBuildHasher>,
     /// `None` while it is being evaluated.
     constants: FxHashMap<(ItemRef, Vec<Type>), Option<Val>>,
     inlined: FxHashMap<Application, Val>,
     functions: FxHashMap<(ItemRef, Vec<Type>), FunctionId>,
     closures: FxHashMap<usize, ExprId>,
+    /// The functions with simplifiers that were called, and at which types.
+    simplified: IndexSet<(ItemRef, Vec<Type>), FxBuildHasher>,
 
     /// The stream being expanded.
     current: StreamId,
@@ -104,13 +126,17 @@ pub fn expand(db: &dyn Db, root: SourceFile) -> Expansion {
         sites: IndexMap::default(),
         file_names: FxHashMap::default(),
         jobs: FxHashMap::default(),
+        unexplored: Vec::new(),
         instances: FxHashMap::default(),
         helpers: FxHashMap::default(),
         windows: FxHashMap::default(),
+        splits: FxHashMap::default(),
+        runs: IndexMap::default(),
         constants: FxHashMap::default(),
         inlined: FxHashMap::default(),
         functions: FxHashMap::default(),
         closures: FxHashMap::default(),
+        simplified: IndexSet::default(),
         current: StreamId(0),
         payloads: Vec::new(),
         simplifying: Vec::new(),

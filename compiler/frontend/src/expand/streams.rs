@@ -1,9 +1,8 @@
 //! Declared streams and template instances, and the worklist that expands them.
 
-use lola_plan::{Definition, Expr, ExprId, Op, Role, Stream, StreamId, edges_of};
+use lola_plan::{Definition, Expr, ExprId, Op, Role, Stream, StreamId, edges_with_parts};
 use lola_syntax::ast::{self, Callable, ItemKind};
 use lola_theory::{Type, Value, deep};
-use rustc_hash::FxHashSet;
 
 use super::frame::{At, Body, Frame, Val, is_broken};
 use super::{Expander, StreamSource};
@@ -15,14 +14,13 @@ use crate::names::Meaning;
 
 /// A stream whose body is still to be expanded.
 pub struct Job<'db> {
-    frame: Frame<'db>,
-    body: ast::ExprId,
+    pub frame: Frame<'db>,
+    pub body: ast::ExprId,
 }
 
 impl<'db> Expander<'db> {
     pub(super) fn expand_file(&mut self) {
         let items = items(self.db, self.root);
-        let mut pending: Vec<StreamId> = Vec::new();
         for item in items.iter().filter(|item| item.kind.is_stream() || item.kind == Kind::Trigger)
         {
             let stream = self.named_stream(item);
@@ -31,8 +29,9 @@ impl<'db> Expander<'db> {
                 Kind::Trigger => self.out.plan.triggers.push(stream),
                 _ => {}
             }
-            pending.push(stream);
+            self.unexplored.push(stream);
         }
+        self.declare_clock();
         // A generic constant has a value only once a use gives it a type.
         for item in items.iter().filter(|item| item.kind == Kind::Const) {
             if let Some(body) = self.body(item).filter(|it| it.inferred.scheme.generics.is_empty())
@@ -45,19 +44,35 @@ impl<'db> Expander<'db> {
             }
         }
 
-        pending.reverse();
-        let mut reached: FxHashSet<StreamId> = FxHashSet::default();
-        while let Some(stream) = pending.pop() {
-            if reached.insert(stream) {
-                self.run_job(stream);
-                pending.extend(edges_of(&self.out.plan, stream).iter().map(|edge| edge.source));
-            }
-        }
-        let plan = &mut self.out.plan;
+        self.explore();
+        let (plan, reached) = (&mut self.out.plan, &self.out.reached);
         plan.inputs = plan
             .stream_ids()
             .filter(|id| plan[*id].role == Role::Input && reached.contains(id))
             .collect();
+
+        self.expand_tests();
+        self.explore();
+        self.check_nested_monitors();
+    }
+
+    fn explore(&mut self) {
+        self.unexplored.reverse();
+        while let Some(stream) = self.unexplored.pop() {
+            if self.out.reached.insert(stream) {
+                self.run_job(stream);
+                self.unexplored.extend(
+                    edges_with_parts(&self.out.plan, stream).iter().map(|edge| edge.source),
+                );
+            }
+        }
+    }
+
+    /// An input that no trace provides.
+    pub(super) fn add_free_input(&mut self, name: String, ty: Type, at: At) -> StreamId {
+        let stream = self.add_stream(name, Role::Helper, ty, at.users);
+        self.out.plan.streams[stream.index()].definition = Definition::Input;
+        stream
     }
 
     pub(super) fn add_stream(

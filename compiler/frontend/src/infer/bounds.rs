@@ -12,8 +12,8 @@ const STRUCTURAL: [Bounds; 5] =
 
 /// One of `bounds` that the constructor lacks, whatever its arguments.
 pub fn first_unmet(db: &dyn Db, con: &Con, bounds: Bounds) -> Option<Bounds> {
-    if bounds.contains(Bounds::NUMBER) && !matches!(con, Con::Int | Con::Float) {
-        return Some(Bounds::NUMBER);
+    if bounds.scalars().is_some_and(|mut allowed| allowed.all(|ty| ty.con() != Some(con))) {
+        return Some(bounds);
     }
     STRUCTURAL.into_iter().filter(|bound| bounds.contains(*bound)).find(|bound| match con {
         Con::Data(name) => !bounds_of_fields(db, data_item(db, name), ()).contains(*bound),

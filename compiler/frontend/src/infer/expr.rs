@@ -1,8 +1,6 @@
 //! The types of expressions.
 
-use lola_syntax::ast::{
-    Arm, BinaryOp, Expr, ExprId, Literal, NameId, Node, PatternId, TypeId, UnaryOp,
-};
+use lola_syntax::ast::{Arm, BinaryOp, Expr, ExprId, Literal, NameId, PatternId, TypeId, UnaryOp};
 use lola_theory::{Bounds, Con, Type, deep};
 
 use super::group::Checker;
@@ -17,8 +15,13 @@ impl Checker<'_, '_> {
     pub fn check(&mut self, id: ExprId, expected: &Type, because: Because) -> bool {
         let is_open = matches!(self.group.table.shallow(expected), Type::Var(_));
         let found = self.visit(id, (!is_open).then_some((expected, because)));
-        let outcome = self.group.table.unify(expected, &found);
-        outcome.map_err(|clash| self.mismatch(id, expected, &found, because, clash)).is_ok()
+        self.agree(id, expected, &found, because)
+    }
+
+    /// As `check`, for an expression whose type is `found`.
+    pub fn agree(&mut self, id: ExprId, expected: &Type, found: &Type, because: Because) -> bool {
+        let outcome = self.group.table.unify(expected, found);
+        outcome.map_err(|clash| self.mismatch(id, expected, found, because, clash)).is_ok()
     }
 
     /// A known expectation is passed down, so that an error points at the branch at fault.
@@ -32,7 +35,7 @@ impl Checker<'_, '_> {
         let tree = self.own.tree;
         match &tree[id] {
             Expr::Error => Type::Error,
-            Expr::Literal(literal) => self.literal(*literal, id.into()),
+            Expr::Literal(literal) => self.literal(*literal),
             text @ Expr::Text(_) => {
                 for hole in text.children() {
                     self.infer_bounded(hole, Bounds::TEXT, None);
@@ -68,9 +71,9 @@ impl Checker<'_, '_> {
                 Type::BOOL
             }
             Expr::Unary { op: UnaryOp::Negate, operand } => {
-                self.infer_bounded(*operand, Bounds::NUMBER, Some("-"))
+                self.infer_bounded(*operand, Bounds::QUANTITY, Some("-"))
             }
-            Expr::Binary { op, left, right } => self.binary(*op, *left, *right),
+            Expr::Binary { op, left, right } => self.binary(*op, *left, *right, id),
             Expr::If { condition, then, otherwise } => {
                 self.check(*condition, &Type::BOOL, Because::Condition("if"));
                 self.alike(&[*then, *otherwise], expected, Because::Branch)
@@ -93,28 +96,49 @@ impl Checker<'_, '_> {
                 ty
             }
             Expr::Window { stream, from, to } => {
-                self.check(*from, &Type::INT, Because::Offset);
-                self.check(*to, &Type::INT, Because::Offset);
+                let distance = self.group.table.fresh(Bounds::DISTANCE);
+                // A bare `0` beside a duration is the one to blame.
+                let is_bare = matches!(tree[*from], Expr::Literal(Literal::Whole(_)));
+                for bound in if is_bare { [to, from] } else { [from, to] } {
+                    self.check(*bound, &distance, Because::Bound);
+                }
                 Type::list(self.infer(*stream))
             }
-            Expr::Per { .. } => self.unsupported(id.into(), "`per`"),
+            Expr::Per { key, ending, body } => {
+                self.infer_bounded(*key, Bounds::EQUAL.and(Bounds::ORDER), None);
+                if let Some(ending) = ending {
+                    self.check(*ending, &Type::BOOL, Because::Condition("ending"));
+                }
+                self.visit(*body, expected)
+            }
         }
     }
 
-    pub fn literal(&mut self, literal: Literal, node: Node) -> Type {
+    pub fn literal(&mut self, literal: Literal) -> Type {
         match literal {
             Literal::Bool(_) => Type::BOOL,
             Literal::Whole(_) => self.group.table.fresh(Bounds::NUMBER),
             Literal::Float(_) => Type::FLOAT,
-            Literal::Duration(_) => self.unsupported(node, "durations"),
+            Literal::Duration(_) => Type::DURATION,
         }
     }
 
-    fn infer_bounded(&mut self, id: ExprId, bounds: Bounds, operator: Option<&str>) -> Type {
+    pub fn infer_bounded(&mut self, id: ExprId, bounds: Bounds, operator: Option<&str>) -> Type {
         let ty = self.infer(id);
-        match self.group.table.require(&ty, bounds) {
-            Ok(()) => ty,
-            Err(clash) => self.unmet_by_operand(id, &ty, operator, &clash),
+        self.bounded(id, &ty, bounds, operator)
+    }
+
+    /// Gives `ty` back, or reports that it lacks `bounds`.
+    pub fn bounded(
+        &mut self,
+        id: ExprId,
+        ty: &Type,
+        bounds: Bounds,
+        operator: Option<&str>,
+    ) -> Type {
+        match self.group.table.require(ty, bounds) {
+            Ok(()) => ty.clone(),
+            Err(clash) => self.unmet_by_operand(id, ty, operator, &clash),
         }
     }
 
@@ -136,7 +160,7 @@ impl Checker<'_, '_> {
         if failures == 0 { ty } else { Type::Error }
     }
 
-    fn binary(&mut self, op: BinaryOp, left: ExprId, right: ExprId) -> Type {
+    fn binary(&mut self, op: BinaryOp, left: ExprId, right: ExprId, whole: ExprId) -> Type {
         use BinaryOp::{
             And, Equal, Greater, GreaterEqual, Implies, Less, LessEqual, NotEqual, Or, Range,
         };
@@ -154,15 +178,11 @@ impl Checker<'_, '_> {
             }
             Equal | NotEqual => Bounds::EQUAL,
             Less | LessEqual | Greater | GreaterEqual => Bounds::ORDER,
-            _ => Bounds::NUMBER,
+            _ => return self.arithmetic(op, left, right, whole),
         };
         let ty = self.infer_bounded(left, bounds, Some(symbol));
-        let agrees = self.check(right, &ty, Because::Operand(symbol, left));
-        match bounds {
-            Bounds::NUMBER if agrees => ty,
-            Bounds::NUMBER => Type::Error,
-            _ => Type::BOOL,
-        }
+        self.check(right, &ty, Because::Operand(symbol, left));
+        Type::BOOL
     }
 
     fn lambda(

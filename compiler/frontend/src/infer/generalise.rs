@@ -19,11 +19,14 @@ pub fn finish<'db>(
     mut members: Vec<Member<'db>>,
 ) -> FxHashMap<ItemRef, Inferred> {
     solve_pending(&mut group, &mut members);
+    for own in &mut members {
+        Checker { group: &mut group, own }.retry_operations(true);
+    }
+    solve_pending(&mut group, &mut members);
     // After an error, a guess at what is left would only cause more errors.
     let has_errors = members
         .iter()
         .any(|own| own.is_tainted || !own.diagnostics.is_empty() || own.resolved.has_errors());
-    let default = if has_errors { Type::Error } else { Type::INT };
 
     let generics =
         if has_errors { IndexSet::new() } else { generic_vars(&mut group.table, &members) };
@@ -32,7 +35,7 @@ pub fn finish<'db>(
         for pending in std::mem::take(&mut own.pending) {
             match group.table.shallow(&pending.requirement.receiver) {
                 Type::Var(var) if generics.contains(&var) => {
-                    let finish = |ty: &Type| close(&mut group.table, ty, &generics, &default);
+                    let finish = |ty: &Type| close(&mut group.table, ty, &generics, has_errors);
                     requirements.insert(pending.requirement.map(finish));
                 }
                 _ if has_errors || !own.diagnostics.is_empty() => own.is_tainted = true,
@@ -51,17 +54,18 @@ pub fn finish<'db>(
     let closing = Closing {
         generics: if is_broken { IndexSet::new() } else { generics },
         requirements: if is_broken { Vec::new() } else { requirements.into_iter().collect() },
-        default: if is_broken { Type::Error } else { default },
+        is_broken,
     };
     members.into_iter().map(|own| (own.item.clone(), closing.member(&mut group, own))).collect()
 }
 
-/// Tries the postponed fields and methods until no receiver becomes known.
+/// Tries the postponed fields, methods and operators until no more can be settled.
 fn solve_pending<'db>(group: &mut Group<'db>, members: &mut [Member<'db>]) {
     let mut progress = true;
     while std::mem::take(&mut progress) {
         for own in members.iter_mut() {
-            progress |= Checker { group, own }.retry_pending();
+            let mut checker = Checker { group, own };
+            progress |= checker.retry_pending() | checker.retry_operations(false);
         }
     }
 }
@@ -102,10 +106,11 @@ fn generic_vars(table: &mut Table<'_>, members: &[Member<'_>]) -> IndexSet<u32> 
     generics
 }
 
-fn close(table: &mut Table<'_>, ty: &Type, generics: &IndexSet<u32>, default: &Type) -> Type {
-    table.resolve(ty, &mut |var| match generics.get_index_of(&var) {
+fn close(table: &mut Table<'_>, ty: &Type, generics: &IndexSet<u32>, is_broken: bool) -> Type {
+    table.resolve(ty, &mut |var, bounds| match generics.get_index_of(&var) {
         Some(index) => Type::Param(index as u32),
-        None => default.clone(),
+        None if is_broken => Type::Error,
+        None => bounds.default_type(),
     })
 }
 
@@ -113,7 +118,7 @@ fn close(table: &mut Table<'_>, ty: &Type, generics: &IndexSet<u32>, default: &T
 struct Closing {
     generics: IndexSet<u32>,
     requirements: Vec<Requirement>,
-    default: Type,
+    is_broken: bool,
 }
 
 impl Closing {
@@ -126,7 +131,7 @@ impl Closing {
         let declared = declared
             .map(|free| Generic { name: free.declared.map(|(_, name)| name), bounds: free.bounds })
             .collect();
-        let mut finish = |ty: &Type| close(table, ty, generics, &self.default);
+        let mut finish = |ty: &Type| close(table, ty, generics, self.is_broken);
 
         let of_group: Vec<Type> = self.generics.iter().map(|var| Type::Var(*var)).collect();
         let instances = own.instances.iter().map(|(name, args)| {

@@ -6,6 +6,7 @@ use lola_syntax::ast::{
 use lola_theory::{Bounds, Type};
 use rustc_hash::FxHashMap;
 
+use super::arithmetic::Operation;
 use super::member::Pending;
 use super::mismatch::Because;
 use super::table::{Free, Table};
@@ -38,6 +39,7 @@ pub struct Member<'db> {
     /// `None` at a mention of an item of this group, which takes the group's own parameters.
     pub instances: FxHashMap<NameId, Option<Vec<Type>>>,
     pub pending: Vec<Pending>,
+    pub operations: Vec<Operation>,
     /// Something is wrong that was reported elsewhere, and that expansion could not survive.
     pub is_tainted: bool,
     pub diagnostics: Vec<Diagnostic<Place>>,
@@ -79,6 +81,7 @@ impl<'db> Member<'db> {
             locals: FxHashMap::default(),
             instances: FxHashMap::default(),
             pending: Vec::new(),
+            operations: Vec::new(),
             is_tainted: tree.damaged,
             diagnostics: Vec::new(),
         }
@@ -163,7 +166,10 @@ impl Checker<'_, '_> {
                 self.simplifier(*function, params, *body)
             }
             ItemKind::Test { steps, .. } => steps.iter().for_each(|step| self.test_step(step)),
-            ItemKind::Clock(expr) => drop(self.unsupported(Node::Expr(*expr), "a clock")),
+            ItemKind::Clock(expr) => {
+                let axis = self.group.table.fresh(Bounds::TEMPORAL);
+                self.check(*expr, &axis, Because::Clock);
+            }
             _ => {}
         }
     }
@@ -225,10 +231,5 @@ impl Checker<'_, '_> {
             }
         }
         self.check(values, &Type::list(ty), Because::Plain);
-    }
-
-    pub fn unsupported(&mut self, node: Node, what: &str) -> Type {
-        let message = format!("this version of Lola cannot monitor {what}");
-        self.report(Diagnostic::new(Code::Syntax, self.at(node), message))
     }
 }

@@ -2,7 +2,7 @@
 //! a generic function they may wait for each call.
 
 use lola_syntax::ast::{ExprId, Name, NameId};
-use lola_theory::{Bounds, Con, Owner, Type};
+use lola_theory::{Bounds, BuiltinId, Con, Owner, Type};
 
 use super::Requirement;
 use super::group::Checker;
@@ -38,7 +38,7 @@ impl Checker<'_, '_> {
             let args = args.iter().map(|arg| self.infer(*arg)).collect();
             return self.postpone(ty, name, Some(args));
         };
-        let Some(id) = self.group.db.theory().find(&Owner::Method(con.clone()), text) else {
+        let Some(id) = self.method_of(con, text) else {
             let problem = self.no_member(&ty, text, true, name, false);
             self.report(problem);
             return self.skip(args);
@@ -58,6 +58,10 @@ impl Checker<'_, '_> {
         let failures =
             args.iter().zip(params).filter(|(arg, ty)| !self.check(**arg, ty, Because::Plain));
         if failures.count() == 0 { result.clone() } else { Type::Error }
+    }
+
+    fn method_of(&self, con: &Con, name: &str) -> Option<BuiltinId> {
+        self.own.item.file.builtin(self.group.db, &Owner::Method(con.clone()), name)
     }
 
     /// If only one type has the method, the receiver is of that type.
@@ -111,7 +115,7 @@ impl Checker<'_, '_> {
             (Type::Error, _) => Some(Type::Error),
             (_, None) => self.field_type(&receiver, name),
             (_, Some(_)) => (receiver.con())
-                .and_then(|con| self.group.db.theory().find(&Owner::Method(con.clone()), name))
+                .and_then(|con| self.method_of(con, name))
                 .map(|id| self.builtin(id)),
         };
         let used = match args {

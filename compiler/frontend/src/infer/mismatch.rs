@@ -1,6 +1,6 @@
 //! Explains why two types had to agree, and how to make them.
 
-use lola_syntax::ast::{Expr, ExprId, NameId, TypeId};
+use lola_syntax::ast::{Expr, ExprId, Literal, NameId, TypeId};
 use lola_theory::{Bounds, Con, Type};
 
 use super::group::Checker;
@@ -30,6 +30,11 @@ pub enum Because {
     /// The stream under an offset.
     Default(ExprId),
     Offset,
+    /// A window's bound.
+    Bound,
+    Clock,
+    /// An operator on times or durations.
+    Temporal,
     Range,
     /// What a comprehension runs over.
     Source,
@@ -49,7 +54,7 @@ impl Checker<'_, '_> {
         let (wanted, got) = (self.describe(expected), self.describe(found));
         let at = self.at(id);
         let mut problem = match &clash {
-            Clash::Unmet(part, bound) if *bound != Bounds::NUMBER => self.unmet(at, part, *bound),
+            Clash::Unmet(part, bound) if bound.scalars().is_none() => self.unmet(at, part, *bound),
             Clash::Infinite => {
                 Diagnostic::new(Code::TypeMismatch, at, "this type would contain itself")
                     .label(format!("this is {got}, and so is a part of it"))
@@ -87,6 +92,10 @@ impl Checker<'_, '_> {
             Because::Default(stream) => (problem.related(self.at(stream), is))
                 .note("a default stands in for the stream outside the trace, so it has its type"),
             Because::Offset => problem.note("an offset counts events, so it is an `int`"),
+            Because::Bound => problem.note("a window's bounds both count events, or are both durations"),
+            Because::Clock => problem.help("`from_seconds(n)`, `from_millis(n)` and their like make a time of a number"),
+            Because::Temporal => problem
+                .note("times differ by a duration, and a duration can be added to a time or scaled by a number"),
             Because::Range => problem.note("`..` makes a list of `int` values"),
             Because::Source => problem.note("`for` runs over a list"),
             Because::Rule => problem.note("a simplifier gives `Some(result)`, or `None` if unsure"),
@@ -103,10 +112,12 @@ impl Checker<'_, '_> {
         operator: Option<&str>,
         clash: &Clash,
     ) -> Type {
-        let Clash::Unmet(part, bound) = clash else { return Type::Error };
-        let Some(op) = operator.filter(|_| *bound == Bounds::NUMBER) else {
-            let problem = self.unmet(self.at(id), part, *bound);
-            return self.report(problem);
+        let (part, op) = match (clash, operator) {
+            (Clash::Unmet(part, bound), _) if bound.scalars().is_none() => {
+                let problem = self.unmet(self.at(id), part, *bound);
+                return self.report(problem);
+            }
+            (_, op) => (&self.group.table.shallow(ty), op.unwrap_or("this")),
         };
         let got = self.describe(ty);
         let problem = Diagnostic::new(
@@ -145,6 +156,9 @@ impl Checker<'_, '_> {
     fn describe(&mut self, ty: &Type) -> String {
         match self.group.table.spell(ty).as_str() {
             "{number}" => "a number".to_owned(),
+            "{number or duration}" => "a number or a duration".to_owned(),
+            "{int or duration}" => "an `int` or a duration".to_owned(),
+            "{time or duration}" => "a time or a duration".to_owned(),
             spelt => format!("`{spelt}`"),
         }
     }
@@ -169,7 +183,9 @@ impl Checker<'_, '_> {
         because: Because,
     ) -> Diagnostic<Place> {
         const NO_CONVERSION: &str = "nothing converts by itself";
-        let wants_number = self.describe(expected) == "a number";
+        let wants_number = self.describe(expected).starts_with("a number");
+        let is_whole =
+            |expr: ExprId| matches!(self.own.tree[expr], Expr::Literal(Literal::Whole(_)));
         let (expected, found) =
             (self.group.table.shallow(expected), self.group.table.shallow(found));
         let convert = |problem: Diagnostic<Place>, function: &str, expr: ExprId| {
@@ -177,6 +193,21 @@ impl Checker<'_, '_> {
             problem.wrap(&title, self.at(expr), &format!("{function}("), ")")
         };
         match (expected.con(), found.con(), because) {
+            (Some(Con::Duration), ..) if is_whole(id) => problem.wrap(
+                "a duration has a unit, such as `ms`, `s` or `min`",
+                self.at(id),
+                "",
+                "s",
+            ),
+            (Some(Con::Duration), Some(Con::Int | Con::Float), _) => {
+                problem.help(format!("{NO_CONVERSION}: multiply by a unit, as in `n * 1ms`"))
+            }
+            (Some(Con::Int), Some(Con::Duration), Because::Offset) => {
+                problem.help("to look by time, use a window, such as `x[-5s..0s]`")
+            }
+            (Some(Con::Int | Con::Float), Some(Con::Duration), _) => {
+                problem.help(format!("{NO_CONVERSION}: divide by a unit, as in `d / 1s`"))
+            }
             (Some(Con::Float), Some(Con::Int), _) => convert(problem, "float", id),
             (
                 Some(Con::Int),
@@ -198,6 +229,9 @@ impl Checker<'_, '_> {
             (Some(Con::Option), Some(Con::Option), _) | (Some(Con::Fn), Some(Con::Fn), _) => {
                 problem
             }
+            (Some(Con::Option), _, Because::Operand(..)) => problem.help(
+                "the left side may be `None`: say what to do then, with `unwrap_or` or `match`",
+            ),
             (Some(Con::Option), ..) => problem.help("`Some(x)` makes an `Option` of a value"),
             (_, Some(Con::Option), _) => {
                 problem.help("this may be `None`: say what to do then, with `unwrap_or` or `match`")

@@ -1,6 +1,7 @@
 //! Type inference: one group of mutually recursive items at a time, behind a signature query for
 //! each item, so that an edit which keeps a type stops there.
 
+mod arithmetic;
 mod bounds;
 mod call;
 mod exhaustive;

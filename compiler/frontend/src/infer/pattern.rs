@@ -15,9 +15,7 @@ impl Checker<'_, '_> {
         let (ty, parts, mut part_types): (Type, Vec<PatternId>, Vec<Type>) = match &tree[id] {
             Pattern::Wildcard => return,
             Pattern::Error => (Type::Error, Vec::new(), Vec::new()),
-            Pattern::Literal(literal) => {
-                (self.literal(*literal, id.into()), Vec::new(), Vec::new())
-            }
+            Pattern::Literal(literal) => (self.literal(*literal), Vec::new(), Vec::new()),
             Pattern::Text(_) => (Type::STRING, Vec::new(), Vec::new()),
             Pattern::Or(alternatives) => {
                 (matched.clone(), alternatives.clone(), vec![matched.clone(); alternatives.len()])

@@ -5,6 +5,7 @@
 
 use lola_syntax::ast::{Expr, ExprId, ItemKind, NameId, Param};
 use lola_theory::{Implementation, Intrinsic};
+use rustc_hash::FxHashSet;
 
 use super::group::Member;
 use crate::db::Db;
@@ -25,36 +26,60 @@ pub fn check(db: &dyn Db, own: &mut Member<'_>) {
 fn is_stream(db: &dyn Db, meaning: &Meaning) -> bool {
     match meaning {
         Meaning::Item(item) => item.kind.is_stream(),
-        Meaning::Builtin(id) => {
-            matches!(db.theory()[*id].implementation, Implementation::Intrinsic(Intrinsic::Instant))
-        }
-        _ => false,
+        _ => is_intrinsic(db, meaning, Intrinsic::Instant),
     }
+}
+
+fn is_intrinsic(db: &dyn Db, meaning: &Meaning, wanted: Intrinsic) -> bool {
+    matches!(meaning, Meaning::Builtin(id)
+        if matches!(db.theory()[*id].implementation, Implementation::Intrinsic(it) if it == wanted))
+}
+
+/// All that is inside the first argument of a `run`, which has a trace of its own.
+fn nested_monitors(db: &dyn Db, own: &Member<'_>) -> FxHashSet<ExprId> {
+    let is_run = |callee: ExprId| matches!(&own.tree[callee], Expr::Path(path) if is_intrinsic(db, own.resolved.path(path), Intrinsic::Run));
+    let monitors = own.tree.nodes.exprs.iter().filter_map(|expr| match expr {
+        Expr::Call { callee, args } if is_run(*callee) => args.first().copied(),
+        _ => None,
+    });
+    let (mut inside, mut pending) = (FxHashSet::default(), monitors.collect::<Vec<ExprId>>());
+    while let Some(id) = pending.pop() {
+        if inside.insert(id) {
+            pending.extend(own.tree[id].children());
+        }
+    }
+    inside
 }
 
 /// Only the first: they all have one cause, and one cure.
 fn streams_in_function(db: &dyn Db, own: &Member<'_>) -> Option<Diagnostic<Place>> {
-    let problem = own.tree.nodes.exprs.iter().zip(0..).find_map(|(expr, index)| {
-        let at = own.item.at(ExprId(index));
-        match expr {
-            Expr::Path(path) => {
-                let (meaning, name) = (own.resolved.path(path), &own.tree[*path.last()?]);
-                let noun = match meaning {
-                    Meaning::Item(item) if item.kind == Kind::Template => "template",
-                    _ if is_stream(db, meaning) => "stream",
-                    _ => return None,
-                };
-                let message = format!("a function cannot use the {noun} `{name}`");
-                Some(Diagnostic::new(Code::StreamInFunction, at, message))
+    let nested = nested_monitors(db, own);
+    let exprs = own.tree.nodes.exprs.iter().zip(0..);
+    let problem =
+        exprs.filter(|(_, index)| !nested.contains(&ExprId(*index))).find_map(|(expr, index)| {
+            let at = own.item.at(ExprId(index));
+            match expr {
+                Expr::Path(path) => {
+                    let (meaning, name) = (own.resolved.path(path), &own.tree[*path.last()?]);
+                    let noun = match meaning {
+                        Meaning::Item(item) if item.kind == Kind::Template => "template",
+                        _ if is_stream(db, meaning) => "stream",
+                        _ => return None,
+                    };
+                    let message = format!("a function cannot use the {noun} `{name}`");
+                    Some(Diagnostic::new(Code::StreamInFunction, at, message))
+                }
+                Expr::Offset { .. } | Expr::Window { .. } | Expr::Per { .. } => {
+                    let message = "a function cannot look at other instants";
+                    let problem = Diagnostic::new(Code::NotConstant, at, message);
+                    Some(
+                        problem
+                            .label("this value exists only at run time, while the function runs"),
+                    )
+                }
+                _ => None,
             }
-            Expr::Offset { .. } | Expr::Window { .. } => {
-                let message = "a function cannot look at other instants";
-                let problem = Diagnostic::new(Code::NotConstant, at, message);
-                Some(problem.label("this value exists only at run time, while the function runs"))
-            }
-            _ => None,
-        }
-    });
+        });
     let advise = |problem: Diagnostic<Place>| {
         (problem.note("a `fn` works on values, and sees only its arguments and constants"))
             .help("pass the value as an argument, or write `define` for `fn` to make a template")

@@ -110,7 +110,7 @@ impl<'db> Table<'db> {
     }
 
     /// Resolves every layer, and asks `unsolved` about the variables that are left.
-    pub fn resolve(&mut self, ty: &Type, unsolved: &mut dyn FnMut(u32) -> Type) -> Type {
+    pub fn resolve(&mut self, ty: &Type, unsolved: &mut dyn FnMut(u32, Bounds) -> Type) -> Type {
         self.fuel = limits::TYPE_SIZE;
         let resolved = self.resolve_within_fuel(ty, unsolved);
         if self.fuel == 0 { Type::Error } else { resolved }
@@ -119,7 +119,7 @@ impl<'db> Table<'db> {
     /// The unsolved variables in `ty`, with repeats.
     pub fn unsolved(&mut self, ty: &Type) -> Vec<u32> {
         let mut found = Vec::new();
-        self.resolve(ty, &mut |var| {
+        self.resolve(ty, &mut |var, _| {
             found.push(var);
             Type::Error
         });
@@ -128,12 +128,21 @@ impl<'db> Table<'db> {
 
     /// The type as a message gives it.
     pub fn spell(&mut self, ty: &Type) -> String {
-        let resolved = self.resolve(ty, &mut Type::Var);
+        let resolved = self.resolve(ty, &mut |var, _| Type::Var(var));
         let frees: Vec<(u32, Free)> =
             self.unsolved(ty).into_iter().map(|var| (var, self.free(var))).collect();
         resolved.spell(&|leaf| match frees.iter().find(|(var, _)| Type::Var(*var) == *leaf) {
             Some((_, Free { declared: Some((_, name)), .. })) => name.to_string(),
+            Some((_, free)) if free.bounds.contains(Bounds::TEMPORAL) => {
+                "{time or duration}".to_owned()
+            }
             Some((_, free)) if free.bounds.contains(Bounds::NUMBER) => "{number}".to_owned(),
+            Some((_, free)) if free.bounds.contains(Bounds::DISTANCE) => {
+                "{int or duration}".to_owned()
+            }
+            Some((_, free)) if free.bounds.contains(Bounds::QUANTITY) => {
+                "{number or duration}".to_owned()
+            }
             _ => leaf.to_string(),
         })
     }
@@ -166,12 +175,16 @@ impl<'db> Table<'db> {
         self.fuel > 0
     }
 
-    fn resolve_within_fuel(&mut self, ty: &Type, unsolved: &mut dyn FnMut(u32) -> Type) -> Type {
+    fn resolve_within_fuel(
+        &mut self,
+        ty: &Type,
+        unsolved: &mut dyn FnMut(u32, Bounds) -> Type,
+    ) -> Type {
         if !self.burn() {
             return Type::Error;
         }
         match self.shallow(ty) {
-            Type::Var(var) => unsolved(var),
+            Type::Var(var) => unsolved(var, self.free(var).bounds),
             Type::Con(con, args) if !args.is_empty() => {
                 Type::new(con, args.iter().map(|arg| self.resolve_within_fuel(arg, unsolved)))
             }
@@ -188,7 +201,7 @@ impl<'db> Table<'db> {
                 (Some((x, _)), Some((y, _))) if x == y && a != b => Err(Clash::Different),
                 _ => {
                     self.vars.union(Var(a), Var(b));
-                    Ok(())
+                    self.check_satisfiable(a)
                 }
             },
             (Type::Var(var), ty) | (ty, Type::Var(var)) => {
@@ -212,6 +225,11 @@ impl<'db> Table<'db> {
         }
     }
 
+    fn check_satisfiable(&mut self, var: u32) -> Result<(), Clash> {
+        let is_empty = self.free(var).bounds.scalars().is_some_and(|mut it| it.next().is_none());
+        if is_empty { Err(Clash::Different) } else { Ok(()) }
+    }
+
     /// Passes `bounds` down through `ty`, which must not contain the variable `outer`.
     fn constrain(&mut self, ty: &Type, bounds: Bounds, outer: Option<u32>) -> Result<(), Clash> {
         if !self.burn() {
@@ -221,7 +239,7 @@ impl<'db> Table<'db> {
             Type::Var(var) if Some(var) == outer => Err(Clash::Infinite),
             Type::Var(var) => {
                 self.vars.union_value(Var(var), Slot::Free(Free { bounds, declared: None }));
-                Ok(())
+                self.check_satisfiable(var)
             }
             Type::Con(con, args) => {
                 if let Some(lacking) = bounds::first_unmet(self.db, &con, bounds) {

@@ -103,7 +103,9 @@ impl Resolver<'_> {
                 .map(|local| Meaning::Local(*local))
                 .or_else(|| self.in_scope(id, Space::Value))
                 .or_else(|| self.lookup(id, Space::Variant))
-                .or_else(|| theory.find(&Owner::Prelude, name).map(Meaning::Builtin)),
+                .or_else(|| {
+                    self.item.file.builtin(self.db, &Owner::Prelude, name).map(Meaning::Builtin)
+                }),
             Space::Variant => self.in_scope(id, space).or_else(|| option_variant(name)),
             Space::Type => (self.generics.iter().position(|generic| tree[*generic] == *name))
                 .map(|index| Meaning::Generic(index as u32))

@@ -253,7 +253,11 @@ impl Builder<'_> {
         let db = self.db;
         let is_cyclic = !module.is_std(db)
             && (module == item.file || imported_files(db, module).contains(&item.file));
-        if is_cyclic {
+        // Every file of the cycle finds it, and the one whose name comes last reports it.
+        let is_later = |other: &SourceFile| {
+            other.path(db) > item.file.path(db) && imported_files(db, *other).contains(&item.file)
+        };
+        if is_cyclic && !imported_files(db, item.file).iter().any(is_later) {
             let (this, other) = (item.file.name(db), module.name(db));
             let label = if module == item.file {
                 "this is the file itself".to_owned()

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use lola_plan::{Definition, Graph, Plan, Role, StreamId};
+use lola_plan::{Definition, Graph, Plan, Role, StreamId, Window};
+use lola_theory::{Shapes, Type, Value};
 
 use crate::diagnostic::words::{excerpt, visible};
 
@@ -19,22 +20,42 @@ pub struct Drawing {
 impl Drawing {
     pub fn new(plan: &Plan) -> Drawing {
         let declared = plan.stream_ids().filter(|id| plan[*id].is_named());
-        let graph = Graph::new(plan, declared.chain(plan.triggers.iter().copied()));
+        let graph = Graph::with_parts(plan, declared.chain(plan.triggers.iter().copied()));
         let mut streams: Vec<StreamId> =
             graph.components.iter().flat_map(|it| &it.streams).copied().collect();
         streams.sort_unstable();
 
-        let mut offsets: BTreeMap<(StreamId, StreamId), Vec<i64>> = BTreeMap::new();
-        for edge in streams.iter().flat_map(|stream| graph.reads(*stream)) {
-            offsets.entry((edge.reader, edge.source)).or_default().push(edge.offset);
+        // A window is drawn as an arrow from its readers, unless one of them shifts it.
+        let is_arrow = |stream: StreamId| {
+            matches!(plan[stream].definition, Definition::Window(_))
+                && graph.readers(stream).iter().all(|edge| {
+                    edge.offset == 0 && matches!(plan[edge.reader].definition, Definition::Expr(_))
+                })
+        };
+        streams.retain(|stream| !is_arrow(*stream));
+
+        let mut offsets: BTreeMap<(StreamId, StreamId), Vec<String>> = BTreeMap::new();
+        for &reader in &streams {
+            for edge in graph.reads(reader) {
+                let via = if is_arrow(edge.source) { edge.source } else { reader };
+                let ends = match &plan[via].definition {
+                    Definition::Window(window) => (window.hold.into_iter().chain([window.source]))
+                        .map(|source| (source, bounds(plan, window)))
+                        .collect(),
+                    _ => vec![(edge.source, edge.offset.to_string())],
+                };
+                for (source, label) in ends {
+                    offsets.entry((reader, source)).or_default().push(label);
+                }
+            }
         }
-        let arrow = |((reader, source), offsets): ((StreamId, StreamId), Vec<i64>)| {
-            let label = match (&plan[reader].definition, &offsets[..]) {
-                (Definition::Window(_), [first, .., last]) => format!("{first}..{last}"),
-                (_, [first, .., last]) if offsets.len() > MOST_OFFSETS_SHOWN => {
+        let arrow = |((reader, source), mut labels): ((StreamId, StreamId), Vec<String>)| {
+            labels.dedup();
+            let label = match &labels[..] {
+                [first, .., last] if labels.len() > MOST_OFFSETS_SHOWN => {
                     format!("{first}, …, {last}")
                 }
-                _ => offsets.iter().map(i64::to_string).collect::<Vec<_>>().join(", "),
+                _ => labels.join(", "),
             };
             (reader, source, label)
         };
@@ -91,4 +112,12 @@ impl Drawing {
         }
         text
     }
+}
+
+fn bounds(plan: &Plan, window: &Window) -> String {
+    let mut shapes = Shapes::default();
+    let shape = shapes.add(&if window.is_timed { Type::DURATION } else { Type::INT }, &plan.types);
+    [window.from, window.to]
+        .map(|bound| shapes.abridged_text(shape, &Value::Int(bound), 40))
+        .join("..")
 }

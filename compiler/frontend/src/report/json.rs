@@ -22,17 +22,19 @@ pub fn json(db: &dyn Db, file: SourceFile) -> Value {
             "name": stream.name,
             "kind": role_name(stream.role),
             "type": stream.ty.to_string(),
-            "latency": it.latency,
+            "latency": it.latency.ok(),
             "back_reference": it.back_reference,
-            "cells": it.cells,
-            "bytes": it.bytes,
+            "cells": it.cells.ok(),
+            "per_key": it.is_per_key,
+            "bytes": it.bytes.ok(),
         })
     };
     json!({
         "file": file.name(db),
         "diagnostics": diagnostics,
-        "latency": resources.latency,
+        "latency": resources.latency.ok(),
         "back_reference": resources.back_reference,
+        "memory_depends_on": resources.dependencies(),
         "streams": resources.streams.iter().map(stream).collect::<Value>(),
     })
 }

@@ -1,6 +1,6 @@
 //! A specification's resources, for people.
 
-use lola_plan::Role;
+use lola_plan::{Growth, Role};
 use lola_theory::Repr;
 use unicode_width::UnicodeWidthStr;
 
@@ -29,7 +29,7 @@ pub fn table(name: &str, checked: &Checked) -> String {
             },
             describe_latency(it.latency),
             it.back_reference.to_string(),
-            describe_memory(it.cells),
+            describe_memory(it),
         ]);
     }
     if !inner.is_empty() {
@@ -37,24 +37,29 @@ pub fn table(name: &str, checked: &Checked) -> String {
         row[0] = format!("({} more)", inner.len());
         row[1] = "inner".to_owned();
         row[4] = inner.iter().map(|it| it.back_reference).fold(0, i64::min).to_string();
-        row[5] = describe_memory(total(inner.iter().map(|it| it.cells)));
+        row[5] = describe_cells(
+            total(inner.iter().map(|it| it.cells)),
+            inner.iter().any(|it| it.is_per_key),
+        );
         rows.push(row);
     }
 
-    let memory = match total(resources.streams.iter().map(|it| it.bytes)) {
-        None => "grows while values stay undecided".to_owned(),
-        Some(bytes) => {
-            let is_boxed = |it: &StreamResources| {
-                plan[it.stream].ty.repr() == Repr::Boxed && plan[it.stream].role != Role::Trigger
-            };
-            let rest = if resources.streams.iter().any(is_boxed) {
-                ", plus what strings and collections hold"
-            } else {
-                ""
-            };
-            format!("{}{rest}", describe_bytes(bytes))
-        }
-    };
+    let memory =
+        match (total(resources.streams.iter().map(|it| it.bytes)), &resources.dependencies()[..]) {
+            (Ok(bytes), []) => {
+                let is_boxed = |it: &StreamResources| {
+                    plan[it.stream].ty.repr() == Repr::Boxed
+                        && plan[it.stream].role != Role::Trigger
+                };
+                let rest = if resources.streams.iter().any(is_boxed) {
+                    ", plus what strings and collections hold"
+                } else {
+                    ""
+                };
+                format!("{}{rest}", describe_bytes(bytes))
+            }
+            (_, causes) => format!("depends on {}", causes.join(" and ")),
+        };
     let (name, latency) = (visible(name), describe_latency(resources.latency));
     let summary = format!(
         "{name}: latency {latency}, back reference {}, memory {memory}\n",
@@ -63,12 +68,25 @@ pub fn table(name: &str, checked: &Checked) -> String {
     if rows.len() == 1 { summary } else { summary + &align(&rows) }
 }
 
-pub fn describe_latency(latency: Option<i64>) -> String {
-    latency.map_or("unbounded".to_owned(), |events| events.to_string())
+pub fn describe_latency(latency: Result<i64, Growth>) -> String {
+    latency.map_or_else(describe_growth, |events| events.to_string())
 }
 
-pub fn describe_memory(cells: Option<i64>) -> String {
-    cells.map_or("unbounded".to_owned(), |cells| count(cells, "value"))
+pub fn describe_memory(stream: &StreamResources) -> String {
+    describe_cells(stream.cells, stream.is_per_key)
+}
+
+fn describe_cells(cells: Result<i64, Growth>, is_per_key: bool) -> String {
+    cells.map_or_else(describe_growth, |cells| {
+        count(cells, "value") + if is_per_key { " a key" } else { "" }
+    })
+}
+
+fn describe_growth(growth: Growth) -> String {
+    match growth {
+        Growth::EventRate => "by event rate".to_owned(),
+        Growth::Undecided => "unbounded".to_owned(),
+    }
 }
 
 fn describe_bytes(bytes: i64) -> String {
@@ -82,8 +100,11 @@ fn describe_bytes(bytes: i64) -> String {
     }
 }
 
-fn total(mut amounts: impl Iterator<Item = Option<i64>>) -> Option<i64> {
-    amounts.try_fold(0, |sum: i64, amount| Some(sum.saturating_add(amount?)))
+fn total(amounts: impl Iterator<Item = Result<i64, Growth>>) -> Result<i64, Growth> {
+    amounts.fold(Ok(0), |sum, amount| match (sum, amount) {
+        (Ok(sum), Ok(amount)) => Ok(i64::saturating_add(sum, amount)),
+        _ => sum.max(amount),
+    })
 }
 
 fn align(rows: &[[String; 6]]) -> String {

@@ -164,7 +164,7 @@ impl<'t> Lexer<'t> {
             self.push(TokenKind::QuotedName, rest[..rest.len() - after.len()].trim_end().len());
         self.lose(
             SyntaxError::new(span, "this name has no closing backtick", "the name starts here")
-                .with_fix("Add the backtick", [(span.after(), "`")]),
+                .with_fix("add the backtick", [(span.after(), "`")]),
         );
     }
 

@@ -211,5 +211,5 @@ fn bad_escape(written: &str, span: Span) -> SyntaxError {
             "The escapes are `\\n`, `\\r`, `\\t`, `\\0`, `\\\\`, `\\\"` and `\\u{e9}`. \
              A raw string, such as `r\"\\d+\"`, has none.",
         )
-        .with_fix("Double the backslash", [(span.before(), "\\")])
+        .with_fix("double the backslash", [(span.before(), "\\")])
 }

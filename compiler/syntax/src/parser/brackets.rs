@@ -118,7 +118,7 @@ impl State<'_> {
         }
         if partner == Some(self.at) {
             error = error.with_fix(
-                format!("Replace with {closer}"),
+                format!("replace with {closer}"),
                 [(self.span_at(self.at), &closer[1..2])],
             );
         }
@@ -177,7 +177,7 @@ impl State<'_> {
                 if self.starts_line(self.at) {
                     error.span = self.gap();
                 }
-                self.slip(error.with_fix("Add a comma", [(self.gap(), ",")]));
+                self.slip(error.with_fix("add a comma", [(self.gap(), ",")]));
                 return true;
             }
             self.fail(error);
@@ -202,7 +202,7 @@ impl State<'_> {
 
 pub(super) fn stray_semicolon(span: Span) -> SyntaxError {
     SyntaxError::new(span, "no `;` is needed here", "remove this")
-        .with_fix("Remove the `;`", [(span, "")])
+        .with_fix("remove the `;`", [(span, "")])
 }
 
 pub(super) fn open<'t>(opener: TokenKind) -> impl Grammar<'t, Span> {

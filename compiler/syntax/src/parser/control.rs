@@ -34,7 +34,7 @@ fn then_word(state: &mut State) {
     }
     let error = state.expected("`then`");
     if let Some(colon) = state.eat(Colon) {
-        state.slip(error.with_fix("Replace with `then`", [(colon, " then")]));
+        state.slip(error.with_fix("replace with `then`", [(colon, " then")]));
     } else {
         state.fail(error.with_note("A choice is written `if c then a else b`."));
     }
@@ -92,7 +92,7 @@ fn braced_branches(state: &mut State) -> Option<()> {
         first.fix.iter_mut().for_each(|fix| fix.edits.append(&mut edits));
     } else {
         if !edits.is_empty() {
-            error = error.with_fix("Use `then` and `else`", edits);
+            error = error.with_fix("use `then` and `else`", edits);
         }
         state.slip(error);
     }
@@ -170,10 +170,10 @@ fn in_word(state: &mut State) {
     }
     let mut error = state.expected("`in`").with_note("A value is named with `let x = a in b`.");
     if let Some(semicolon) = state.eat(Semicolon) {
-        state.slip(error.with_fix("Replace with `in`", [(semicolon, " in")]));
+        state.slip(error.with_fix("replace with `in`", [(semicolon, " in")]));
     } else if state.starts_line(state.at) && state.peek().only_starts_operand() {
         error.span = state.gap();
-        state.slip(error.with_fix("Add `in`", [(state.gap(), " in")]));
+        state.slip(error.with_fix("add `in`", [(state.gap(), " in")]));
     } else {
         state.fail(error);
     }

@@ -112,7 +112,7 @@ fn path_or_struct<'t>(expr: Rule<'t, ExprId>) -> Rule<'t, ExprId> {
                 state.slip(
                     SyntaxError::new(span, "a struct needs brackets here", "put this in brackets")
                         .with_note("Otherwise its `{` would open the body of the `match` or `per`.")
-                        .with_fix("Add brackets", [(span.before(), "("), (span.after(), ")")]),
+                        .with_fix("add brackets", [(span.before(), "("), (span.after(), ")")]),
                 );
             }
             let base = entries.iter().find(|(name, _)| name.is_none()).map(|(_, base)| *base);

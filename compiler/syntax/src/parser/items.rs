@@ -160,7 +160,7 @@ impl<'t> Items<'t> {
             let span = state.ahead(1).starts_text().then(|| state.eat(Comma))??;
             let error =
                 SyntaxError::new(span, "a trigger's message follows with no comma", "remove this");
-            state.slip(error.with_fix("Remove the comma", [(span, "")]));
+            state.slip(error.with_fix("remove the comma", [(span, "")]));
             Some(())
         });
         condition
@@ -287,7 +287,7 @@ fn type_colon(state: &mut State, note: &str) {
     }
     let error = state.expected("`:` and a type").with_note(note);
     if state.peek().is_name() && !state.starts_line(state.at) {
-        state.slip(error.with_fix("Add `:`", [(state.gap(), ":")]));
+        state.slip(error.with_fix("add `:`", [(state.gap(), ":")]));
     } else {
         state.fail(error);
     }
@@ -297,7 +297,7 @@ fn type_colon(state: &mut State, note: &str) {
 fn result_colon(state: &mut State) -> Option<Span> {
     let is_basic = matches!(state.source_at(state.at), "bool" | "int" | "float" | "string");
     if is_basic && state.ahead(1) == Equals {
-        state.slip(state.expected("`:` before the type").with_fix("Add `:`", [(state.gap(), ":")]));
+        state.slip(state.expected("`:` before the type").with_fix("add `:`", [(state.gap(), ":")]));
         return Some(state.gap());
     }
     let gap = state.gap();
@@ -308,7 +308,7 @@ fn result_colon(state: &mut State) -> Option<Span> {
     let message = format!("the result's type follows `:`, not `{}`", state.source(span));
     state.slip(
         SyntaxError::new(span, message, "write `:`")
-            .with_fix("Replace with `:`", [(if is_blank { gap.to(span) } else { span }, ":")]),
+            .with_fix("replace with `:`", [(if is_blank { gap.to(span) } else { span }, ":")]),
     );
     Some(span)
 }

@@ -36,7 +36,7 @@ pub(super) fn lead(
                 format!("expected `{ours}` before this"),
             )
             .with_note(ITEMS)
-            .with_fix(format!("Add `{ours}`"), [(span.before(), format!("{ours} "))]),
+            .with_fix(format!("add `{ours}`"), [(span.before(), format!("{ours} "))]),
         );
         return Some((keyword, 0));
     }

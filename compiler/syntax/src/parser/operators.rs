@@ -199,7 +199,7 @@ impl State<'_> {
             self.slip(if is_negated {
                 error
             } else {
-                error.with_fix::<String>("Join with `&&`", [])
+                error.with_fix::<String>("join with `&&`", [])
             });
             if self.errors.len() > count { count } else { usize::MAX }
         });

@@ -59,7 +59,7 @@ fn default_separator(state: &mut State) -> Option<Span> {
             "an offset and its default are separated by `,`, not `|`",
             "write `,`",
         )
-        .with_fix("Replace with `,`", [(if is_blank { blanks.to(span) } else { span }, ours)]),
+        .with_fix("replace with `,`", [(if is_blank { blanks.to(span) } else { span }, ours)]),
     );
     Some(span)
 }
@@ -97,7 +97,7 @@ impl Suffix {
             Suffix::Now(brackets) => {
                 let message = "a stream's current value needs no offset";
                 let mut error = SyntaxError::new(brackets, message, "remove this")
-                    .with_fix("Remove the offset", [(brackets, "")]);
+                    .with_fix("remove the offset", [(brackets, "")]);
                 if state.source_at(state.at - 2) == "0" {
                     error = error.with_note("For the first element of a list, write `.get(0)`.");
                 }
@@ -128,7 +128,7 @@ fn no_default(state: &State, stream: ExprId, offset: ExprId) -> SyntaxError {
         .any(|at| state.source_at(at) == name && matches!(state.kind_at(at + 1), Equals | Colon));
     if is_past && !is_own && matches!(state.nodes.exprs[stream.index()], Expr::Path(_)) {
         return error
-            .with_fix("Default to the current value", [(span.after(), format!(", {name}"))]);
+            .with_fix("default to the current value", [(span.after(), format!(", {name}"))]);
     }
     error
 }

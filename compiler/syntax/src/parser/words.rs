@@ -21,7 +21,7 @@ impl State<'_> {
             self.slip(
                 SyntaxError::new(span, message, "not a name")
                     .with_note("Any word can be a name if it stands in backticks.")
-                    .with_fix("Add backticks", [(span, format!("`{source}`"))]),
+                    .with_fix("add backticks", [(span, format!("`{source}`"))]),
             );
             if !self.misused.contains(&keyword) {
                 self.misused.push(keyword);
@@ -141,7 +141,7 @@ impl State<'_> {
                 let ours = format!("\"{}\"", inner.replace('"', "\\\""));
                 self.slip(
                     SyntaxError::new(span, "a string stands in double quotes", "single quotes")
-                        .with_fix("Use double quotes", [(span, ours)]),
+                        .with_fix("use double quotes", [(span, ours)]),
                 );
                 inner.into()
             }

@@ -31,6 +31,8 @@ const OWN_TYPES: [&str; 10] =
 /// An `Err` or a panic is a fault at that instant, with its message. To keep such a panic off
 /// standard error, the first call wraps the process's panic hook; other panics still reach it.
 ///
+/// A lifted name hides one of the prelude, except inside the standard library.
+///
 /// Functions must be pure. A monitor may call one ahead of time, again, or not at all.
 ///
 /// ```
@@ -152,8 +154,6 @@ impl TheoryBuilder {
         self.check_type_names();
         let mut builtins = prelude::builtins();
         let key = |it: &Builtin| (it.owner.clone(), it.name.clone());
-        // The standard library calls the prelude, so hiding a name would change its verdicts.
-        let standard: FxHashSet<_> = builtins.iter().map(key).collect();
         let mut lifted = FxHashSet::default();
         for mut builtin in std::mem::take(&mut self.added) {
             let name = match &builtin.owner {
@@ -162,8 +162,6 @@ impl TheoryBuilder {
             };
             if let Err(cause) = self.settle_name(&mut builtin) {
                 self.mistakes.push(format!("`{name}` {cause}"));
-            } else if standard.contains(&key(&builtin)) {
-                self.mistakes.push(format!("`{name}` is already in the prelude"));
             } else if !lifted.insert(key(&builtin)) {
                 self.mistakes.push(format!("`{name}` is added twice"));
             }

@@ -9,6 +9,11 @@ use crate::monoid::{self, Monoid, MonoidVisitor};
 use crate::{Aggregate, Implementation, MAX_LIST_LENGTH, Native, Repr, Type, Value};
 
 pub(super) fn declare(p: &mut Prelude) {
+    p.add(
+        "run(monitor: fn(T) -> U, trace: List<T>) -> List<U>",
+        "The values of a template or lambda of one stream, run on a list as its whole trace.",
+    )
+    .intrinsic(crate::Intrinsic::Run);
     p.add("..(from: int, to: int) -> List<int>", "The ints from `from` to `to`, both included.")
         .runs(range);
     declare_lookups(p);

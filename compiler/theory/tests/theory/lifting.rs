@@ -163,8 +163,6 @@ fn every_mistake_is_reported() {
         &format!("`Ip` names both `{}` and `{}`", type_name::<Ipv4Addr>(), type_name::<Other>()),
         "`int` is one of Lola's own types",
         "`twice` is added twice",
-        "`sqrt` is already in the prelude",
-        "`string.len` is already in the prelude",
         "`two words` is not a name: use letters, digits and `_`",
         "`Matrix::zero` is attached to a type that the theory does not have",
     ];

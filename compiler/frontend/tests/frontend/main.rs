@@ -1,0 +1,31 @@
+//! The frontend from the outside: source text in, diagnostics, types and plans out.
+
+mod diagnostics;
+mod expansion;
+mod incremental;
+mod inference;
+mod robustness;
+
+use std::path::Path;
+
+use lola_frontend::{Database, NoFiles, SourceFile, analyse};
+use lola_theory::Theory;
+
+/// `spec.lola`, followed by any other files, each after a line `//- PATH`.
+fn open(source: &str) -> (Database, SourceFile) {
+    let mut db = Database::new(Theory::standard(), NoFiles);
+    let mut parts = source.split("//- ");
+    let root = db.set_text(Path::new("spec.lola"), parts.next().unwrap());
+    for part in parts {
+        let (path, text) = part.split_once('\n').unwrap();
+        db.set_text(Path::new(path), text);
+    }
+    (db, root)
+}
+
+/// The code and line of each error.
+fn errors(source: &str) -> Vec<(&'static str, u32)> {
+    let (db, file) = open(source);
+    let found = analyse(&db, file).diagnostics.iter().filter(|it| it.is_error());
+    found.map(|it| (it.code.name(), it.at.start(&db).0)).collect()
+}
