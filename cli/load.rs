@@ -65,16 +65,21 @@ impl SpecArgs {
 impl Settings {
     pub fn open(&self, path: &Path, theory: &Theory) -> Result<(Database, SourceFile), Failure> {
         let bad = |message: String| Failure::new(Status::BadSpec, visible(&message));
-        let mut db = Database::new(theory.clone(), Disk);
-        let file = db.file(path);
-        if let Err(error) = file.contents(&db) {
-            return Err(bad(format!("cannot read `{}`: {error}", path.display())));
-        }
+        let (mut db, file) = open(path, theory.clone()).map_err(bad)?;
         for (name, value) in &self.set {
             lola_frontend::set_constant(&mut db, file, name, value)
                 .map_err(|cause| bad(format!("--set {name}: {cause}")))?;
         }
         Ok((db, file))
+    }
+}
+
+pub fn open(path: &Path, theory: Theory) -> Result<(Database, SourceFile), String> {
+    let db = Database::new(theory, Disk);
+    let file = db.file(path);
+    match file.contents(&db) {
+        Ok(_) => Ok((db, file)),
+        Err(error) => Err(format!("cannot read `{}`: {error}", path.display())),
     }
 }
 

@@ -1,5 +1,5 @@
 //! The `lola` command.
 
 fn main() -> std::process::ExitCode {
-    lola::main(&lola_theory::Theory::standard())
+    lola::main(&lola::Theory::standard())
 }

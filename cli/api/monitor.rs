@@ -1,0 +1,225 @@
+//! Running a specification, event by event.
+
+use std::convert::Infallible;
+use std::fmt;
+use std::sync::Arc;
+
+use lola_engine::{Halt, Options, Report, Step};
+use lola_plan::Plan;
+use lola_theory::json::{self, Inputs, Mismatch};
+use lola_theory::{Batch, ShapeId, Shapes, Typed, Value};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::{Error, ErrorKind};
+
+/// One run of a [`Spec`](super::Spec) over one trace. It is `Send`, and a clone is a snapshot.
+///
+/// Verdicts and firings wait inside until they are taken, so take both now and then.
+#[derive(Clone)]
+pub struct Monitor {
+    engine: lola_engine::Monitor,
+    inputs: Inputs,
+    event: Batch,
+    outputs: Arc<Outputs>,
+    decided: Decided,
+}
+
+struct Outputs {
+    shapes: Shapes,
+    streams: Vec<(String, ShapeId)>,
+}
+
+#[derive(Clone, Default)]
+struct Decided {
+    verdicts: Vec<(lola_engine::Verdict, Value)>,
+    firings: Vec<Firing>,
+}
+
+impl Decided {
+    #[inline]
+    fn record(&mut self, step: &Step<'_>) -> Result<(), Infallible> {
+        let values = step
+            .verdicts()
+            .map(|it| (it, step.cells(it.observed).value(it.instant).unwrap_or_default()));
+        self.verdicts.extend(values);
+        self.firings.extend(step.firings().map(|it| Firing {
+            instant: it.instant,
+            message: it.message.to_owned(),
+            is_at_end: it.at_end,
+        }));
+        Ok(())
+    }
+}
+
+impl Monitor {
+    pub(super) fn new(plan: Arc<Plan>) -> Monitor {
+        let mut shapes = Shapes::default();
+        let outputs = plan
+            .outputs
+            .iter()
+            .map(|id| (plan[*id].name.clone(), shapes.add(&plan[*id].ty, &plan.types)));
+        let streams = outputs.collect();
+        let options = Options {
+            observed: plan.outputs.clone(),
+            report: Report::Verdicts,
+            ..Options::default()
+        };
+        Monitor {
+            inputs: lola_trace::inputs_of(&plan),
+            event: plan.empty_batch(),
+            engine: lola_engine::Monitor::new(plan, options),
+            outputs: Arc::new(Outputs { shapes, streams }),
+            decided: Decided::default(),
+        }
+    }
+
+    /// Reads one event: a struct or a map with a field for each input. Other fields are ignored.
+    pub fn push<T: Serialize + ?Sized>(&mut self, event: &T) -> Result<(), Error> {
+        let read = self.inputs.push_serialize(event, &mut self.event);
+        self.advance(read)
+    }
+
+    /// Reads one event from the text of a JSON object.
+    pub fn push_json(&mut self, event: &str) -> Result<(), Error> {
+        let read = self.inputs.push_text(event, &mut self.event);
+        self.advance(read)
+    }
+
+    /// Ends the trace. Offsets past its end take their defaults, which decides all that was open.
+    pub fn end(&mut self) -> Result<(), Error> {
+        self.engine.end(|step| self.decided.record(step)).map_err(|halt| self.explain(&halt))
+    }
+
+    /// Takes the values of outputs that were decided since the last call, in the order decided.
+    /// Those that the iterator does not reach are dropped.
+    pub fn verdicts(&mut self) -> impl Iterator<Item = Verdict<'_>> {
+        let outputs = &*self.outputs;
+        self.decided.verdicts.drain(..).map(move |(place, value)| Verdict { outputs, place, value })
+    }
+
+    /// Takes the triggers' firings since the last call, likewise.
+    pub fn firings(&mut self) -> impl Iterator<Item = Firing> {
+        self.decided.firings.drain(..)
+    }
+
+    fn advance(&mut self, read: Result<(), Mismatch>) -> Result<(), Error> {
+        let outcome = match read {
+            _ if self.engine.has_ended() => {
+                Err(Error::new(ErrorKind::Ended, "the trace has ended"))
+            }
+            Err(mismatch) => Err(Error::new(ErrorKind::Event, mismatch)),
+            Ok(()) => {
+                let pushed = self.engine.push(&self.event, |step| self.decided.record(step));
+                pushed.map_err(|halt| self.explain(&halt))
+            }
+        };
+        self.event.clear();
+        outcome
+    }
+
+    #[cold]
+    fn explain(&self, halt: &Halt<Infallible>) -> Error {
+        let Halt::Fault(fault) = halt else {
+            return Error::new(ErrorKind::Fault, "the monitor was stopped");
+        };
+        let plan = self.engine.plan();
+        let (site, stream) = (plan.site(fault.cause.site), &plan[fault.stream].name);
+        let message =
+            format!("{site}: {} in `{stream}` at instant {}", fault.cause.message, fault.instant);
+        Error::new(ErrorKind::Fault, message)
+    }
+}
+
+impl fmt::Debug for Monitor {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Monitor")
+            .field("events", &self.engine.events_read())
+            .finish_non_exhaustive()
+    }
+}
+
+/// The value of one output at one instant.
+pub struct Verdict<'a> {
+    outputs: &'a Outputs,
+    place: lola_engine::Verdict,
+    value: Value,
+}
+
+impl<'a> Verdict<'a> {
+    /// The output's name.
+    #[inline]
+    pub fn stream(&self) -> &'a str {
+        &self.outputs.streams[self.place.observed].0
+    }
+
+    /// The event that the value belongs to, counting from 0.
+    #[inline]
+    pub fn instant(&self) -> u64 {
+        self.place.instant
+    }
+
+    /// The event that decided it, or `None` if the end of the trace did.
+    #[inline]
+    pub fn decided_at(&self) -> Option<u64> {
+        self.place.decided_at
+    }
+
+    /// The value, as any type that serde could read its JSON form into.
+    #[inline]
+    pub fn value<T: DeserializeOwned>(&self) -> Result<T, Error> {
+        let typed = Typed { shapes: &self.outputs.shapes, shape: self.shape(), value: &self.value };
+        T::deserialize(typed).map_err(|cause| self.unfit(cause))
+    }
+
+    /// The value as `lola run` prints it.
+    pub fn json(&self) -> Result<String, Error> {
+        json::to_text(&self.outputs.shapes, self.shape(), &self.value)
+            .map_err(|cause| self.unfit(cause))
+    }
+
+    #[inline]
+    fn shape(&self) -> ShapeId {
+        self.outputs.streams[self.place.observed].1
+    }
+
+    #[cold]
+    fn unfit(&self, cause: impl fmt::Display) -> Error {
+        Error::new(
+            ErrorKind::Value,
+            format_args!("`{}` at instant {}: {cause}", self.stream(), self.instant()),
+        )
+    }
+}
+
+impl fmt::Debug for Verdict<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let value = self.json().unwrap_or_else(|error| error.to_string());
+        write!(f, "{}[{}] = {value}", self.stream(), self.instant())
+    }
+}
+
+/// An instant at which a trigger's condition holds.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Firing {
+    instant: u64,
+    message: String,
+    is_at_end: bool,
+}
+
+impl Firing {
+    /// Counts events from 0.
+    pub fn instant(&self) -> u64 {
+        self.instant
+    }
+
+    /// The trigger's text. It may quote the events, so escape it before showing it.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// Whether only the end of the trace decided it.
+    pub fn is_at_end(&self) -> bool {
+        self.is_at_end
+    }
+}
