@@ -1,0 +1,61 @@
+//! A specification's diagnostics as an editor shows them.
+
+use lola_frontend::names::{imported_files, imports};
+use lola_frontend::{Db, Diagnostic, Location, SourceFile, analyse};
+use lola_syntax::Span;
+use lola_syntax::ast::Node;
+
+/// The diagnostics of the file and of its imports. An import with errors gets one more on its
+/// `use`, since the file that holds them may not be on screen.
+pub fn diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
+    let found = &analyse(db, file).diagnostics;
+    let mut pointers: Vec<Diagnostic> = Vec::new();
+    for error in found.iter().filter(|it| it.is_error() && it.at.file != file) {
+        let at = import_of(db, file, error.at.file);
+        let cause = (error.at, error.message.clone());
+        match pointers.iter_mut().find(|it| it.at == at) {
+            Some(pointer) => pointer.related.push(cause),
+            None => pointers.push(Diagnostic {
+                code: error.code,
+                message: format!("in `{}.lola`: {}", error.at.file.module_name(db), error.message),
+                at,
+                label: String::new(),
+                related: vec![cause],
+                notes: Vec::new(),
+                help: None,
+                fixes: Vec::new(),
+            }),
+        }
+    }
+    pointers.into_iter().chain(found.iter().cloned()).collect()
+}
+
+/// The `use` in `file` that leads to `target`.
+fn import_of(db: &dyn Db, file: SourceFile, target: SourceFile) -> Location {
+    let find = |leads_there: &dyn Fn(SourceFile) -> bool| {
+        imports(db, file).iter().find(|it| it.module.is_some_and(leads_there))
+    };
+    let import = find(&|module| module == target)
+        .or_else(|| find(&|module| imported_files(db, module).contains(&target)));
+    import.map_or(Location { file, span: Span::default() }, |it| it.item.at(Node::Item).locate(db))
+}
+
+/// The message with its label, notes and help, one to a line.
+pub fn full_message(diagnostic: &Diagnostic) -> String {
+    let label = Some(diagnostic.label.clone()).filter(|it| !it.is_empty());
+    let notes = diagnostic.notes.iter().map(|note| format!("note: {note}"));
+    let help = diagnostic.help.iter().chain(diagnostic.fixes.first().map(|fix| &fix.title));
+    let lines = [diagnostic.message.clone()].into_iter().chain(label).chain(notes);
+    lines.chain(help.map(|help| format!("help: {help}"))).collect::<Vec<_>>().join("\n")
+}
+
+/// The diagnostics that touch `at` and have fixes.
+pub fn fixable(db: &dyn Db, at: Location) -> impl Iterator<Item = &Diagnostic> {
+    analyse(db, at.file).diagnostics.iter().filter(move |it| {
+        let Span { start, end } = it.at.span;
+        it.at.file == at.file
+            && start <= at.span.end
+            && at.span.start <= end
+            && !it.fixes.is_empty()
+    })
+}

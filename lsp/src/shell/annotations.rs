@@ -1,0 +1,143 @@
+//! The requests whose answers mix in verdicts: inlay hints, code lenses and code actions.
+
+use lola_frontend::SourceFile;
+use lola_syntax::Span;
+use tower_lsp_server::ls_types::*;
+
+use super::requests::{Answer, workspace_edit};
+use super::snapshot::Snapshot;
+use super::{commands, convert};
+use crate::features::source::touches;
+use crate::features::{diagnostics, hints};
+use crate::verdicts::{self, Move, Phase, Replay};
+
+/// As a kind of source action, these light no bulb on every line.
+const VERDICTS: CodeActionKind = CodeActionKind::new("source.lola");
+
+/// A longer menu would bury the other actions.
+const MOST_TRACES_OFFERED: usize = 10;
+
+impl Snapshot {
+    fn replay(&self, file: SourceFile) -> Option<&Replay> {
+        Some(&self.workspace.open.get(file.path(&self.db))?.replay)
+    }
+
+    pub fn inlay_hints(&self, params: &InlayHintParams) -> Answer<Vec<InlayHint>> {
+        let file = self.file(&params.text_document.uri);
+        let lines = self.lines(file);
+        let span = lines.span(params.range);
+        let hint = |offset: u32, label: String| InlayHint {
+            position: lines.position(offset),
+            label: label.into(),
+            kind: None,
+            text_edits: None,
+            tooltip: None,
+            padding_left: None,
+            padding_right: None,
+            data: None,
+        };
+        let types = hints::type_hints(&self.db, lola_frontend::Location { file, span });
+        let types = types.into_iter().map(|it| {
+            let point = Span { start: it.offset, end: it.offset };
+            let text_edits = it.can_insert.then(|| vec![lines.edit(point, &it.label)]);
+            InlayHint { kind: Some(InlayHintKind::TYPE), text_edits, ..hint(it.offset, it.label) }
+        });
+        let marks =
+            self.replay(file).into_iter().flat_map(|it| verdicts::marks(&self.db, file, it));
+        let marks = marks.filter(|it| touches(span, it.offset)).map(|it| InlayHint {
+            tooltip: Some(it.tooltip.into()),
+            padding_left: Some(true),
+            ..hint(it.offset, it.label)
+        });
+        let mut all: Vec<InlayHint> = types.chain(marks).collect();
+        all.sort_by_key(|hint| hint.position);
+        Ok(Some(all))
+    }
+
+    pub fn code_lenses(&self, uri: &Uri) -> Answer<Vec<CodeLens>> {
+        let file = self.file(uri);
+        let lines = self.lines(file);
+        let lenses =
+            self.replay(file).into_iter().flat_map(|it| verdicts::lenses(&self.db, file, it));
+        let lenses = lenses.map(|lens| CodeLens {
+            range: lines.range(lens.span),
+            command: Some(commands::go(&lens.title, uri, lens.action)),
+            data: None,
+        });
+        Ok(Some(lenses.collect()))
+    }
+
+    pub fn code_actions(&self, params: &CodeActionParams) -> Answer<CodeActionResponse> {
+        let (uri, only) = (&params.text_document.uri, params.context.only.as_ref());
+        let is_wanted = |kind: &CodeActionKind| {
+            only.is_none_or(|only| only.iter().any(|it| kind.as_str().starts_with(it.as_str())))
+        };
+        let mut actions = Vec::new();
+        if is_wanted(&CodeActionKind::QUICKFIX) {
+            actions = self.quick_fixes(self.file(uri), params.range)?;
+        }
+        if is_wanted(&VERDICTS)
+            && params.context.trigger_kind != Some(CodeActionTriggerKind::AUTOMATIC)
+        {
+            actions.extend(self.verdict_commands(uri).into_iter().map(|command| CodeAction {
+                title: command.title.clone(),
+                kind: Some(VERDICTS),
+                command: Some(command),
+                ..Default::default()
+            }));
+        }
+        Ok(Some(actions.into_iter().map(Into::into).collect()))
+    }
+
+    fn quick_fixes(&self, file: SourceFile, range: Range) -> Result<Vec<CodeAction>, String> {
+        let mut locator = self.locator();
+        let at = lola_frontend::Location { file, span: locator.lines(file).span(range) };
+        let mut actions = Vec::new();
+        for found in diagnostics::fixable(&self.db, at) {
+            for fix in &found.fixes {
+                let mut letters = fix.title.chars();
+                let first = letters.next().into_iter().flat_map(char::to_uppercase);
+                let edits = fix.edits.iter().map(|(at, text)| (*at, text.as_str()));
+                actions.push(CodeAction {
+                    title: first.chain(letters).collect(),
+                    kind: Some(CodeActionKind::QUICKFIX),
+                    edit: Some(workspace_edit(edits, &mut locator)?),
+                    diagnostics: Some(vec![convert::diagnostic(found, &mut locator)]),
+                    is_preferred: Some(found.fixes.len() == 1),
+                    ..Default::default()
+                });
+            }
+        }
+        Ok(actions)
+    }
+
+    /// For editors that show no lenses, and have no way to ask for a path.
+    fn verdict_commands(&self, uri: &Uri) -> Vec<Command> {
+        let file = self.file(uri);
+        let Some(replay) = self.replay(file) else { return Vec::new() };
+        let mut moves = Vec::new();
+        if let Phase::Done(run) = replay.phase()
+            && let Some(recording) = &run.recording
+        {
+            moves.extend([("Step forward", Move::By(1)), ("Step back", Move::By(-1))]);
+            if recording.firing_count() > 0 {
+                moves.push(("Go to the next firing", Move::NextFiring(None)));
+                moves.push(("Go to the previous firing", Move::PreviousFiring(None)));
+            }
+            moves.push(("Go to the first instant", Move::To(0)));
+            moves.push(("Go to the last instant", Move::To(u64::MAX)));
+        }
+        let mut all: Vec<Command> =
+            moves.into_iter().map(|(title, step)| commands::go(title, uri, step)).collect();
+        let others =
+            verdicts::traces_beside(file.path(&self.db)).filter(|it| replay.trace() != Some(it));
+        all.extend(others.take(MOST_TRACES_OFFERED).map(|trace| {
+            let name = trace.file_name().unwrap_or_default().to_string_lossy();
+            commands::set_trace(&format!("Show verdicts on {name}"), uri, Some(&trace))
+        }));
+        if replay.is_chosen() {
+            all.push(commands::set_trace("Forget the chosen trace", uri, None));
+        }
+        all
+    }
+}

@@ -1,0 +1,148 @@
+//! Runs each open document on its trace in the background, and tells the client what changed.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use lola_frontend::Db;
+use lola_syntax::Span;
+use serde_json::{Value, json};
+use tower_lsp_server::ls_types::*;
+
+use super::commands::Order;
+use super::lines::Lines;
+use super::outbox::Message;
+use super::session::Session;
+use super::snapshot::{Interruption, guarded};
+use crate::verdicts::{Job, Phase, Replay, Run, Setback};
+
+/// Leaves the processor to the requests that follow an edit.
+const PAUSE_BEFORE_RUN: Duration = Duration::from_millis(25);
+
+impl Session {
+    /// Applies `change` to an open document's replay, and does all that follows from it.
+    pub fn update_replay<T>(
+        &mut self,
+        path: &Path,
+        change: impl FnOnce(&mut Replay) -> T,
+    ) -> Option<T> {
+        let document = self.workspace_mut().open.get_mut(path)?;
+        let (uri, replay) = (&document.uri, &mut document.replay);
+        let (old_status, old_run) = (status(uri, replay), replay.run().cloned());
+        let outcome = change(replay);
+        let job = replay.refresh(path);
+        let new_status = status(uri, replay);
+        let is_new_run = old_run.as_ref().map(Arc::as_ptr) != replay.run().map(Arc::as_ptr);
+        let is_checked = replay.is_checked();
+
+        if let Some(job) = job {
+            self.start_run(path, job);
+        }
+        if is_new_run {
+            // Freeing a long recording takes a while.
+            self.runtime.spawn_blocking(|| drop(old_run));
+            if is_checked {
+                self.publish(path);
+            }
+        }
+        if is_new_run || new_status != old_status {
+            self.send_status(new_status);
+            // After an edit the client asks by itself.
+            if is_checked {
+                self.refresh_annotations();
+            }
+        }
+        Some(outcome)
+    }
+
+    pub fn send_status(&self, status: Value) {
+        if self.workspace.abilities.wants_status {
+            self.outbox.send(Message::Status(status));
+        }
+    }
+
+    fn start_run(&self, path: &Path, job: Job) {
+        let (session, path) = (self.handle.clone(), path.to_owned());
+        self.runtime.spawn_blocking(move || {
+            std::thread::sleep(PAUSE_BEFORE_RUN);
+            let run = match guarded(|| job.run()) {
+                Ok(Some(run)) => run,
+                Ok(None) | Err(Interruption::Edit) => return,
+                Err(Interruption::Panic(message)) => Run::failed(message),
+            };
+            session.post(move |session| {
+                session.update_replay(&path, |replay| replay.finished(&job, run));
+            });
+        });
+    }
+
+    pub fn obey(&mut self, uri: &Uri, order: Order) -> Result<(), String> {
+        let outcome = self.update_replay(&self.workspace.path(uri), |replay| match order {
+            Order::SetTrace(trace) => {
+                replay.choose(trace);
+                Ok(())
+            }
+            Order::Go(step) => replay.go(step),
+        });
+        if let Err(why) = outcome.ok_or_else(|| format!("`{}` is not open", uri.as_str()))? {
+            self.outbox.send(Message::Show(why.to_owned()));
+        }
+        Ok(())
+    }
+
+    /// The faults and bad lines that an open document's run met.
+    pub fn setbacks(&self, path: &Path) -> Vec<Diagnostic> {
+        let Some(replay) = self.workspace.open.get(path).map(|it| &it.replay) else {
+            return Vec::new();
+        };
+        let Some(run) = replay.run().filter(|run| !run.setbacks.is_empty()) else {
+            return Vec::new();
+        };
+        let lines = Lines::new(self.db.file(path).text(&self.db));
+        let first_line = Span::new(0, lines.text.find(['\r', '\n']).unwrap_or(lines.text.len()));
+        let top = replay.comment().map_or(first_line, |comment| comment.span);
+        let diagnostic = |setback: &Setback| {
+            let site = setback.sites.iter().find(|site| Path::new(&*site.file) == path);
+            let span = site.map_or(top, |it| Span { start: it.span.start, end: it.span.end });
+            let event = setback.trace_line.and_then(|line| {
+                let start = Position::new(u32::try_from(line.checked_sub(1)?).ok()?, 0);
+                let location =
+                    Location::new(Uri::from_file_path(replay.trace()?)?, Range::new(start, start));
+                Some(vec![DiagnosticRelatedInformation {
+                    location,
+                    message: "in the trace".into(),
+                }])
+            });
+            Diagnostic {
+                severity: Some(match setback.is_final {
+                    true => DiagnosticSeverity::WARNING,
+                    false => DiagnosticSeverity::INFORMATION,
+                }),
+                source: Some("lola run".to_owned()),
+                related_information: event,
+                ..Diagnostic::new_simple(lines.range(span), setback.message.clone())
+            }
+        };
+        run.setbacks.iter().map(diagnostic).collect()
+    }
+}
+
+/// The parameters of `lola/status`.
+pub fn status(uri: &Uri, replay: &Replay) -> Value {
+    let (state, message) = match replay.phase() {
+        Phase::NoTrace => ("none", None),
+        Phase::BrokenSpec => ("failed", Some("the specification has errors")),
+        Phase::Running => ("running", None),
+        Phase::Done(run) => {
+            run.failure().map_or(("ready", None), |it| ("failed", Some(&*it.message)))
+        }
+    };
+    json!({
+        "uri": uri,
+        "state": state,
+        "trace": replay.trace().map(Path::to_string_lossy),
+        "instant": replay.instant(),
+        "events": replay.run().map_or(0, |run| run.events()),
+        "message": message,
+    })
+}

@@ -1,0 +1,174 @@
+//! The thread that owns the database. It applies what the client says in order, and never does
+//! slow work itself.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::time::{Duration, Instant};
+
+use lola_frontend::{Database, Db, library};
+use lola_theory::Theory;
+use tokio::runtime;
+use tokio::sync::oneshot;
+use tower_lsp_server::ls_types::{DidChangeTextDocumentParams, TextDocumentItem, Uri};
+
+use super::abilities::Abilities;
+use super::checks::Checks;
+use super::lines::Lines;
+use super::outbox::{Message, Outbox};
+use super::replays;
+use super::snapshot::{Document, Interruption, Snapshot, Workspace, guarded};
+use crate::disk::{Disk, LibraryCopy};
+use crate::verdicts::Replay;
+
+/// How often imports and traces are looked at. Not every editor can watch files.
+const POLL_INTERVAL: Duration = Duration::from_millis(300);
+
+type Job = Box<dyn FnOnce(&mut Session) + Send>;
+
+#[derive(Clone)]
+pub struct Handle(Sender<Job>);
+
+impl Handle {
+    pub fn post(&self, job: impl FnOnce(&mut Session) + Send + 'static) {
+        // The session ends only with the process.
+        let _ = self.0.send(Box::new(job));
+    }
+
+    /// Posts at once, not when first awaited, so that messages keep their order. The answer is
+    /// `None` if the job panicked.
+    pub fn ask<T: Send + 'static, F: FnOnce(&mut Session) -> T + Send + 'static>(
+        &self,
+        job: F,
+    ) -> impl Future<Output = Option<T>> + use<T, F> {
+        let (sender, answer) = oneshot::channel();
+        self.post(|session| drop(sender.send(job(session))));
+        async { answer.await.ok() }
+    }
+}
+
+pub struct Session {
+    pub db: Database,
+    pub workspace: Arc<Workspace>,
+    pub checks: Checks,
+    pub outbox: Outbox,
+    pub handle: Handle,
+    pub runtime: runtime::Handle,
+    disk: Disk,
+}
+
+pub fn start(theory: Theory, outbox: Outbox) -> io::Result<Handle> {
+    let (sender, jobs) = mpsc::channel();
+    let disk = Disk::default();
+    let session = Session {
+        db: Database::new(theory, disk.clone()),
+        workspace: Arc::new(Workspace {
+            abilities: Abilities::default(),
+            roots: Vec::new(),
+            open: Default::default(),
+            library: LibraryCopy::in_cache(),
+        }),
+        checks: Checks::default(),
+        outbox,
+        handle: Handle(sender.clone()),
+        runtime: runtime::Handle::current(),
+        disk,
+    };
+    let thread = std::thread::Builder::new().name("session".into()).stack_size(super::STACK_BYTES);
+    thread.spawn(move || session.run(&jobs))?;
+    Ok(Handle(sender))
+}
+
+impl Session {
+    fn run(mut self, jobs: &Receiver<Job>) {
+        let mut next_poll = Instant::now();
+        loop {
+            match jobs.recv_timeout(next_poll.saturating_duration_since(Instant::now())) {
+                // A burst of edits gets one check.
+                Ok(job) => [job].into_iter().chain(jobs.try_iter()).for_each(|it| self.guard(it)),
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => return,
+            }
+            if Instant::now() >= next_poll {
+                self.guard(Session::poll);
+                next_poll = Instant::now() + POLL_INTERVAL;
+            }
+            self.guard(Session::start_checks);
+        }
+    }
+
+    fn guard(&mut self, job: impl FnOnce(&mut Session)) {
+        if let Err(Interruption::Panic(message)) = guarded(|| job(self)) {
+            self.outbox.send(Message::Log(message));
+        }
+    }
+
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot { db: self.db.clone(), workspace: self.workspace.clone() }
+    }
+
+    pub fn workspace_mut(&mut self) -> &mut Workspace {
+        Arc::make_mut(&mut self.workspace)
+    }
+
+    /// `None` for the standard library, whose text no editor can change.
+    fn editable(&self, uri: &Uri) -> Option<PathBuf> {
+        Some(self.workspace.path(uri)).filter(|path| !path.starts_with(library::FOLDER))
+    }
+
+    pub fn open(&mut self, TextDocumentItem { uri, version, text, .. }: TextDocumentItem) {
+        if let Some(path) = self.editable(&uri) {
+            let replay = Replay::default();
+            self.send_status(replays::status(&uri, &replay));
+            let document = Document { uri, version, replay };
+            if let Some(mut earlier) = self.workspace_mut().open.insert(path.clone(), document) {
+                earlier.replay.discard();
+            }
+            self.set_text(&path, &text);
+        }
+    }
+
+    pub fn change(&mut self, params: DidChangeTextDocumentParams) {
+        let Some(path) = self.editable(&params.text_document.uri) else { return };
+        let Some(document) = self.workspace_mut().open.get_mut(&path) else { return };
+        document.version = params.text_document.version;
+        let mut text = self.db.file(&path).text(&self.db).to_owned();
+        for change in params.content_changes {
+            match change.range.map(|range| Lines::new(&text).span(range)) {
+                Some(span) => text.replace_range(span.range(), &change.text),
+                None => text = change.text,
+            }
+        }
+        self.set_text(&path, &text);
+    }
+
+    fn set_text(&mut self, path: &Path, text: &str) {
+        self.checks.invalidate(Some(path));
+        self.update_replay(path, Replay::edited);
+        self.db.set_text(path, text);
+    }
+
+    pub fn close(&mut self, uri: &Uri) {
+        let Some(path) = self.editable(uri) else { return };
+        self.checks.invalidate(None);
+        if let Some(mut document) = self.workspace_mut().open.remove(&path) {
+            document.replay.discard();
+        }
+        self.forget_diagnostics(&path);
+        self.db.reload(&path);
+    }
+
+    /// Takes in what has changed on disk.
+    pub fn poll(&mut self) {
+        for path in self.disk.changed() {
+            if !self.workspace.open.contains_key(&path) {
+                self.checks.invalidate(None);
+                self.db.reload(&path);
+            }
+        }
+        for path in self.workspace.open.keys().cloned().collect::<Vec<_>>() {
+            self.update_replay(&path, |_| ());
+        }
+    }
+}

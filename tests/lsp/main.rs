@@ -1,0 +1,8 @@
+//! `lola lsp` as an editor sees it, and `lola fmt`, on the real binary.
+
+mod client;
+mod fmt;
+mod lifecycle;
+mod requests;
+mod sync;
+mod verdicts;
