@@ -122,3 +122,19 @@ fn an_interrupt_is_not_reported_as_a_fault() {
     let result = monitor.push(&ints(&plan, 0..100), |_| Ok::<_, Infallible>(()));
     assert_eq!((result, monitor.fault()), (Err(Halt::Interrupted), None));
 }
+
+#[test]
+fn a_window_is_a_fault_as_soon_as_all_of_it_is_settled() {
+    let plan = drive::compile("input n: int\noutput big = (6 / n > 9)[0..2].any()");
+    let monitor = drive::monitor(&plan, Report::Verdicts);
+    let transcript = Transcript::of(monitor, &ints(&plan, [0, 1, 1, 1, 1]), repeat(1));
+    assert_eq!(transcript.fault, Some((plan.outputs[0], 0, FaultKind::DivisionByZero, 3)));
+}
+
+#[test]
+fn a_zero_factor_decides_a_product_in_a_batch() {
+    let plan = drive::compile("input n: int\noutput product = n[50, 1] * n + n * n[60, 1]");
+    let mut transcript = Transcript::default();
+    transcript.push(&mut drive::monitor(&plan, Report::Rows), &ints(&plan, [0; 20]));
+    assert_eq!(transcript.rows, vec![[Value::Int(0)]; 20]);
+}
