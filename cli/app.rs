@@ -6,7 +6,7 @@ use clap::{Parser, Subcommand};
 use lola_theory::Theory;
 
 use crate::status::Failure;
-use crate::{check, explain, graph, run};
+use crate::{check, explain, fmt, graph, lsp, plot, run};
 
 /// Check Lola specifications, and monitor logs and live systems against them
 #[derive(Parser)]
@@ -27,16 +27,32 @@ enum Command {
     Check(check::Args),
     /// Print the dependency graph
     Graph(graph::Args),
+    /// Format specifications in place
+    Fmt(fmt::Args),
+    /// Serve an editor, by the Language Server Protocol on standard input and output
+    Lsp(lsp::Args),
+    /// Draw a run: an interactive page, an SVG picture or a VCD file
+    Plot(plot::Args),
     /// Explain a diagnostic's code, or list the codes
     Explain(explain::Args),
 }
 
-/// Runs the `lola` command line with `theory`.
+/// Runs the `lola` command on the process's arguments, with `theory` known to every subcommand.
+///
+/// ```no_run
+/// fn main() -> Result<std::process::ExitCode, lola::TheoryError> {
+///     let theory = lola::Theory::builder().function("cbrt", f64::cbrt).build()?;
+///     Ok(lola::main(&theory))
+/// }
+/// ```
 pub fn main(theory: &Theory) -> ExitCode {
     let outcome = match App::parse().command {
         Command::Run(args) => run::run(&args, theory),
         Command::Check(args) => check::run(&args, theory),
         Command::Graph(args) => graph::run(&args, theory),
+        Command::Fmt(args) => fmt::run(&args),
+        Command::Lsp(_) => lsp::run(theory),
+        Command::Plot(args) => plot::run(&args, theory),
         Command::Explain(args) => explain::run(&args),
     };
     outcome.unwrap_or_else(Failure::report).into()

@@ -6,7 +6,7 @@ use lola_engine::StreamFault;
 use lola_plan::{Plan, Role, StreamId};
 use lola_trace::{LineMap, Problem, escape_controls};
 
-use crate::Track;
+use crate::{Kind, Track};
 
 /// All that a plan decided on a trace. [`Recording::record`] makes one.
 pub struct Recording {
@@ -28,6 +28,13 @@ pub enum Trouble {
     TooLong,
 }
 
+/// The words above a picture.
+#[derive(Clone, Debug, Default)]
+pub struct Caption {
+    pub title: String,
+    pub notes: Vec<String>,
+}
+
 impl Recording {
     pub fn plan(&self) -> &Arc<Plan> {
         &self.plan
@@ -44,6 +51,10 @@ impl Recording {
     /// In the order of the plan's triggers.
     pub fn triggers(&self) -> &[Track] {
         &self.tracks[self.tracks.len() - self.plan.triggers.len()..]
+    }
+
+    pub(crate) fn drawn_tracks(&self) -> impl Iterator<Item = &Track> {
+        self.tracks.iter().filter(|track| track.kind != Kind::Formless)
     }
 
     /// The track of a stream or a trigger.

@@ -47,15 +47,15 @@ pub struct Track {
     pub kind: Kind,
     /// As written in Lola.
     pub type_name: String,
-    /// A fault in a `define` does not end the run, but nothing later is kept of that stream.
+    /// The first fault of a `define`. Unlike that of an output, it does not end the run.
     pub fault: Option<StreamFault>,
     pub(crate) events: u64,
     /// Whether its type is an `Option`.
     pub is_optional: bool,
     /// A bool, a zigzag int, a float's bits or a label's index. For a trigger, 0 is silence.
     words: Packed,
-    /// 1 where an optional number is `None`.
-    absences: Packed,
+    /// `ABSENT` or `FAULTY` where a decided cell has no word, and otherwise 0.
+    pub(crate) gaps: Packed,
     /// `UNDECIDED`, `AT_END`, or `AT_ONCE` plus the events waited for.
     delays: Packed,
     pub(crate) labels: IndexSet<Box<str>, FxBuildHasher>,
@@ -67,6 +67,10 @@ pub struct Track {
 const UNDECIDED: u64 = 0;
 const AT_END: u64 = 1;
 const AT_ONCE: u64 = 2;
+
+/// An optional number that is `None`.
+const ABSENT: u64 = 1;
+const FAULTY: u64 = 2;
 
 impl Track {
     pub(crate) fn new(plan: &Plan, id: StreamId) -> Track {
@@ -99,7 +103,7 @@ impl Track {
             events: 0,
             is_optional: matches!(shapes[shape], Shape::Option(_)),
             words: Packed::default(),
-            absences: Packed::default(),
+            gaps: Packed::default(),
             delays: Packed::default(),
             labels,
             firings: Vec::new(),
@@ -111,7 +115,7 @@ impl Track {
     #[inline]
     pub(crate) fn keep(&mut self, verdict: Verdict, cells: Cells) {
         let instant = verdict.instant;
-        self.delays.set(instant, verdict.decided_at.map_or(AT_END, |at| AT_ONCE + at - instant));
+        self.decide(instant, verdict.decided_at);
         let word = match cells.repr() {
             Repr::Boxed => self.word_for(instant, cells.boxed(instant)),
             _ => cells.word(instant),
@@ -120,10 +124,28 @@ impl Track {
         self.words.set(instant, if self.kind == Kind::Int { zigzag } else { word });
     }
 
+    pub(crate) fn keep_fault(
+        &mut self,
+        instant: u64,
+        decided_at: Option<u64>,
+        fault: impl FnOnce() -> StreamFault,
+    ) {
+        self.decide(instant, decided_at);
+        self.gaps.set(instant, FAULTY);
+        if self.fault.as_ref().is_none_or(|first| instant < first.instant) {
+            self.fault = Some(fault());
+        }
+    }
+
+    #[inline]
+    fn decide(&mut self, instant: u64, at: Option<u64>) {
+        self.delays.set(instant, at.map_or(AT_END, |at| AT_ONCE + at - instant));
+    }
+
     fn word_for(&mut self, instant: u64, value: &Value) -> u64 {
         match (self.kind, value) {
             (Kind::Int | Kind::Float, _) => {
-                self.absences.set(instant, value.is_none().into());
+                self.gaps.set(instant, if value.is_none() { ABSENT } else { 0 });
                 value.to_word()
             }
             (Kind::Trigger, Value::String(message)) => 1 + self.intern(message),
@@ -164,11 +186,16 @@ impl Track {
         }
     }
 
-    /// A bool as 0 or 1, the bits of a number, or a label's index. `None` if it is undecided, or
-    /// an optional number that is absent.
+    #[inline]
+    pub fn is_fault(&self, instant: u64) -> bool {
+        self.gaps.get(instant) == FAULTY
+    }
+
+    /// A bool as 0 or 1, the bits of a number, or a label's index. `None` if it is undecided, a
+    /// fault, or an optional number that is absent.
     #[inline]
     pub(crate) fn word(&self, instant: u64) -> Option<u64> {
-        if self.delays.get(instant) == UNDECIDED || self.absences.get(instant) != 0 {
+        if self.delays.get(instant) == UNDECIDED || self.gaps.get(instant) != 0 {
             return None;
         }
         let word = self.words.get(instant);
@@ -182,13 +209,14 @@ impl Track {
     }
 
     /// The value as written in Lola, cut if it is long. For a trigger, `true` where it fires.
-    /// `None` if it was never decided.
+    /// A fault gives `fault`, and a value that was never decided `None`.
     pub fn text_at(&self, instant: u64) -> Option<String> {
         if self.decided(instant) == Decided::Never {
             return None;
         }
         let text = |value| self.shapes.abridged_text(self.shape, &value, MAX_VALUE_BYTES);
         Some(match (self.kind, self.word(instant)) {
+            _ if self.is_fault(instant) => "fault".to_owned(),
             (_, None) => "None".to_owned(),
             (Kind::Int, Some(word)) => text(Value::Int(word as i64)),
             (Kind::Float, Some(word)) => text(Value::Float(f64::from_bits(word))),

@@ -41,8 +41,8 @@ pub struct Lane {
     /// `events` for the end of the trace, and `events + 1` if one was never decided. So a bucket
     /// that has begun by some instant is undecided as of then if this is greater.
     pub waits: Vec<u64>,
-    /// The fault after which nothing was kept of this stream.
-    pub fault: Option<String>,
+    /// The buckets that hold a fault.
+    pub faults: Vec<usize>,
     /// In a view of one instant, the value or a trigger's message.
     pub text: Option<String>,
 }
@@ -61,8 +61,10 @@ pub enum Marks {
         oddities: Vec<u8>,
     },
     /// An index into `labels`, [`Marks::EMPTY`] or [`Marks::MIXED`].
+    /// `keys` has a number for each label that is the same in every view, to colour it by.
     Label {
         labels: Vec<String>,
+        keys: Vec<u64>,
         bands: Vec<i32>,
     },
     Trigger {
@@ -121,19 +123,29 @@ impl Track {
         };
         Lane {
             name: self.name.clone(),
-            role: match self.role {
-                Role::Input => "input",
-                Role::Output => "output",
-                Role::Trigger => "trigger",
-                _ => "define",
-            },
+            role: self.role_name(),
             type_name: self.type_name.clone(),
             kind: self.kind,
             marks: self.marks(edges),
             waits: buckets(edges).map(|it| it.map(|at| self.wait(at)).max().unwrap_or(0)).collect(),
-            fault: self.fault.as_ref().map(|it| format!("{} at instant {}", it.cause, it.instant)),
+            faults: self.faulty_buckets(edges),
             text,
         }
+    }
+
+    pub(crate) fn role_name(&self) -> &'static str {
+        match self.role {
+            Role::Input => "input",
+            Role::Output => "output",
+            Role::Trigger => "trigger",
+            _ => "define",
+        }
+    }
+
+    fn faulty_buckets(&self, edges: &[u64]) -> Vec<usize> {
+        let has_fault =
+            |mut bucket: Range<u64>| self.fault.is_some() && bucket.any(|at| self.is_fault(at));
+        buckets(edges).enumerate().filter_map(|(n, it)| has_fault(it).then_some(n)).collect()
     }
 
     /// An entry of [`Lane::waits`], for one instant.
@@ -171,7 +183,8 @@ impl Track {
                     }
                 };
                 let bands = buckets(edges).map(band).collect();
-                Marks::Label { labels: used.iter().map(|it| self.label_text(*it)).collect(), bands }
+                let labels = used.iter().map(|key| self.label_text(*key)).collect();
+                Marks::Label { labels, keys: used.into_iter().collect(), bands }
             }
             Kind::Trigger => {
                 let before = |instant| self.firings().partition_point(|at| *at < instant) as u64;
@@ -186,7 +199,7 @@ impl Track {
         let (mut spread, mut oddities) = (None, 0);
         for instant in bucket {
             match self.number(instant) {
-                None if self.decided(instant) == Decided::Never => {}
+                None if self.decided(instant) == Decided::Never || self.is_fault(instant) => {}
                 None => oddities |= Marks::NONE,
                 Some(f64::INFINITY) => oddities |= Marks::ABOVE,
                 Some(f64::NEG_INFINITY) => oddities |= Marks::BELOW,

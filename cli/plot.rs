@@ -1,0 +1,123 @@
+//! `lola plot`
+
+#[path = "run/trace.rs"]
+#[allow(clippy::duplicate_mod, dead_code, reason = "`run` keeps this module private")]
+mod trace;
+
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use clap::builder::{PathBufValueParser, TypedValueParser};
+use lola_frontend::diagnostic::words::count;
+use lola_plot::{Caption, Options, Recording};
+use lola_theory::Theory;
+use lola_trace::{Reader, Skipped, escape_controls, inputs_of, streams_named};
+
+use crate::load::SpecArgs;
+use crate::status::{Failure, Status};
+use crate::terminal;
+use trace::TraceArgs;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    spec: SpecArgs,
+    /// The events, as JSON Lines, JSON or CSV; `-` is standard input
+    trace: PathBuf,
+    /// Where to write: .html for a page to explore, .svg for a picture, .vcd for waveform viewers
+    #[arg(long, short, value_name = "FILE")]
+    #[arg(value_parser = PathBufValueParser::new().try_map(Output::new))]
+    output: Output,
+    /// Draw these streams, in this order [default: every input, define and output]
+    #[arg(long, value_name = "NAMES")]
+    show: Vec<String>,
+    /// The trace was cut, not finished: apply no defaults past its end
+    #[arg(long)]
+    open_end: bool,
+    #[command(flatten)]
+    reading: TraceArgs,
+}
+
+#[derive(Clone)]
+struct Output {
+    path: PathBuf,
+    format: Format,
+}
+
+#[derive(Clone, Copy)]
+enum Format {
+    Html,
+    Svg,
+    Vcd,
+}
+
+impl Output {
+    fn new(path: PathBuf) -> Result<Output, &'static str> {
+        let format = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+            Some("html" | "htm") => Format::Html,
+            Some("svg") => Format::Svg,
+            Some("vcd") => Format::Vcd,
+            _ => return Err("the name must end in .html, .svg or .vcd"),
+        };
+        Ok(Output { path, format })
+    }
+
+    fn write(&self, recording: &Recording, caption: &Caption) -> io::Result<()> {
+        let mut out = BufWriter::new(File::create(&self.path)?);
+        match self.format {
+            Format::Html => recording.write_html(caption, &mut out)?,
+            Format::Svg => recording.write_svg(caption, &mut out)?,
+            Format::Vcd => recording.write_vcd(&mut out)?,
+        }
+        out.flush()
+    }
+}
+
+pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
+    let plan = args.spec.compile(theory)?;
+    let streams = (!args.show.is_empty()).then(|| streams_named(&plan, &args.show)).transpose();
+    let streams = streams.map_err(|why| Failure::new(Status::BadSpec, why))?;
+    let options = Options { streams, is_open_ended: args.open_end, ..Options::default() };
+    let trace = trace::open(Some(&args.trace), false, &options.stop)?;
+    let mut reader = Reader::new(trace.source, inputs_of(&plan), args.reading.options());
+    let recording = Recording::record(plan, &mut reader, &options)
+        .ok_or_else(|| Failure::new(Status::BadTrace, "interrupted"))?;
+
+    let mut notes = warnings(&recording, reader.skipped(), &trace.name);
+    notes.iter().for_each(|note| terminal::report(&format!("warning: {note}")));
+    let trouble = recording.trouble_text(&trace.name);
+    notes.extend(trouble.iter().map(|trouble| format!("The run stopped early: {trouble}")));
+
+    // A trace that cannot be read at all should not replace an earlier plot with an empty one.
+    if trouble.is_none() || recording.events() > 0 {
+        let title = format!("{} on {}", file_name(&args.spec.spec), file_name(trace.name.as_ref()));
+        let path = escape_controls(&args.output.path.to_string_lossy()).into_owned();
+        args.output.write(&recording, &Caption { title, notes }).map_err(|error| {
+            Failure::new(Status::BadTrace, format!("cannot write `{path}`: {error}"))
+        })?;
+        let events = count(recording.events() as usize, "event");
+        let firings = count(recording.firing_count() as usize, "firing");
+        terminal::report(&format!("Wrote {path}: {events}, {firings}."));
+    }
+    match trouble {
+        Some(trouble) => Err(Failure::new(Status::BadTrace, trouble)),
+        None if recording.firing_count() > 0 => Ok(Status::Found),
+        None => Ok(Status::Fine),
+    }
+}
+
+fn warnings(recording: &Recording, skipped: &Skipped, trace_name: &str) -> Vec<String> {
+    let choices = recording.warnings().iter().map(|warning| warning.render(trace_name));
+    let skipped = skipped.first.first().map(|first| {
+        let lines = count(skipped.count as usize, "bad line");
+        format!("skipped {lines}, starting with {}", first.headline(trace_name))
+    });
+    let faults = recording.streams().iter().filter_map(|track| track.fault.as_ref());
+    let faults = faults.map(|fault| recording.fault_text(fault, trace_name));
+    choices.chain(skipped).chain(faults).collect()
+}
+
+fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+}

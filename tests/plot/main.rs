@@ -1,0 +1,77 @@
+//! Recordings, and `lola plot` through the real binary. The page's test needs a browser, and is in
+//! editors/vscode/test.
+
+mod command;
+mod dump;
+mod picture;
+mod recording;
+mod thinning;
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use lola_frontend::{Database, Db, Files, ReadError, analyse};
+use lola_plot::{Options, Recording, Track};
+use lola_theory::Theory;
+use lola_trace::{ReadOptions, Reader, inputs_of};
+use tempfile::TempDir;
+
+struct OneFile(String);
+
+impl Files for OneFile {
+    fn read(&self, _: &Path) -> Result<String, ReadError> {
+        Ok(self.0.clone())
+    }
+}
+
+fn record_with(spec: &str, trace: &str, options: &Options) -> Option<Recording> {
+    let db = Database::new(Theory::default(), OneFile(spec.to_owned()));
+    let analysis = analyse(&db, db.file(Path::new("spec.lola")));
+    let checked = analysis.checked.as_ref().unwrap_or_else(|| panic!("{:?}", analysis.diagnostics));
+    let plan = checked.plan.clone();
+    let mut reader = Reader::new(trace.as_bytes(), inputs_of(&plan), ReadOptions::default());
+    Recording::record(plan, &mut reader, options)
+}
+
+fn record(spec: &str, trace: &str) -> Recording {
+    record_with(spec, trace, &Options::default()).unwrap()
+}
+
+fn track<'a>(recording: &'a Recording, name: &str) -> &'a Track {
+    recording.streams().iter().find(|track| track.name == name).unwrap()
+}
+
+/// A CSV trace.
+fn table(header: &str, events: u64, row: impl Fn(u64) -> String) -> String {
+    (0..events).fold(format!("{header}\n"), |text, instant| text + &row(instant) + "\n")
+}
+
+/// A folder with `spec.lola` and a trace called `t`.
+struct Case(TempDir);
+
+impl Case {
+    fn new(spec: &str, trace: &str) -> Case {
+        let case = Case(tempfile::tempdir().unwrap());
+        std::fs::write(case.path("spec.lola"), spec).unwrap();
+        std::fs::write(case.path("t"), trace).unwrap();
+        case
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// The exit status and standard error of `lola plot spec.lola t`, with more arguments.
+    fn plot(&self, arguments: &str) -> (i32, String) {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_lola"));
+        command.args(["plot", "spec.lola", "t"]).args(arguments.split_whitespace());
+        command.current_dir(&self.0).env("NO_COLOR", "1").stdin(Stdio::null());
+        let output = command.output().unwrap();
+        assert_eq!(output.stdout, b"");
+        (output.status.code().unwrap(), String::from_utf8(output.stderr).unwrap())
+    }
+}
