@@ -20,10 +20,16 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    pub fn new(plan: &Plan, graph: &Graph, watched: &[StreamId]) -> Layout {
+    /// A `given` clock is filled from outside, like an input.
+    pub fn new(
+        plan: &Plan,
+        graph: &Graph,
+        watched: &[StreamId],
+        given: Option<StreamId>,
+    ) -> Layout {
         let in_order = || graph.components.iter().flat_map(|it| it.streams.iter().copied());
         let mut target: Vec<StreamId> = plan.stream_ids().collect();
-        for stream in in_order() {
+        for stream in in_order().filter(|it| Some(*it) != given) {
             if let Definition::Expr(body) = plan[stream].definition
                 && let Expr::Read { stream: source, offset: 0, .. } = plan.exprs[body]
             {
@@ -41,7 +47,7 @@ impl Layout {
             own.dedup();
             own.iter().for_each(|(source, _)| uses[source.index()] += 1);
         }
-        watched.iter().for_each(|stream| uses[target[stream.index()].index()] += 2);
+        watched.iter().chain(&given).for_each(|stream| uses[target[stream.index()].index()] += 2);
 
         let sources = vec![Source::Unused; count];
         let mut layout = Layout { sources, streams: Vec::new(), components: Vec::new(), reads };

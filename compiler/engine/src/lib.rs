@@ -3,6 +3,7 @@
 //! A [`Monitor`] is the one way to run a plan. This crate knows nothing of syntax, of any one
 //! user type, or of where events come from, and does no I/O. It is internal to `lola`.
 
+mod clock;
 mod cycle;
 mod instants;
 mod layout;
@@ -14,6 +15,7 @@ mod room;
 mod timeline;
 mod window;
 
+pub use clock::{ClockFault, Reversal};
 pub use lola_eval::Fault;
 pub use monitor::{Halt, Monitor, Options, Report, StreamFault, Undecided};
 pub use report::{Cells, Firing, Step, Verdict};

@@ -4,16 +4,16 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use lola_eval::{ColumnId, Fault};
+use lola_eval::{ColumnId, Fault, Machine};
 use lola_plan::{Plan, StreamId};
 use lola_theory::{Batch, Stop};
 
 use crate::instants::NEVER;
-use crate::program::Program;
+use crate::program::{Library, Program};
 use crate::replay::Checkpoint;
 use crate::report::{Finding, find_settled};
 use crate::timeline::Timeline;
-use crate::{Cells, Step};
+use crate::{Cells, ClockFault, Step};
 
 /// Fewer events than this are not worth a checkpoint.
 const MIN_TENTATIVE_STEP: usize = 8;
@@ -39,7 +39,7 @@ pub struct Options {
     pub interrupt: Option<Arc<AtomicBool>>,
 }
 
-/// A fault that reached an observed stream or a trigger.
+/// A fault that reached an observed stream, a trigger or the clock.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct StreamFault {
     pub stream: StreamId,
@@ -80,9 +80,13 @@ pub struct Monitor {
 impl Monitor {
     /// The plan must have no errors and no zero cycle.
     pub fn new(plan: Arc<Plan>, options: Options) -> Monitor {
-        let program = Program::new(plan, &options);
+        let mut library = Library::default();
+        let program = Program::new(&plan, &options, &mut library);
+        let mut machine = Machine::new(Vec::new(), library.functions, options.interrupt);
+        let mut timeline = Timeline::inside(&program, &machine);
+        machine.swap_accounts(&mut timeline.machine);
         Monitor {
-            timeline: Timeline::new(&program, options.interrupt),
+            timeline,
             program: Arc::new(program),
             checkpoint: None,
             singly_until: if options.report == Report::Verdicts { NEVER } else { 0 },
@@ -136,7 +140,8 @@ impl Monitor {
             _ if self.timeline.machine.was_interrupted() => Err(Halt::Interrupted),
             Some(fault)
                 if self.program.report != Report::Rows
-                    || self.timeline.rows.end as u64 >= fault.instant =>
+                    || self.timeline.rows.end as u64 >= fault.instant
+                    || self.clock_fault().is_some() =>
             {
                 Err(Halt::Fault(fault.clone()))
             }
@@ -235,6 +240,12 @@ impl Monitor {
         {
             self.look_for_faults();
         }
+        if let Some(clock) = self.clock_fault()
+            && self.fault.is_none()
+            && !self.timeline.machine.was_interrupted()
+        {
+            self.fault = Some(clock.fault.clone());
+        }
     }
 
     fn look_for_faults(&mut self) {
@@ -270,6 +281,18 @@ impl Monitor {
     /// The earliest fault so far. With rows, the monitor runs on until those before it are complete.
     pub fn fault(&self) -> Option<&StreamFault> {
         self.fault.as_ref()
+    }
+
+    /// Why the event after those read has no time, which halts the monitor at once. It is also
+    /// [`Monitor::fault`], unless there is an earlier one.
+    #[inline]
+    pub fn clock_fault(&self) -> Option<&ClockFault> {
+        self.timeline.clock.as_ref()?.fault.as_ref()
+    }
+
+    /// The time of an incomplete row in nanoseconds, if there is a clock.
+    pub fn time(&self, instant: u64) -> Option<i64> {
+        self.timeline.time(&self.program, instant as i64)
     }
 
     /// No trigger will fire at an instant before this.

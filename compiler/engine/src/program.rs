@@ -7,6 +7,7 @@ use lola_eval::{ColumnId, Compiler, Formula, Functions};
 use lola_plan::{Definition, Direction, Graph, Plan, Role, Stream, StreamId};
 use lola_theory::{Aggregate, Con, Repr, Type};
 
+use crate::clock::ClockRule;
 use crate::layout::Layout;
 use crate::window::WindowRule;
 use crate::{Options, Report};
@@ -26,7 +27,10 @@ pub(crate) struct Program {
     pub nodes: Vec<Node>,
     pub windows: Vec<WindowRule>,
     pub tasks: Vec<Task>,
-    pub functions: Functions,
+    /// The column of times, which is filled like an input's.
+    pub clock: Option<ColumnId>,
+    /// Where the times come from, unless that is an enclosing trace.
+    pub clock_rule: Option<ClockRule>,
     /// Positions in a batch, and the columns that they fill.
     pub inputs: Vec<(usize, ColumnId)>,
     pub observed: Vec<ColumnId>,
@@ -72,45 +76,83 @@ pub(crate) enum Task {
     },
 }
 
-impl Program {
-    pub fn new(plan: Arc<Plan>, options: &Options) -> Program {
-        let watched: Vec<StreamId> =
-            options.observed.iter().chain(&plan.triggers).copied().collect();
-        let graph = Graph::new(&plan, watched.iter().copied());
-        assert!(graph.zero_walks.is_empty(), "a plan with a zero cycle has no meaning");
-        let layout = Layout::new(&plan, &graph, &watched);
+/// What the programs of one monitor share, since a closure may travel between them.
+#[derive(Default)]
+pub(crate) struct Library {
+    pub functions: Functions,
+}
 
-        let mut compiler = Compiler::new(&plan, &layout.sources);
+/// What a program is to compute.
+struct Goal<'a> {
+    observed: &'a [StreamId],
+    triggers: &'a [StreamId],
+    report: Report,
+    /// The clock, if the program is given its times.
+    clock: Option<StreamId>,
+}
+
+impl Program {
+    /// The program of the whole trace.
+    pub fn new(plan: &Arc<Plan>, options: &Options, library: &mut Library) -> Program {
+        let Options { observed, report, .. } = options;
+        let goal = Goal { observed, triggers: &plan.triggers, report: *report, clock: plan.clock };
+        let mut program = Program::build(plan, &goal, library);
+        program.clock_rule = plan.clock.map(|clock| {
+            let goal =
+                Goal { observed: &[clock], triggers: &[], report: Report::Triggers, clock: None };
+            let source = Program::build(plan, &goal, library);
+            program.can_fault |= source.can_fault;
+            program.max_step = program.max_step.min(source.max_step);
+            match source.inputs[..] {
+                [(position, _)] if source.nodes.len() == 1 => ClockRule::Input(position),
+                _ => ClockRule::Computed(Box::new(source)),
+            }
+        });
+        program
+    }
+
+    fn build(plan: &Arc<Plan>, goal: &Goal<'_>, library: &mut Library) -> Program {
+        let watched = [goal.observed, goal.triggers].concat();
+        let roots = watched.iter().copied().chain(goal.clock);
+        let graph = match goal.clock {
+            Some(_) => Graph::with_clock_given(plan, roots),
+            None => Graph::new(plan, roots),
+        };
+        assert!(graph.zero_walks.is_empty(), "a plan with a zero cycle has no meaning");
+        let layout = Layout::new(plan, &graph, &watched, goal.clock);
+        let clock = goal.clock.map(|clock| layout.stored(clock));
+
+        let mut compiler = Compiler::new(plan, &layout.sources);
         let mut windows = Vec::new();
         let mut nodes: Vec<Node> = (0..layout.streams.len())
-            .map(|column| Node::new(&plan, &layout, column, &mut compiler, &mut windows))
+            .map(|column| Node::new(plan, &layout, column, clock, &mut compiler, &mut windows))
             .collect();
-        let mut functions = Functions::default();
-        compiler.link(&mut functions);
+        compiler.link(&mut library.functions);
         let sums = windows.iter().any(WindowRule::can_fault);
 
         let heavy = layout.streams.iter().any(|stream| is_heavy(&plan[*stream]));
 
         let stored = |streams: &[StreamId]| streams.iter().map(|it| layout.stored(*it)).collect();
-        let observed: Vec<ColumnId> = stored(&options.observed);
+        let observed: Vec<ColumnId> = stored(goal.observed);
         let tasks = schedule(&mut nodes, &layout, &graph);
         let inputs = plan.inputs.iter().enumerate();
-        let mut latencies = plan.triggers.iter().map(|trigger| graph.latency(*trigger));
+        let mut latencies = goal.triggers.iter().map(|trigger| graph.latency(*trigger));
         Program {
-            report: options.report,
+            report: goal.report,
             tasks,
-            functions,
+            clock,
+            clock_rule: None,
             inputs: inputs.filter_map(|(at, input)| Some((at, layout.column(*input)?))).collect(),
             lagging: observed.iter().copied().filter(|it| !nodes[*it].is_prompt).collect(),
             observed,
-            triggers: stored(&plan.triggers),
+            triggers: stored(goal.triggers),
             watched: watched.iter().map(|stream| (*stream, layout.stored(*stream))).collect(),
             trigger_latency: latencies.try_fold(0, |most, latency| Some(latency?.max(most))),
             can_fault: compiler.can_fault() || sums,
             max_step: max_step(&nodes, &windows).min(if heavy { MAX_HEAVY_STEP } else { MAX_STEP }),
             nodes,
             windows,
-            plan,
+            plan: plan.clone(),
         }
     }
 }
@@ -120,13 +162,16 @@ impl Node {
         plan: &Plan,
         layout: &Layout,
         column: ColumnId,
+        clock: Option<ColumnId>,
         compiler: &mut Compiler<'_>,
         windows: &mut Vec<WindowRule>,
     ) -> Node {
         let stream = &plan[layout.streams[column]];
         let mut reads: Vec<_> = layout.reads(column).collect();
         let rule = match &stream.definition {
+            _ if Some(column) == clock => Rule::Input,
             Definition::Input => Rule::Input,
+            Definition::Per(_) => todo!(),
             Definition::Expr(body) => Rule::Formula(compiler.formula(*body, column)),
             Definition::Window(window) => {
                 reads.retain(|(_, offset)| *offset == window.from);

@@ -52,6 +52,8 @@ pub struct Verdict {
     pub instant: u64,
     /// The last instant read, or `None` if the end of the trace decided it.
     pub decided_at: Option<u64>,
+    /// The time of `instant` in nanoseconds, if there is a clock.
+    pub time: Option<i64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,6 +64,8 @@ pub struct Firing<'a> {
     pub message: &'a str,
     /// Whether only the end of the trace decided it.
     pub at_end: bool,
+    /// The time of `instant` in nanoseconds, if there is a clock.
+    pub time: Option<i64>,
 }
 
 impl<'a> Step<'a> {
@@ -75,6 +79,13 @@ impl<'a> Step<'a> {
     #[inline]
     pub fn cells(&self, observed: usize) -> Cells<'a> {
         Cells(&self.timeline.machine.columns[self.program.observed[observed]])
+    }
+
+    /// In nanoseconds, if there is a clock: the time of one of this step's rows, verdicts, firings
+    /// or new events.
+    #[inline]
+    pub fn time(&self, instant: u64) -> Option<i64> {
+        self.timeline.time(self.program, instant as i64)
     }
 
     /// Visits the cells of an observed stream that this step settled, faults included, and its new
@@ -95,20 +106,27 @@ impl<'a> Step<'a> {
     #[inline]
     pub fn verdicts(&self) -> impl ExactSizeIterator<Item = Verdict> + use<'a> {
         let decided_at = (!self.is_end()).then(|| self.events_read() - 1);
-        let verdicts = self.verdicts.iter();
-        verdicts.map(move |&(at, observed)| Verdict { observed, instant: at as u64, decided_at })
+        let (program, timeline) = (self.program, self.timeline);
+        self.verdicts.iter().map(move |&(at, observed)| Verdict {
+            observed,
+            instant: at as u64,
+            decided_at,
+            time: timeline.time(program, at),
+        })
     }
 
     /// By instant, then by trigger.
     #[inline]
     pub fn firings(&self) -> impl ExactSizeIterator<Item = Firing<'a>> + use<'a> {
         let (triggers, machine) = (&self.program.triggers, &self.timeline.machine);
+        let (program, timeline) = (self.program, self.timeline);
         self.firings.iter().map(move |&(instant, trigger)| {
             let message = match machine.columns[triggers[trigger]].boxed(instant) {
                 Ok(Value::String(message)) => message,
                 _ => "",
             };
-            Firing { trigger, instant: instant as u64, message, at_end: machine.ended }
+            let time = timeline.time(program, instant);
+            Firing { trigger, instant: instant as u64, message, at_end: machine.ended, time }
         })
     }
 

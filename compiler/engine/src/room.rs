@@ -26,6 +26,12 @@ impl Timeline {
         if program.report == Report::Rows {
             program.observed.iter().for_each(|column| self.progress[*column].need(self.rows.end));
         }
+        if let Some(clock) = program.clock {
+            for column in program.observed.iter().chain(&program.triggers) {
+                let reported = self.progress[*column].oldest_needed;
+                self.progress[clock].need(reported);
+            }
+        }
 
         let ahead = events.max(SLACK.min(program.max_step));
         self.room_until = len + MAX_EVENTS_BETWEEN;
@@ -49,6 +55,7 @@ impl Timeline {
     /// The cells, and window summaries, for which memory is allocated.
     pub(crate) fn cells_held(&self) -> usize {
         let cells: usize = self.machine.columns.iter().map(|column| column.capacity()).sum();
-        cells + self.windows.iter().map(|window| window.cells_held()).sum::<usize>()
+        let clock = self.clock.as_ref().map_or(0, |clock| clock.cells_held());
+        cells + clock + self.windows.iter().map(|window| window.cells_held()).sum::<usize>()
     }
 }

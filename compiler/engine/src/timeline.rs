@@ -1,14 +1,13 @@
 //! The changing state of a monitor, and the step that takes it over some events.
 
 use std::ops::Range;
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
 use lola_eval::{Column, ColumnId, Formula, Machine};
 use lola_plan::Direction;
 use lola_theory::Batch;
 
 use crate::Report;
+use crate::clock::Clock;
 use crate::instants::NEVER;
 use crate::program::{Program, Rule, Task};
 use crate::window::Window;
@@ -19,6 +18,8 @@ pub(crate) struct Timeline {
     /// One for each column.
     pub progress: Vec<Progress>,
     pub windows: Vec<Window>,
+    /// Only the whole trace has one.
+    pub clock: Option<Box<Clock>>,
     /// The instants that arrived in the last step.
     pub fresh: Range<i64>,
     /// The rows that the last step completed, if rows are reported.
@@ -65,14 +66,19 @@ impl Progress {
 }
 
 impl Timeline {
-    pub fn new(program: &Program, interrupt: Option<Arc<AtomicBool>>) -> Timeline {
+    /// The state before any event, which runs the same functions as `outer`.
+    pub fn inside(program: &Program, outer: &Machine) -> Timeline {
         let columns = program.nodes.iter().map(|node| Column::new(node.repr)).collect();
+        let mut machine = outer.inner(columns);
+        machine.time = i64::MIN;
+        let clock = program.clock_rule.as_ref().zip(program.plan.clock);
         let progress = program.nodes.iter().map(|node| Progress {
             first_pending: if node.is_prompt { NEVER } else { 0 },
             ..Progress::default()
         });
         Timeline {
-            machine: Machine::new(columns, program.functions.clone(), interrupt),
+            machine,
+            clock: clock.map(|(rule, stream)| Box::new(Clock::new(rule, stream, outer))),
             progress: progress.collect(),
             windows: program.windows.iter().map(Window::new).collect(),
             fresh: 0..0,
@@ -94,19 +100,46 @@ impl Timeline {
         columns.iter().fold(self.machine.len, |it, column| it.min(self.first_pending(*column)))
     }
 
-    /// Reads `events`, which must not be empty, and settles all that they decide.
+    /// Reads `events`, short of any whose time is wrong, and settles all that they decide.
     #[inline]
-    pub fn step(&mut self, program: &Program, batch: &Batch, events: Range<usize>) {
+    pub fn step(&mut self, program: &Program, batch: &Batch, mut events: Range<usize>) {
         let start = self.machine.len;
-        self.fresh = start..start + events.len() as i64;
-        if self.fresh.end > self.room_until {
-            self.make_room(program, events.len());
+        self.reserve(program, events.len());
+        if let Some(clock) = &mut self.clock
+            && let Some(rule) = program.clock_rule.as_ref().zip(program.clock)
+        {
+            let timed = clock.read(rule, &program.plan, &mut self.machine, batch, events.clone());
+            events.end = events.start + timed;
+            if timed == 0 {
+                return self.admit(program, 0);
+            }
         }
         for (position, column) in &program.inputs {
             self.machine.columns[*column].load(start, &batch.columns[*position], events.clone());
         }
+        self.admit(program, events.len());
+    }
+
+    /// Makes room for the inputs of `events` more.
+    #[inline(always)]
+    pub fn reserve(&mut self, program: &Program, events: usize) {
+        if self.machine.len + events as i64 > self.room_until {
+            self.make_room(program, events);
+        }
+    }
+
+    /// Settles all that follows from the time, and from `events` more whose inputs are written.
+    #[inline(always)]
+    pub fn admit(&mut self, program: &Program, events: usize) {
+        self.fresh = self.machine.len..self.machine.len + events as i64;
         self.machine.len = self.fresh.end;
         self.run_tasks(program);
+    }
+
+    /// The time of an instant that is still held, if there is a clock.
+    #[inline]
+    pub fn time(&self, program: &Program, instant: i64) -> Option<i64> {
+        self.machine.columns[program.clock?].word(instant).ok().map(|word| word as i64)
     }
 
     /// Ends the trace, which settles every cell.

@@ -3,12 +3,14 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use lola_theory::{Caller, Closure, FaultKind, SiteId, Stop, Value, deep};
+use lola_theory::{Caller, Closure, FaultKind, List, SiteId, Stop, Value, deep};
 
 use crate::Machine;
 use crate::code::{Boxed, Evaluate, Word};
 
 const MAX_DEPTH: u32 = 100_000;
+/// The depth that a nested monitor counts for, since it holds far more than a frame.
+const MONITOR_DEPTH: u32 = 100;
 /// About a second's work. A step is roughly one operator.
 const MAX_STEPS: u64 = 300_000_000;
 /// Unoptimised frames are many times larger.
@@ -97,6 +99,36 @@ impl Machine {
         result
     }
 
+    /// Runs a nested monitor as one call.
+    pub(crate) fn run_nested(
+        &mut self,
+        index: u32,
+        list: &List,
+        site: SiteId,
+    ) -> Result<Value, Stop> {
+        let Some(monitors) = self.monitors.clone() else {
+            return Err(self.failure("`run` is not available at compile time".to_owned(), site));
+        };
+        self.metered(site, |machine| {
+            machine.meter.depth += MONITOR_DEPTH;
+            let result = deep(|| monitors.run(index, list, machine));
+            machine.meter.depth -= MONITOR_DEPTH;
+            result.unwrap_or(Err(runaway(site)))
+        })
+    }
+
+    /// Counts work of a nested monitor. Returns false once the call around it is a runaway.
+    #[inline]
+    pub fn admit(&mut self, steps: u64) -> bool {
+        self.meter.admit(steps)
+    }
+
+    /// Counts work against the call in progress, if there is one.
+    #[inline]
+    pub fn charge(&mut self, steps: usize) {
+        self.meter.charge(steps);
+    }
+
     /// Runs `routine` on the frame that has been pushed from `frame` on, and pops that.
     #[inline(always)]
     pub(crate) fn enter<E: Evaluate>(
@@ -163,6 +195,6 @@ impl Caller for NativeCaller<'_> {
     }
 
     fn fail(&mut self, message: String) -> Stop {
-        Stop::fault(FaultKind::Failed, self.site, self.machine.messages.add(message))
+        self.machine.failure(message, self.site)
     }
 }

@@ -47,14 +47,15 @@ pub struct Compiler<'a> {
     /// The longest unguarded path below the node that is being compiled.
     height: u32,
     pub(crate) called: Vec<FunctionId>,
+    pub(crate) monitors: Vec<u32>,
     pub(crate) can_fault: bool,
 }
 
 impl<'a> Compiler<'a> {
     /// `sources` has an entry for each stream.
     pub fn new(plan: &'a Plan, sources: &'a [Source]) -> Compiler<'a> {
-        let scope = Scope::default();
-        Compiler { plan, sources, scope, height: 0, called: Vec::new(), can_fault: false }
+        let (scope, called, monitors) = Default::default();
+        Compiler { plan, sources, scope, height: 0, called, monitors, can_fault: false }
     }
 
     /// Code that computes the cells of `column` from `body`.
@@ -68,6 +69,11 @@ impl<'a> Compiler<'a> {
     /// Whether anything compiled so far can give a fault.
     pub fn can_fault(&self) -> bool {
         self.can_fault
+    }
+
+    /// The nested monitors that the code so far can run.
+    pub fn monitors(&self) -> &[u32] {
+        &self.monitors
     }
 
     /// Adds the functions that the code so far can reach.

@@ -10,7 +10,7 @@ use lola_theory::{FaultKind, SiteId, Stop, Value};
 use crate::calls::Meter;
 use crate::kernel::Registers;
 use crate::stack::{Stack, overwrite};
-use crate::{Column, Functions};
+use crate::{Column, Functions, Idle, Monitors};
 
 /// Marks a slot whose node has not been evaluated. No type nests this many `Option`s.
 pub(crate) const UNFILLED: u32 = u32::MAX;
@@ -35,6 +35,11 @@ pub struct Machine {
     /// How many events have arrived.
     pub len: i64,
     pub ended: bool,
+    /// The latest time on the clock. No later event comes before it.
+    pub time: i64,
+    /// Without these, `run` is a fault.
+    pub monitors: Option<Arc<dyn Monitors>>,
+    pub idle: Idle,
     pub(crate) now: i64,
     /// A frame holds arguments, then captures, then the slots of shared nodes.
     pub(crate) stack: Stack,
@@ -54,6 +59,27 @@ impl Machine {
     ) -> Machine {
         let meter = Meter::new(interrupt);
         Machine { columns, functions, meter, ..Machine::default() }
+    }
+
+    /// A machine for a trace inside this one's, which runs the same functions.
+    #[must_use]
+    pub fn inner(&self, columns: Vec<Column>) -> Machine {
+        let (functions, monitors) = (self.functions.clone(), self.monitors.clone());
+        Machine { columns, functions, monitors, ..Machine::default() }
+    }
+
+    /// Lends the step budget, the texts of faults and the idle monitors to an inner machine. A
+    /// second call takes them back.
+    #[inline]
+    pub fn swap_accounts(&mut self, inner: &mut Machine) {
+        std::mem::swap(&mut self.meter, &mut inner.meter);
+        std::mem::swap(&mut self.messages, &mut inner.messages);
+        std::mem::swap(&mut self.idle, &mut inner.idle);
+    }
+
+    /// A fault with a text of its own.
+    pub(crate) fn failure(&mut self, text: String, site: SiteId) -> Stop {
+        Stop::fault(FaultKind::Failed, site, self.messages.add(text))
     }
 
     /// Spells out a stop that is not pending.

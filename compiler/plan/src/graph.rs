@@ -63,6 +63,13 @@ impl Graph {
         Graph::build(plan, roots, edges_of)
     }
 
+    /// As [`Graph::new`], for a trace that is given the time of each event.
+    pub fn with_clock_given(plan: &Plan, roots: impl IntoIterator<Item = StreamId>) -> Graph {
+        Graph::build(plan, roots, |plan, reader| {
+            if Some(reader) == plan.clock { Vec::new() } else { edges_of(plan, reader) }
+        })
+    }
+
     /// A `per` reads its body, so the graph holds what is evaluated in parts as well.
     pub fn with_parts(plan: &Plan, roots: impl IntoIterator<Item = StreamId>) -> Graph {
         Graph::build(plan, roots, edges_with_parts)

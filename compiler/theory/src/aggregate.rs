@@ -1,6 +1,6 @@
 //! List methods that the engine can also run over a sliding window.
 
-/// Each is the `List` method of the same name. The last three take two lists, `hold` (the
+/// Each is the `List` method of the same name. The last four take two lists, `hold` (the
 /// receiver) and `goal`, and ignore what the longer one has in excess.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Aggregate {
@@ -23,6 +23,8 @@ pub enum Aggregate {
     WeightedMean,
     /// On bools: whether some `goal[k]` holds, with `hold[i]` for every `i < k`.
     Until,
+    /// As `Until`, with `i > k`.
+    Since,
     /// On floats: the greatest, over `k`, of the least of `goal[k]` and `hold[i]` for `i < k`;
     /// negative infinity if empty. A NaN goal is never met, and a NaN hold never binds.
     RobustUntil,

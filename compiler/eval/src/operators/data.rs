@@ -1,7 +1,7 @@
 //! Building values and taking them apart.
 
 use lola_plan::ExprId;
-use lola_theory::{FaultKind, Repr, SiteId, Stop, Value};
+use lola_theory::{FaultKind, MAX_STRING_BYTES, Repr, SiteId, Stop, Value};
 
 use super::{push_all, unary};
 use crate::Compiler;
@@ -32,9 +32,15 @@ pub(super) fn list(elements: Vec<Boxed>) -> Boxed {
     })
 }
 
-pub(super) fn concat(parts: Vec<Boxed>) -> Boxed {
+pub(super) fn concat(parts: Vec<Boxed>, site: SiteId) -> Boxed {
     Boxed::new(move |machine| {
         let start = push_all(&parts, machine)?;
+        let bytes = |at| if let Value::String(text) = &machine.stack[at] { text.len() } else { 0 };
+        if (start..machine.stack.len()).map(bytes).sum::<usize>() > MAX_STRING_BYTES {
+            machine.stack.truncate(start);
+            let text = format!("the string would be longer than {} MiB", MAX_STRING_BYTES >> 20);
+            return Err(machine.failure(text, site));
+        }
         let mut parts = machine.stack.drain(start).filter_map(|part| match part {
             Value::String(text) => Some(text),
             _ => None,

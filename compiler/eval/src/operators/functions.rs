@@ -1,4 +1,4 @@
-//! Calls of closures, recursive functions and native code.
+//! Calls of closures, recursive functions, nested monitors and native code.
 
 use lola_plan::{ExprId, FunctionId};
 use lola_theory::{Caller, Native, SiteId, Stop, Value};
@@ -30,6 +30,18 @@ impl Compiler<'_> {
             let frame = push_all(&args, machine)?;
             let routine = machine.functions.get(id).expect("the code is linked").clone();
             machine.metered(site, |machine| machine.enter::<E>(&routine, frame, site))
+        })
+    }
+
+    pub(super) fn run(&mut self, index: u32, list: ExprId, site: SiteId) -> Boxed {
+        self.can_fault = true;
+        self.monitors.push(index);
+        let list = self.boxed(list);
+        Boxed::new(move |machine| {
+            let Value::List(list) = list.get(machine)? else {
+                unreachable!("the plan is well typed")
+            };
+            machine.run_nested(index, &list, site)
         })
     }
 

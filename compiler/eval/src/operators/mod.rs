@@ -40,7 +40,10 @@ impl Compiler<'_> {
             }
             Op::Record(tag) => Code::Boxed(data::record(*tag, self.all_boxed(args))),
             Op::List => Code::Boxed(data::list(self.all_boxed(args))),
-            Op::Concat => Code::Boxed(data::concat(self.all_boxed(args))),
+            Op::Concat => {
+                self.can_fault = true;
+                Code::Boxed(data::concat(self.all_boxed(args), site))
+            }
             Op::Some => Code::Boxed(data::some(self.boxed(args[0]))),
             Op::IsSome => Code::Word(data::is_some(self.boxed(args[0]))),
             Op::Unwrap => Code::Boxed(data::unwrap(self.boxed(args[0]), site)),
@@ -59,6 +62,7 @@ impl Compiler<'_> {
             Op::Call(id) if repr == Repr::Boxed => Code::Boxed(self.call(*id, args, site)),
             Op::Call(id) => Code::Word(self.call(*id, args, site)),
             Op::Native(call) => self.native(&call.code, args, site),
+            Op::Run(index) => Code::Boxed(self.run(*index, args[0], site)),
             Op::Known => Code::Boxed(control::known(self.boxed(args[0]))),
             Op::Anticipate => self.anticipate(args, repr),
         }

@@ -48,7 +48,8 @@ impl Aggregate {
             (Aggregate::Max, _) => visitor.visit::<order::Extreme<true>>(),
             (Aggregate::Variance, _) => visitor.visit::<numbers::Variance>(),
             (Aggregate::WeightedMean, _) => visitor.visit::<numbers::WeightedMean>(),
-            (Aggregate::Until, _) => visitor.visit::<Until>(),
+            (Aggregate::Until, _) => visitor.visit::<Until<false>>(),
+            (Aggregate::Since, _) => visitor.visit::<Until<true>>(),
             (Aggregate::RobustUntil, _) => visitor.visit::<order::Robust<false>>(),
             (Aggregate::RobustSince, _) => visitor.visit::<order::Robust<true>>(),
         }
@@ -121,30 +122,32 @@ impl<const EVERY: bool> Monoid for Count<EVERY> {
     }
 }
 
+/// `until`, or its mirror image.
 #[derive(Clone)]
-struct Until {
+struct Until<const SINCE: bool> {
     met: bool,
     held_throughout: bool,
 }
 
-impl Monoid for Until {
-    type Acc = Until;
+impl<const SINCE: bool> Monoid for Until<SINCE> {
+    type Acc = Self;
 
     #[inline]
-    fn lift(goal: &Value, hold: &Value) -> Until {
+    fn lift(goal: &Value, hold: &Value) -> Self {
         Until { met: is_true(goal), held_throughout: is_true(hold) }
     }
 
     #[inline]
-    fn combine(older: &Until, newer: &Until) -> Until {
+    fn combine(older: &Self, newer: &Self) -> Self {
+        let (near, far) = if SINCE { (newer, older) } else { (older, newer) };
         Until {
-            met: older.met | (older.held_throughout & newer.met),
-            held_throughout: older.held_throughout & newer.held_throughout,
+            met: near.met | (near.held_throughout & far.met),
+            held_throughout: near.held_throughout & far.held_throughout,
         }
     }
 
     #[inline]
-    fn finish(acc: Option<&Until>) -> Result<Value, FaultKind> {
+    fn finish(acc: Option<&Self>) -> Result<Value, FaultKind> {
         Ok(Value::Bool(acc.is_some_and(|acc| acc.met)))
     }
 }

@@ -117,6 +117,11 @@ fn declare_aggregates(p: &mut Prelude) {
     )
     .folds(Aggregate::Until);
     p.add(
+        "List<bool>.since(goal: List<bool>) -> bool",
+        "As `until`, with this list true at all indices after it.",
+    )
+    .folds(Aggregate::Since);
+    p.add(
         "List<float>.robust_until(goal: List<float>) -> float",
         "The greatest, over the indices of both lists, of the least of `goal` there and this list \
          before it. `-INFINITY` if there is no index.",
@@ -148,8 +153,8 @@ impl MonoidVisitor for Fold {
     type Output = Native;
 
     fn visit<M: Monoid>(self) -> Native {
-        use Aggregate::{RobustSince, RobustUntil, Until};
-        let takes_two = matches!(self.0, Until | RobustUntil | RobustSince);
+        use Aggregate::{RobustSince, RobustUntil, Since, Until};
+        let takes_two = matches!(self.0, Until | Since | RobustUntil | RobustSince);
         native(move |c| {
             let receiver = c.list(0)?.iter();
             let result = if takes_two {
