@@ -34,6 +34,12 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
         let (db, file) = match args.settings.open(path, theory) {
             Ok(opened) => opened,
             Err(failure) => {
+                if let (Format::Json, Some(cause)) = (args.format, &failure.message) {
+                    terminal::print(&format!(
+                        "{}\n",
+                        report::json_of_failure(&path.to_string_lossy(), cause)
+                    ))?;
+                }
                 status = failure.report();
                 continue;
             }

@@ -1,6 +1,7 @@
 //! The salsa database, and the one door to the outside world.
 
 use std::path::{Component, Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use line_index::LineIndex;
@@ -83,6 +84,9 @@ pub trait Db: salsa::Database {
     fn file(&self, path: &Path) -> SourceFile;
 
     fn theory(&self) -> &Theory;
+
+    /// Set while an edit waits for snapshots, for long work that asks no query.
+    fn pending_edit(&self) -> &Arc<AtomicBool>;
 }
 
 /// A clone is a snapshot: an edit cancels queries on it, and waits until it is dropped.
@@ -96,13 +100,15 @@ pub struct Database {
 struct World {
     theory: Theory,
     files: Box<dyn Files>,
+    pending_edit: Arc<AtomicBool>,
     /// By [`SourceFile::name`], which is how a type remembers its module.
     known: Mutex<FxHashMap<String, SourceFile>>,
 }
 
 impl Database {
     pub fn new(theory: Theory, files: impl Files + 'static) -> Database {
-        let world = World { theory, files: Box::new(files), known: Mutex::default() };
+        let (known, pending_edit) = Default::default();
+        let world = World { theory, files: Box::new(files), pending_edit, known };
         Database { storage: salsa::Storage::new(None), world: Arc::new(world) }
     }
 
@@ -134,7 +140,9 @@ impl Database {
     fn set_contents(&mut self, path: &Path, contents: Result<Arc<str>, ReadError>) -> SourceFile {
         let file = self.file_or_else(path, |_| contents.clone());
         if *file.contents(self) != contents {
+            self.world.pending_edit.store(true, Ordering::Relaxed);
             let _previous = file.set_contents(self).to(contents);
+            self.world.pending_edit.store(false, Ordering::Relaxed);
         }
         file
     }
@@ -171,6 +179,10 @@ impl Db for Database {
 
     fn theory(&self) -> &Theory {
         &self.world.theory
+    }
+
+    fn pending_edit(&self) -> &Arc<AtomicBool> {
+        &self.world.pending_edit
     }
 }
 

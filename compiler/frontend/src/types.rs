@@ -3,15 +3,17 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use lola_syntax::ast::{FieldDecl, Item, ItemKind, PayloadDecl, TypeExpr, TypeId};
+use indexmap::IndexSet;
+use lola_plan::strongly_connected;
+use lola_syntax::ast::{FieldDecl, Item, ItemKind, Name, PayloadDecl, TypeExpr, TypeId};
 use lola_theory::{Con, DataDef, DataName, Field, Style, Theory, Type, Variant, deep};
 use rustc_hash::FxHashSet;
 
-use crate::db::Db;
+use crate::db::{Db, SourceFile};
 use crate::diagnostic::{Code, Diagnostic, Place, words};
-use crate::items::{ItemRef, Kind};
+use crate::items::{ItemRef, Kind, items};
 use crate::limits;
-use crate::names::{Meaning, resolve};
+use crate::names::{Meaning, Space, declared, resolve};
 
 static NAMED_CONS: [Con; 10] = [
     Con::Bool,
@@ -71,10 +73,13 @@ fn head_of(db: &dyn Db, item: ItemRef, _key: ()) -> DataHead {
 
 /// The item that declares a struct or an enum.
 pub fn data_item(db: &dyn Db, name: &DataName) -> ItemRef {
-    let file = db.file(Path::new(name.module.as_str()));
-    let as_enum = ItemRef { file, kind: Kind::Enum, name: name.name.clone(), nth: 0 };
-    let as_struct = ItemRef { kind: Kind::Struct, ..as_enum.clone() };
-    if as_struct.tree(db).is_some() && !name.is_plain_enum { as_struct } else { as_enum }
+    type_named(db, db.file(Path::new(name.module.as_str())), name.name.clone()).clone()
+}
+
+#[salsa::tracked]
+fn type_named(db: &dyn Db, file: SourceFile, name: Name) -> ItemRef {
+    let found = declared(db, file).by_name.get(&(Space::Type, name.clone())).cloned();
+    found.unwrap_or(ItemRef { file, kind: Kind::Struct, name, nth: 0 })
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -144,12 +149,10 @@ fn lower_alias(db: &dyn Db, item: ItemRef, _key: ()) -> Alias {
         return alias;
     };
     alias.arity = generics.len();
-    let inner = aliases_within(db, &item);
-    if !inner.contains(&item) {
+    let cycle = alias_cycles(db, item.file).iter().find(|cycle| cycle.contains(&item));
+    if cycle.is_none() {
         alias.ty = lower_type(db, &item, *ty, &mut alias.diagnostics);
-    } else if inner.iter().all(|it| it.name >= item.name || !aliases_within(db, it).contains(&item))
-    {
-        // Only the first alias of a cycle reports it.
+    } else if cycle.and_then(|cycle| cycle.first()) == Some(&item) {
         let message = format!("the type alias `{}` contains itself", item.name);
         alias.diagnostics.push(
             Diagnostic::new(Code::CyclicDefinition, item.at(*ty), message)
@@ -160,16 +163,24 @@ fn lower_alias(db: &dyn Db, item: ItemRef, _key: ()) -> Alias {
     alias
 }
 
-/// The aliases that an alias mentions, directly or through others.
-fn aliases_within<'db>(db: &'db dyn Db, item: &'db ItemRef) -> FxHashSet<&'db ItemRef> {
-    let mut found = FxHashSet::default();
-    let mut pending = vec![item];
-    while let Some(item) = pending.pop() {
-        pending.extend(
-            resolve(db, item).items().filter(|it| it.kind == Kind::Alias && found.insert(*it)),
-        );
-    }
-    found
+/// The sets of aliases that contain each other, each in source order.
+#[salsa::tracked]
+fn alias_cycles(db: &dyn Db, file: SourceFile) -> Vec<IndexSet<ItemRef>> {
+    let items = items(db, file);
+    let aliases = items.iter().enumerate().filter(|(_, item)| item.kind == Kind::Alias);
+    let arcs: FxHashSet<(usize, usize)> = aliases
+        .flat_map(|(from, item)| {
+            resolve(db, item).items().filter_map(move |to| Some((from, items.get_index_of(to)?)))
+        })
+        .collect();
+    let mut cycles = strongly_connected(items.len(), arcs.iter().copied());
+    cycles.retain(|members| members.len() > 1 || arcs.contains(&(members[0], members[0])));
+    cycles.iter_mut().for_each(|members| members.sort_unstable());
+    cycles.sort_unstable();
+    cycles
+        .iter()
+        .map(|members| members.iter().map(|index| items[*index].clone()).collect())
+        .collect()
 }
 
 /// The struct, enum or built-in type that an alias stands for. Other meanings stay as they are.

@@ -260,14 +260,13 @@ pub struct TypeTable(pub FxHashMap<Arc<DataName>, Arc<DataDef>>);
 impl TypeTable {
     /// Whether a value of `ty` can hold a closure somewhere inside.
     pub fn may_hold_function(&self, ty: &Type) -> bool {
-        let mut seen: Vec<&DataName> = Vec::new();
+        let mut seen = rustc_hash::FxHashSet::default();
         let mut pending = vec![ty];
         while let Some(ty) = pending.pop() {
             pending.extend(ty.args());
             match ty.con() {
                 Some(Con::Fn) => return true,
-                Some(Con::Data(name)) if !seen.contains(&&**name) => {
-                    seen.push(name);
+                Some(Con::Data(name)) if seen.insert(name) => {
                     let variants = self.0.get(name).into_iter().flat_map(|def| &def.variants);
                     pending.extend(variants.flat_map(|v| &v.fields).map(|field| &field.ty));
                 }

@@ -32,7 +32,8 @@ impl<'db> Expander<'db> {
         self.make_static(Form::Lambda { item, generics, expr, captures }, ty, frame.origin)
     }
 
-    pub(super) fn to_code(&mut self, value: Val, at: At) -> ExprId {
+    /// Turns a value into code for the plan.
+    pub(super) fn residualise(&mut self, value: Val, at: At) -> ExprId {
         let index = match value {
             Val::Expr(id) => return id,
             Val::Static(index) => index,
@@ -44,13 +45,13 @@ impl<'db> Expander<'db> {
         let code = deep(|| match (form, ty.as_function()) {
             (Form::Data(op, parts), _) => {
                 let parts: Vec<ExprId> =
-                    parts.into_iter().map(|part| self.to_code(part, at)).collect();
+                    parts.into_iter().map(|part| self.residualise(part, at)).collect();
                 self.op(op, &parts, ty.clone(), at)
             }
             (_, Some((params, result))) => {
                 let call = |this: &mut Self, args: &[(Val, At)]| {
                     let value = this.apply(value, args, result.clone(), at);
-                    this.to_code(value, at)
+                    this.residualise(value, at)
                 };
                 self.closure(params, call, at)
             }
@@ -89,7 +90,7 @@ impl<'db> Expander<'db> {
             Val::Static(index) => index,
             Val::Expr(closure) => {
                 let mut operands = vec![closure];
-                operands.extend(self.to_codes(args));
+                operands.extend(self.residualise_all(args));
                 return Val::Expr(self.op(Op::Apply, &operands, result, at));
             }
         };
@@ -127,8 +128,8 @@ impl<'db> Expander<'db> {
         }
     }
 
-    pub(super) fn to_codes(&mut self, args: &[(Val, At)]) -> Vec<ExprId> {
-        args.iter().map(|(arg, at)| self.to_code(*arg, *at)).collect()
+    pub(super) fn residualise_all(&mut self, args: &[(Val, At)]) -> Vec<ExprId> {
+        args.iter().map(|(arg, at)| self.residualise(*arg, *at)).collect()
     }
 
     fn inline(&mut self, frame: &mut Frame<'db>, expr: ast::ExprId, at: At) -> Val {
@@ -155,7 +156,7 @@ impl<'db> Expander<'db> {
         let names = function.params.iter().map(|param| param.name);
         if body.is_recursive {
             let (id, operands) =
-                (self.recursive_function(frame, function, at), self.to_codes(args));
+                (self.recursive_function(frame, function, at), self.residualise_all(args));
             return Val::Expr(self.op(Op::Call(id), &operands, result, at));
         }
         let key = (
@@ -231,7 +232,7 @@ impl<'db> Expander<'db> {
             simplifier_of(self.db, function).filter(|_| !self.simplifying.contains(function));
         let Some(body) = rule.and_then(|rule| self.body(&rule)) else { return value };
         let ItemKind::Simplify { params, body: rule, .. } = &body.tree.kind else { return value };
-        let (call, args) = (self.to_code(value, at), self.to_codes(args));
+        let (call, args) = (self.residualise(value, at), self.residualise_all(args));
         self.simplified.insert((function.clone(), generics.clone()));
         self.simplifying.push(function.clone());
         let ruled = self.with_rule(call, &args, at, |this, known| {

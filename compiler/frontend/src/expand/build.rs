@@ -82,7 +82,7 @@ impl Expander<'_> {
         if self.holds_function(&ty) || (calls_functions && self.open_functions > 0) {
             return id;
         }
-        let Ok(value) = self.evaluator.constant(&self.out.plan, id) else { return id };
+        let Ok(value) = self.evaluate(id) else { return id };
         // Constants are kept, so their size counts as work.
         let size = match &value {
             Value::String(text) => text.len() / 8,

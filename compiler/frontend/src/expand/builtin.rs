@@ -49,7 +49,7 @@ impl Expander<'_> {
         {
             return self.run(*monitor, *list, result, at);
         }
-        let args = self.to_codes(args);
+        let args = self.residualise_all(args);
         if args.iter().any(|arg| is_broken(self.out.plan.exprs.ty(*arg))) {
             return self.error();
         }

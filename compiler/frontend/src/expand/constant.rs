@@ -35,6 +35,17 @@ impl Expander<'_> {
         self.literal(value, ty)
     }
 
+    /// An edit cuts an endless function short. That result means nothing and must not be kept, so
+    /// this then waits for the cancellation, which follows at once.
+    pub(super) fn evaluate(&mut self, id: ExprId) -> Result<Value, lola_eval::Fault> {
+        let result = self.evaluator.constant(&self.out.plan, id);
+        while self.db.pending_edit().load(std::sync::atomic::Ordering::Relaxed) {
+            self.db.unwind_if_revision_cancelled();
+            std::thread::yield_now();
+        }
+        result
+    }
+
     pub(super) fn constant_item(&mut self, item: &ItemRef, generics: Vec<Type>, at: At) -> Val {
         let key = (item.clone(), generics);
         match self.constants.get(&key) {
@@ -87,7 +98,7 @@ impl Expander<'_> {
         if self.value_of(id).is_some() || self.holds_function(&ty) {
             return Some(value);
         }
-        match self.evaluator.constant(&self.out.plan, id) {
+        match self.evaluate(id) {
             Ok(value) => Some(Val::Expr(self.literal(value, ty))),
             Err(fault) => {
                 let message = format!("cannot work out {what}: {}", fault.message);

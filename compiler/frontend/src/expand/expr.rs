@@ -34,7 +34,7 @@ impl<'db> Expander<'db> {
     /// Evaluates to code for the plan.
     pub(super) fn code(&mut self, frame: &mut Frame<'db>, id: ast::ExprId) -> ExprId {
         let value = self.eval(frame, id);
-        self.to_code(value, frame.at(id))
+        self.residualise(value, frame.at(id))
     }
 
     fn eval_all(&mut self, frame: &mut Frame<'db>, ids: &[ast::ExprId]) -> Vec<(Val, At)> {
@@ -247,7 +247,7 @@ impl<'db> Expander<'db> {
         if parts.iter().any(|part| matches!(part, Val::Static(_))) && !self.is_sum(&ty) {
             return self.make_static(Form::Data(op, parts), ty, None);
         }
-        let parts: Vec<ExprId> = parts.into_iter().map(|part| self.to_code(part, at)).collect();
+        let parts: Vec<ExprId> = parts.into_iter().map(|part| self.residualise(part, at)).collect();
         Val::Expr(self.op(op, &parts, ty, at))
     }
 

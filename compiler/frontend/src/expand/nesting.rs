@@ -109,7 +109,7 @@ impl<'db> Expander<'db> {
         result: Type,
         at: At,
     ) -> ExprId {
-        let list = self.to_code(list.0, list.1);
+        let list = self.residualise(list.0, list.1);
         let ty = self.type_of(monitor.0);
         let (Some(function), Some(([element], each))) = (
             self.demand_constant(monitor.0, monitor.1, "the monitor given to `run`"),
@@ -123,7 +123,7 @@ impl<'db> Expander<'db> {
             self.out.plan.nested.push(Nested { input, output: input });
             let argument = Val::Expr(self.read(input, 0, None, at));
             let value = self.apply(function, &[(argument, monitor.1)], each.clone(), monitor.1);
-            let code = self.to_code(value, monitor.1);
+            let code = self.residualise(value, monitor.1);
             let output = self.stream_of(code, monitor.1);
             self.out.plan.nested[index].output = output;
             self.unexplored.push(output);

@@ -52,7 +52,7 @@ impl<'db> Expander<'db> {
         let last = last.or_else(|| conditional.pop().map(|(_, body)| Val::Expr(body)));
         let last = last.unwrap_or_else(|| self.broken());
         conditional.into_iter().rev().fold(last, |otherwise, (test, body)| {
-            let otherwise = self.to_code(otherwise, at);
+            let otherwise = self.residualise(otherwise, at);
             Val::Expr(self.choice(test, body, otherwise, at))
         })
     }
@@ -98,7 +98,7 @@ impl<'db> Expander<'db> {
                 return self.test_parts(frame, value, tag, &parts, &ty, at);
             }
         };
-        let operands = [self.to_code(value, at), self.to_code(wanted, at)];
+        let operands = [self.residualise(value, at), self.residualise(wanted, at)];
         self.op(Op::Equal, &operands, Type::BOOL, at)
     }
 
@@ -147,7 +147,8 @@ impl<'db> Expander<'db> {
                 let merged = match (chosen.get(&name), self.truth_of(test)) {
                     (Some(later), Some(false)) => *later,
                     (Some(later), None) => {
-                        let (bound, later) = (self.to_code(bound, at), self.to_code(*later, at));
+                        let (bound, later) =
+                            (self.residualise(bound, at), self.residualise(*later, at));
                         Val::Expr(self.choice(test, bound, later, at))
                     }
                     _ => bound,
@@ -176,7 +177,7 @@ impl<'db> Expander<'db> {
             return self.truth(true);
         }
         let op = if ty.con() == Some(&Con::Option) { Op::IsSome } else { Op::Is(tag) };
-        let value = self.to_code(value, at);
+        let value = self.residualise(value, at);
         self.op(op, &[value], Type::BOOL, at)
     }
 

@@ -36,6 +36,11 @@ impl<'db> Expander<'db> {
                             scheme.generics.iter().map(|it| it.bounds.default_type()).collect(),
                         );
                     }
+                    if choices.is_empty() {
+                        let at = Frame::new(body, Vec::new(), None).at(Node::Item);
+                        let site = self.site(at.location);
+                        self.out.plan.unused_simplifiers.push((function.name.to_string(), site));
+                    }
                     for generics in choices {
                         self.simplifier_check(&function, body, generics);
                     }
@@ -134,7 +139,7 @@ impl<'db> Expander<'db> {
         }
         self.simplifying.push(function.clone());
         let call = self.call(callee, callable, &generics, &args, result.clone(), at);
-        let (call, claim) = (self.to_code(call, at), self.code(&mut frame, *body));
+        let (call, claim) = (self.residualise(call, at), self.code(&mut frame, *body));
         self.simplifying.pop();
 
         let claimed = self.own_stream(

@@ -64,7 +64,7 @@ impl Resolver<'_> {
         if let Some(help) = self.misplaced(name, spaces) {
             return problem.help(help);
         }
-        let problem = problem.suggest(name, self.candidates(spaces));
+        let problem = problem.suggest(name, self.candidates(name, spaces));
         match spaces {
             [Space::Variant, ..] => problem.note(
                 "in a pattern, a capitalised name is a variant or a constant, never a new name",
@@ -109,12 +109,13 @@ impl Resolver<'_> {
         }
     }
 
-    fn candidates(&self, spaces: &[Space]) -> Vec<&str> {
-        let mut names: Vec<&str> = spaces.iter().flat_map(|it| self.scope.names_in(*it)).collect();
+    fn candidates(&self, name: &str, spaces: &[Space]) -> Vec<&str> {
+        let mut names: Vec<&str> =
+            spaces.iter().flat_map(|it| self.scope.names_like(*it, name)).collect();
         let theory = self.db.theory();
         if spaces.contains(&Space::Value) {
             names.extend(self.locals.iter().map(|local| self.tree[*local].as_str()));
-            names.extend(self.scope.names_in(Space::Variant));
+            names.extend(self.scope.names_like(Space::Variant, name));
             let prelude = theory.builtins().filter(|(_, it)| it.owner == Owner::Prelude);
             names.extend(prelude.map(|(_, builtin)| builtin.name.as_str()));
             names.extend(["Some", "None"]);

@@ -82,6 +82,8 @@ pub struct Binding {
 pub struct Scope {
     /// More than one binding makes a name ambiguous.
     pub names: FxHashMap<(Space, Name), Vec<Binding>>,
+    /// Each name with its [`letters`].
+    spellings: Vec<(u64, Space, Name)>,
     /// What each `use` brings: the name there, and its meaning (the module, for a `*`).
     pub imported: Vec<(Place, Meaning)>,
     /// A broken `*` import may have hidden any name.
@@ -96,9 +98,29 @@ impl Scope {
         self.names.get(&(space, name.clone())).map_or(&[], Vec::as_slice)
     }
 
+    /// The few names that `name` may be a slip for. A file can have thousands of names and as many
+    /// mistakes, so only these are compared with it closely.
+    pub fn names_like(&self, space: Space, name: &str) -> Vec<&str> {
+        const MOST: usize = 32;
+        let wanted = letters(name);
+        let in_space = self.spellings.iter().filter(|it| it.1 == space);
+        let mut near: Vec<(u32, &Name)> =
+            in_space.map(|(letters, _, name)| ((letters ^ wanted).count_ones(), name)).collect();
+        if near.len() > MOST {
+            near.select_nth_unstable_by_key(MOST, |(distance, _)| *distance);
+            near.truncate(MOST);
+        }
+        near.into_iter().map(|(_, name)| name.as_str()).collect()
+    }
+
     pub fn names_in(&self, space: Space) -> impl Iterator<Item = &str> {
         self.names.keys().filter(move |key| key.0 == space).map(|key| key.1.as_str())
     }
+}
+
+/// The set of a name's letters, roughly. A slip changes it little.
+fn letters(name: &str) -> u64 {
+    name.bytes().fold(0, |set, byte| set | 1 << (byte.to_ascii_lowercase().wrapping_sub(b'0') % 64))
 }
 
 #[salsa::tracked]
@@ -118,6 +140,9 @@ pub fn scope(db: &dyn Db, file: SourceFile) -> Scope {
         }
     }
     builder.bind_globs();
+    let names = builder.scope.names.keys();
+    builder.scope.spellings =
+        names.map(|(space, name)| (letters(name), *space, name.clone())).collect();
     builder.scope
 }
 

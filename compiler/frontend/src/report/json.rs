@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use super::role_name;
 use crate::db::{Db, SourceFile};
-use crate::diagnostic::{Diagnostic, Location};
+use crate::diagnostic::{Code, Diagnostic, Location};
 use crate::{StreamResources, analyse};
 
 /// With errors there are no figures: `latency` and `back_reference` are left out.
@@ -37,6 +37,19 @@ pub fn json(db: &dyn Db, file: SourceFile) -> Value {
         "memory_depends_on": resources.dependencies(),
         "streams": resources.streams.iter().map(stream).collect::<Value>(),
     })
+}
+
+/// For a file that could not be read, or whose constants could not be set.
+pub fn json_of_failure(file: &str, cause: &str) -> Value {
+    let problem = json!({
+        "code": Code::UnknownName.name(),
+        "severity": "error",
+        "message": cause,
+        "file": file,
+        "line": 1,
+        "column": 1,
+    });
+    json!({ "file": file, "diagnostics": [problem], "streams": [] })
 }
 
 fn diagnostic(db: &dyn Db, diagnostic: &Diagnostic) -> Value {

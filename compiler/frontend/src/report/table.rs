@@ -101,10 +101,12 @@ fn describe_bytes(bytes: i64) -> String {
 }
 
 fn total(amounts: impl Iterator<Item = Result<i64, Growth>>) -> Result<i64, Growth> {
-    amounts.fold(Ok(0), |sum, amount| match (sum, amount) {
-        (Ok(sum), Ok(amount)) => Ok(i64::saturating_add(sum, amount)),
-        _ => sum.max(amount),
-    })
+    let (mut sum, mut growth) = (0_i64, None);
+    for amount in amounts {
+        sum = sum.saturating_add(amount.unwrap_or(0));
+        growth = growth.max(amount.err());
+    }
+    growth.map_or(Ok(sum), Err)
 }
 
 fn align(rows: &[[String; 6]]) -> String {

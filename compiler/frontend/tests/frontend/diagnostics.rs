@@ -199,6 +199,10 @@ fn a_fix_gives_a_correct_specification() {
 #[test]
 fn one_mistake_gives_one_error() {
     for (source, code) in [
+        (
+            "enum A { X { n: int, m: int }, Y }\nstruct A { k: int }\noutput a = match (X { n: 1, m: 2 }) { X { m, .. } => m, Y => 0 }",
+            "duplicate-name",
+        ),
         ("output a = nope\noutput b = a.len() + 1\noutput c = a && b[1, a]", "unknown-name"),
         (
             "input p: Pointt\noutput a = p.x + p.y\noutput b = match p { (x, y) => x }",

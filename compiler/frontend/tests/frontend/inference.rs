@@ -95,6 +95,16 @@ fn alternatives_bind_the_same_names() {
 }
 
 #[test]
+fn a_function_deep_inside_a_type_forbids_comparing_it() {
+    let source = "use inner::Hook\nenum A { End, Next(B) }\nstruct B { a: A, hooks: List<Hook> }\noutput it = End == End\n//- inner.lola\n";
+    assert_type(&format!("{source}struct Hook {{ id: int }}"), "bool");
+    assert_eq!(
+        errors(&format!("{source}struct Hook {{ call: fn() -> int }}")),
+        [("type-mismatch", 4)]
+    );
+}
+
+#[test]
 fn times_and_durations_mix() {
     let with = |line: &str| format!("input t: time\ninput d: duration\ninput n: int\n{line}");
     for (expr, ty) in [
