@@ -42,6 +42,9 @@ impl Timeline {
         for column in members.clone() {
             self.progress[column].settled.clear();
             self.machine.columns[column].fill(self.fresh.clone(), State::Pending);
+            if let Rule::Per(index) = program.nodes[column].rule {
+                self.splitters[index].next = self.fresh.start;
+            }
             if self.machine.ended {
                 cells.start = cells.start.min(self.first_pending(column));
             }
@@ -76,7 +79,7 @@ impl Timeline {
     ) {
         let node = &program.nodes[column];
         let fresh = self.fresh.clone();
-        if let Rule::Window(_) = node.rule {
+        if let Rule::Window(_) | Rule::Per(_) = node.rule {
             self.wake(program, column, 0, fresh.clone(), |_| false);
         } else if self.machine.ended || self.progress[column].first_pending == fresh.start {
             return;
@@ -103,10 +106,9 @@ impl Timeline {
         }
         match &program.nodes[column].rule {
             Rule::Formula(formula) => formula.evaluate(&mut self.machine, instant),
-            Rule::Window(index) => {
-                self.windows[*index].open(&mut self.machine, instant..instant + 1)
-            }
-            Rule::Input => false,
+            Rule::Window(index) => self.windows[*index].open(&mut self.machine, instant),
+            // A `per` takes each event as soon as it is woken by the key.
+            Rule::Per(_) | Rule::Input => false,
         }
     }
 
@@ -152,14 +154,23 @@ impl Timeline {
                 }
             }
             Rule::Window(index) => self.wake_window(*index, reader, cells),
+            Rule::Per(index) => self.wake_per(program, *index),
             Rule::Input => {}
         }
     }
 
+    /// The key of a `per` does not look ahead, so in a cycle none of its older cells is pending.
+    #[inline(never)]
+    fn wake_per(&mut self, program: &Program, index: usize) {
+        let rule = &program.pers[index];
+        let settled = &mut |instant| self.worklist.push((rule.column, instant..instant + 1));
+        self.revisits += self.splitters[index].catch_up(rule, &mut self.machine, settled);
+    }
+
     fn wake_window(&mut self, index: usize, column: ColumnId, cells: Range<i64>) {
         let (window, own) = (&mut self.windows[index], &mut self.progress[column]);
-        window.observe(&self.machine, cells.clone(), own.first_pending);
-        self.revisits += window.wake(&mut self.machine, cells, &mut |settled: Range<i64>| {
+        let (machine, first_pending) = (&mut self.machine, own.first_pending);
+        self.revisits += window.take_change(machine, cells, first_pending, &mut |settled| {
             if settled.start < self.fresh.start {
                 own.record(settled.start..settled.end.min(self.fresh.start));
             }

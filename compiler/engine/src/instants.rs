@@ -140,6 +140,13 @@ impl InstantSet {
         }
     }
 
+    /// Empties the set. No member may be assigned before `instant` later.
+    #[inline]
+    pub fn restart(&mut self, instant: i64) {
+        self.base = instant.max(0) & !63;
+        self.levels.iter_mut().for_each(Vec::clear);
+    }
+
     pub fn words_held(&self) -> usize {
         self.levels[0].capacity()
     }

@@ -5,9 +5,12 @@
 
 mod clock;
 mod cycle;
+mod holdup;
 mod instants;
 mod layout;
 mod monitor;
+mod nested;
+mod parts;
 mod program;
 mod replay;
 mod report;
@@ -16,6 +19,7 @@ mod timeline;
 mod window;
 
 pub use clock::{ClockFault, Reversal};
+pub use holdup::Holdup;
 pub use lola_eval::Fault;
 pub use monitor::{Halt, Monitor, Options, Report, StreamFault, Undecided};
 pub use report::{Cells, Firing, Step, Verdict};

@@ -9,11 +9,12 @@ use lola_plan::{Plan, StreamId};
 use lola_theory::{Batch, Stop};
 
 use crate::instants::NEVER;
+use crate::nested::NestedMonitors;
 use crate::program::{Library, Program};
 use crate::replay::Checkpoint;
 use crate::report::{Finding, find_settled};
 use crate::timeline::Timeline;
-use crate::{Cells, ClockFault, Step};
+use crate::{Cells, ClockFault, Holdup, Step};
 
 /// Fewer events than this are not worth a checkpoint.
 const MIN_TENTATIVE_STEP: usize = 8;
@@ -82,7 +83,9 @@ impl Monitor {
     pub fn new(plan: Arc<Plan>, options: Options) -> Monitor {
         let mut library = Library::default();
         let program = Program::new(&plan, &options, &mut library);
+        let monitors = NestedMonitors::new(&plan, &mut library);
         let mut machine = Machine::new(Vec::new(), library.functions, options.interrupt);
+        machine.monitors = Some(Arc::new(monitors));
         let mut timeline = Timeline::inside(&program, &machine);
         machine.swap_accounts(&mut timeline.machine);
         Monitor {
@@ -101,6 +104,24 @@ impl Monitor {
     pub fn passing_faults(mut self) -> Monitor {
         Arc::get_mut(&mut self.program).expect("the monitor is new").watched.clear();
         self
+    }
+
+    /// For a debugger: what the monitor's formulas run on, with the functions that they call.
+    pub fn into_machine(self) -> Machine {
+        self.timeline.machine
+    }
+
+    /// For a debugger: lets the clock reach `time` with no event, as it does in a part of a `per`.
+    pub fn pass_time<E>(
+        &mut self,
+        time: i64,
+        mut sink: impl FnMut(&Step<'_>) -> Result<(), E>,
+    ) -> Result<(), Halt<E>> {
+        self.checkpoint = None;
+        self.timeline.machine.time = self.timeline.machine.time.max(time);
+        self.timeline.admit(&self.program, 0);
+        self.gather();
+        self.deliver(&mut sink)
     }
 
     /// Reads `batch` in steps, and calls `sink` after each. The trace must not have ended.
@@ -193,7 +214,8 @@ impl Monitor {
             self.gather();
             return true;
         }
-        if events.len() < MIN_TENTATIVE_STEP {
+        // A checkpoint would copy every part.
+        if events.len() < MIN_TENTATIVE_STEP || !program.pers.is_empty() {
             return false;
         }
 
@@ -304,6 +326,18 @@ impl Monitor {
     pub fn incomplete_rows(&self) -> Range<u64> {
         let end = if self.program.report == Report::Rows { self.timeline.machine.len } else { 0 };
         self.before_fault(self.timeline.rows.end..end)
+    }
+
+    /// The part of a `per` that the first incomplete row waits for, if any. The search can cost as
+    /// much as there are pending cells.
+    pub fn holdup(&self) -> Option<Holdup> {
+        let is_waiting = !self.program.pers.is_empty() && !self.incomplete_rows().is_empty();
+        is_waiting.then(|| self.timeline.holdup(&self.program)).flatten()
+    }
+
+    /// How many parts of `per`s have started and not ended, leaving out those inside others.
+    pub fn live_parts(&self) -> usize {
+        self.timeline.splitters.iter().map(|splitter| splitter.parts.live()).sum()
     }
 
     /// The cells of an observed stream. Those of the incomplete rows can be read.

@@ -4,11 +4,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use lola_eval::{ColumnId, Compiler, Formula, Functions};
-use lola_plan::{Definition, Direction, Graph, Plan, Role, Stream, StreamId};
-use lola_theory::{Aggregate, Con, Repr, Type};
+use lola_plan::{Definition, Direction, Graph, Per, Plan, Role, Stream, StreamId};
+use lola_theory::{Aggregate, Con, Repr, Type, deep};
 
 use crate::clock::ClockRule;
 use crate::layout::Layout;
+use crate::parts::PerRule;
 use crate::window::WindowRule;
 use crate::{Options, Report};
 
@@ -19,6 +20,10 @@ const MAX_HEAVY_STEP: usize = 64;
 const STEP_CELLS: usize = 1 << 19;
 const STEP_BOXED_CELLS: usize = 1 << 13;
 const STEP_LIST_ELEMENTS: usize = 1 << 17;
+/// The length that a list over a window of time is taken to have.
+const TIMED_LIST: usize = 1 << 13;
+/// A part takes one event at a time, and makes room for this many.
+const PART_SLACK: usize = 8;
 
 pub(crate) struct Program {
     pub plan: Arc<Plan>,
@@ -26,11 +31,16 @@ pub(crate) struct Program {
     /// One for each column.
     pub nodes: Vec<Node>,
     pub windows: Vec<WindowRule>,
+    pub pers: Vec<PerRule>,
     pub tasks: Vec<Task>,
     /// The column of times, which is filled like an input's.
     pub clock: Option<ColumnId>,
     /// Where the times come from, unless that is an enclosing trace.
     pub clock_rule: Option<ClockRule>,
+    /// In a part whose body waits: the column of its events' instants in the enclosing trace.
+    pub origin: Option<ColumnId>,
+    /// The streams that are filled from outside: inputs, and the clock.
+    pub given: Vec<(StreamId, ColumnId)>,
     /// Positions in a batch, and the columns that they fill.
     pub inputs: Vec<(usize, ColumnId)>,
     pub observed: Vec<ColumnId>,
@@ -50,7 +60,7 @@ pub(crate) struct Node {
     pub repr: Repr,
     /// Whether each cell is settled by the event at its own instant, with nothing to track.
     pub is_prompt: bool,
-    /// Sources and offsets. A window has one entry for each source, with its lowest offset.
+    /// Sources and offsets. A window has one entry for each source, whose offset means nothing.
     pub reads: Vec<(ColumnId, i64)>,
     /// The reverse of `reads`, within this node's cycle.
     pub cycle_readers: Vec<(ColumnId, i64)>,
@@ -61,6 +71,8 @@ pub(crate) enum Rule {
     Formula(Formula),
     /// An index into the windows.
     Window(usize),
+    /// An index into the `per`s.
+    Per(usize),
 }
 
 pub(crate) enum Task {
@@ -80,6 +92,8 @@ pub(crate) enum Task {
 #[derive(Default)]
 pub(crate) struct Library {
     pub functions: Functions,
+    /// Nested monitors that compiled code can run.
+    pub monitors: Vec<u32>,
 }
 
 /// What a program is to compute.
@@ -111,6 +125,24 @@ impl Program {
         program
     }
 
+    /// The program of a nested monitor.
+    pub fn of_list(plan: &Arc<Plan>, output: StreamId, library: &mut Library) -> Program {
+        let goal = Goal { observed: &[output], triggers: &[], report: Report::Rows, clock: None };
+        Program::build(plan, &goal, library)
+    }
+
+    fn of_part(plan: &Arc<Plan>, per: &Per, library: &mut Library) -> Program {
+        let clock = plan.clock.filter(|clock| per.inputs.contains(clock));
+        let goal = Goal { observed: &[per.body], triggers: &[], report: Report::Triggers, clock };
+        let mut program = deep(|| Program::build(plan, &goal, library));
+        program.max_step = PART_SLACK;
+        if per.looks_ahead {
+            program.origin = Some(program.nodes.len());
+            program.nodes.push(Node::new(Rule::Input, Repr::Int, Vec::new()));
+        }
+        program
+    }
+
     fn build(plan: &Arc<Plan>, goal: &Goal<'_>, library: &mut Library) -> Program {
         let watched = [goal.observed, goal.triggers].concat();
         let roots = watched.iter().copied().chain(goal.clock);
@@ -122,14 +154,19 @@ impl Program {
         let layout = Layout::new(plan, &graph, &watched, goal.clock);
         let clock = goal.clock.map(|clock| layout.stored(clock));
 
-        let mut compiler = Compiler::new(plan, &layout.sources);
-        let mut windows = Vec::new();
-        let mut nodes: Vec<Node> = (0..layout.streams.len())
-            .map(|column| Node::new(plan, &layout, column, clock, &mut compiler, &mut windows))
-            .collect();
+        let compiler = Compiler::new(plan, &layout.sources);
+        let (windows, pers) = Default::default();
+        let mut rules = Rules { plan, layout: &layout, clock, compiler, library, windows, pers };
+        let mut nodes: Vec<Node> = (0..layout.streams.len()).map(|it| rules.node(it)).collect();
+        let Rules { mut compiler, library, windows, pers, .. } = rules;
         compiler.link(&mut library.functions);
-        let sums = windows.iter().any(WindowRule::can_fault);
+        library.monitors.extend(compiler.monitors());
+        let can_fault = compiler.can_fault()
+            || windows.iter().any(WindowRule::can_fault)
+            || pers.iter().any(|per| per.program.can_fault);
 
+        let columns = layout.streams.iter().copied().zip(0..);
+        let given = columns.filter(|(_, it)| matches!(nodes[*it].rule, Rule::Input)).collect();
         let heavy = layout.streams.iter().any(|stream| is_heavy(&plan[*stream]));
 
         let stored = |streams: &[StreamId]| streams.iter().map(|it| layout.stored(*it)).collect();
@@ -142,54 +179,89 @@ impl Program {
             tasks,
             clock,
             clock_rule: None,
+            origin: None,
+            given,
             inputs: inputs.filter_map(|(at, input)| Some((at, layout.column(*input)?))).collect(),
             lagging: observed.iter().copied().filter(|it| !nodes[*it].is_prompt).collect(),
             observed,
             triggers: stored(goal.triggers),
             watched: watched.iter().map(|stream| (*stream, layout.stored(*stream))).collect(),
             trigger_latency: latencies.try_fold(0, |most, latency| Some(latency?.max(most))),
-            can_fault: compiler.can_fault() || sums,
+            can_fault,
             max_step: max_step(&nodes, &windows).min(if heavy { MAX_HEAVY_STEP } else { MAX_STEP }),
             nodes,
             windows,
+            pers,
             plan: plan.clone(),
         }
     }
 }
 
 impl Node {
-    fn new(
-        plan: &Plan,
-        layout: &Layout,
-        column: ColumnId,
-        clock: Option<ColumnId>,
-        compiler: &mut Compiler<'_>,
-        windows: &mut Vec<WindowRule>,
-    ) -> Node {
+    fn new(rule: Rule, repr: Repr, reads: Vec<(ColumnId, i64)>) -> Node {
+        let is_prompt = matches!(rule, Rule::Input);
+        Node { rule, repr, is_prompt, reads, cycle_readers: Vec::new() }
+    }
+}
+
+/// Turns definitions into rules.
+struct Rules<'a> {
+    plan: &'a Arc<Plan>,
+    layout: &'a Layout,
+    clock: Option<ColumnId>,
+    compiler: Compiler<'a>,
+    library: &'a mut Library,
+    windows: Vec<WindowRule>,
+    pers: Vec<PerRule>,
+}
+
+impl Rules<'_> {
+    fn node(&mut self, column: ColumnId) -> Node {
+        let (plan, layout) = (self.plan, self.layout);
         let stream = &plan[layout.streams[column]];
         let mut reads: Vec<_> = layout.reads(column).collect();
         let rule = match &stream.definition {
-            _ if Some(column) == clock => Rule::Input,
+            _ if Some(column) == self.clock => Rule::Input,
             Definition::Input => Rule::Input,
-            Definition::Per(_) => todo!(),
-            Definition::Expr(body) => Rule::Formula(compiler.formula(*body, column)),
+            Definition::Expr(body) => Rule::Formula(self.compiler.formula(*body, column)),
             Definition::Window(window) => {
-                reads.retain(|(_, offset)| *offset == window.from);
-                windows.push(WindowRule {
+                reads.retain(|(source, _)| Some(*source) != self.clock);
+                reads.dedup_by_key(|(source, _)| *source);
+                self.windows.push(WindowRule {
                     column,
                     goal: layout.stored(window.source),
                     hold: window.hold.map(|hold| layout.stored(hold)),
+                    // Bounds of 0 mean this event in either unit.
+                    clock: self
+                        .clock
+                        .filter(|_| window.is_timed && (window.from, window.to) != (0, 0)),
                     from: window.from,
                     to: window.to,
                     aggregate: window.aggregate,
                     element: plan[window.source].ty.repr(),
                     site: stream.site,
                 });
-                Rule::Window(windows.len() - 1)
+                Rule::Window(self.windows.len() - 1)
+            }
+            Definition::Per(per) => {
+                let program = Program::of_part(plan, per, self.library);
+                self.pers.push(PerRule {
+                    stream: layout.streams[column],
+                    column,
+                    key: layout.stored(per.key),
+                    ending: per.ending.map(|ending| layout.stored(ending)),
+                    clock: program.clock.and(self.clock),
+                    inputs: program
+                        .given
+                        .iter()
+                        .map(|(it, to)| (layout.stored(*it), *to))
+                        .collect(),
+                    program,
+                });
+                Rule::Per(self.pers.len() - 1)
             }
         };
-        let is_prompt = matches!(rule, Rule::Input);
-        Node { rule, repr: stream.ty.repr(), is_prompt, reads, cycle_readers: Vec::new() }
+        Node::new(rule, stream.ty.repr(), reads)
     }
 }
 
@@ -243,7 +315,8 @@ fn is_heavy(stream: &Stream) -> bool {
 fn max_step(nodes: &[Node], windows: &[WindowRule]) -> usize {
     let boxed = nodes.iter().filter(|node| node.repr == Repr::Boxed).count();
     let lists = windows.iter().filter(|window| window.aggregate.is_none());
-    let elements = lists.fold(0, |sum: usize, window| sum.saturating_add(window.width() as usize));
+    let length = |it: &WindowRule| it.clock.map_or_else(|| it.width() as usize, |_| TIMED_LIST);
+    let elements = lists.map(length).fold(0, usize::saturating_add);
     let limits =
         [(STEP_CELLS, nodes.len()), (STEP_BOXED_CELLS, boxed), (STEP_LIST_ELEMENTS, elements)];
     let events = limits.into_iter().map(|(limit, each_event)| limit / each_event.max(1));

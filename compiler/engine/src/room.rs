@@ -1,7 +1,7 @@
 //! Sizing the columns. Nothing is forgotten until some column runs out of room.
 
 use crate::Report;
-use crate::program::Program;
+use crate::program::{Program, Rule};
 use crate::timeline::Timeline;
 
 /// Room made beyond a short step, so that housekeeping is rare event by event.
@@ -10,29 +10,52 @@ const SLACK: usize = 128;
 const MAX_EVENTS_BETWEEN: i64 = 4096;
 
 impl Timeline {
-    /// Forgets what no reader can need, and makes room for `events` more.
-    #[inline(never)]
-    pub(crate) fn make_room(&mut self, program: &Program, events: usize) {
+    /// Finds the oldest cell of each column that a reader or a report can need.
+    #[inline]
+    pub(crate) fn find_needs(&mut self, program: &Program) {
         let len = self.machine.len;
         for progress in &mut self.progress {
             progress.oldest_needed = progress.first_pending.min(len);
         }
-        for (column, node) in program.nodes.iter().enumerate() {
-            let first_pending = self.first_pending(column);
-            for (source, offset) in &node.reads {
-                self.progress[*source].need((first_pending + offset).max(0));
-            }
-        }
         if program.report == Report::Rows {
             program.observed.iter().for_each(|column| self.progress[*column].need(self.rows.end));
         }
-        if let Some(clock) = program.clock {
+        for label in program.clock.into_iter().chain(program.origin) {
             for column in program.observed.iter().chain(&program.triggers) {
                 let reported = self.progress[*column].oldest_needed;
-                self.progress[clock].need(reported);
+                self.progress[label].need(reported);
             }
         }
+        for (column, node) in program.nodes.iter().enumerate() {
+            let first_pending = self.first_pending(column);
+            match node.rule {
+                Rule::Input => {}
+                Rule::Formula(_) => {
+                    for (source, offset) in &node.reads {
+                        self.progress[*source].need((first_pending + offset).max(0));
+                    }
+                }
+                Rule::Window(index) => {
+                    let oldest = self.windows[index].oldest_source(first_pending, &self.machine);
+                    node.reads.iter().for_each(|(source, _)| self.progress[*source].need(oldest));
+                    if let Some(clock) = program.windows[index].clock {
+                        self.progress[clock].need(oldest.min(first_pending));
+                    }
+                }
+                // To say which key holds up a row.
+                Rule::Per(index) if program.report == Report::Rows => {
+                    self.progress[program.pers[index].key].need(first_pending);
+                }
+                Rule::Per(_) => {}
+            }
+        }
+    }
 
+    /// Forgets what no reader can need, and makes room for `events` more.
+    #[inline(never)]
+    pub(crate) fn make_room(&mut self, program: &Program, events: usize) {
+        self.find_needs(program);
+        let len = self.machine.len;
         let ahead = events.max(SLACK.min(program.max_step));
         self.room_until = len + MAX_EVENTS_BETWEEN;
         for (column, progress) in self.machine.columns.iter_mut().zip(&mut self.progress) {
@@ -56,6 +79,7 @@ impl Timeline {
     pub(crate) fn cells_held(&self) -> usize {
         let cells: usize = self.machine.columns.iter().map(|column| column.capacity()).sum();
         let clock = self.clock.as_ref().map_or(0, |clock| clock.cells_held());
-        cells + clock + self.windows.iter().map(|window| window.cells_held()).sum::<usize>()
+        let parts: usize = self.splitters.iter().map(|it| it.parts.cells_held).sum();
+        cells + clock + parts + self.windows.iter().map(|window| window.cells_held()).sum::<usize>()
     }
 }

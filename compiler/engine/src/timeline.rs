@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use lola_eval::{Column, ColumnId, Formula, Machine};
+use lola_eval::{Column, ColumnId, Formula, Machine, State};
 use lola_plan::Direction;
 use lola_theory::Batch;
 
 use crate::Report;
 use crate::clock::Clock;
 use crate::instants::NEVER;
+use crate::parts::Splitter;
 use crate::program::{Program, Rule, Task};
 use crate::window::Window;
 
@@ -18,6 +19,8 @@ pub(crate) struct Timeline {
     /// One for each column.
     pub progress: Vec<Progress>,
     pub windows: Vec<Window>,
+    /// One for each `per`.
+    pub splitters: Vec<Splitter>,
     /// Only the whole trace has one.
     pub clock: Option<Box<Clock>>,
     /// The instants that arrived in the last step.
@@ -81,11 +84,36 @@ impl Timeline {
             clock: clock.map(|(rule, stream)| Box::new(Clock::new(rule, stream, outer))),
             progress: progress.collect(),
             windows: program.windows.iter().map(Window::new).collect(),
+            splitters: program.pers.iter().map(|_| Splitter::default()).collect(),
             fresh: 0..0,
             rows: 0..0,
             room_until: 0,
             worklist: Vec::new(),
             revisits: 0,
+        }
+    }
+
+    /// Goes back to before the first event, and keeps the memory.
+    pub fn restart(&mut self, program: &Program) {
+        let Timeline { machine, progress, .. } = self;
+        for ((node, column), progress) in
+            program.nodes.iter().zip(&mut machine.columns).zip(progress)
+        {
+            column.restart(machine.len, 0);
+            progress.first_pending = if node.is_prompt { NEVER } else { 0 };
+        }
+        (machine.len, machine.ended) = (0, false);
+        let room = machine.columns.iter().map(Column::capacity).min();
+        (self.rows, self.room_until) = (0..0, room.unwrap_or(0) as i64);
+        self.splitters.iter_mut().for_each(Splitter::restart);
+        self.restart_windows(program);
+    }
+
+    /// Rebuilds the state of the windows from the cells that are held.
+    #[inline]
+    pub fn restart_windows(&mut self, program: &Program) {
+        for (window, rule) in self.windows.iter_mut().zip(&program.windows) {
+            window.restart(&self.machine, self.progress[rule.column].first_pending);
         }
     }
 
@@ -203,6 +231,7 @@ impl Timeline {
         match &node.rule {
             Rule::Formula(formula) => self.run_formula(formula, column, &node.reads),
             Rule::Window(index) => self.run_window(*index, column, &node.reads),
+            Rule::Per(index) => self.run_per(program, *index),
             Rule::Input => {}
         }
         self.advance(column);
@@ -232,27 +261,22 @@ impl Timeline {
 
     fn run_window(&mut self, index: usize, column: ColumnId, reads: &[(ColumnId, i64)]) {
         let (sources, [own, ..]) = self.progress.split_at_mut(column) else { return };
-        let (window, machine) = (&mut self.windows[index], &mut self.machine);
+        let changes = reads.iter().map(|(source, _)| &sources[*source].settled[..]);
         let backlog = own.first_pending..self.fresh.start;
-        for (source, _) in reads {
-            for cells in &sources[*source].settled {
-                window.observe(machine, cells.clone(), backlog.start);
-            }
-        }
-        window.observe(machine, self.fresh.clone(), backlog.start);
+        let record = &mut |settled| own.record(settled);
+        self.revisits += self.windows[index].step(&mut self.machine, changes, backlog, record);
+    }
 
-        let mut record = |settled| own.record(settled);
-        if machine.ended {
-            self.revisits += window.revisit(machine, backlog, &mut record);
-        } else if !backlog.is_empty() {
-            for (source, _) in reads {
-                for cells in &sources[*source].settled {
-                    self.revisits += window.wake(machine, cells.clone(), &mut record);
-                }
+    #[inline(never)]
+    fn run_per(&mut self, program: &Program, index: usize) {
+        let (rule, splitter) = (&program.pers[index], &mut self.splitters[index]);
+        self.machine.columns[rule.column].fill(self.fresh.clone(), State::Pending);
+        splitter.next = self.fresh.start;
+        self.revisits += splitter.catch_up(rule, &mut self.machine, &mut |instant| {
+            if instant < self.fresh.start {
+                self.progress[rule.column].record(instant..instant + 1);
             }
-            self.revisits += window.wake(machine, self.fresh.clone(), &mut record);
-        }
-        window.open(machine, self.fresh.clone());
+        });
     }
 
     #[inline(always)]

@@ -69,6 +69,12 @@ impl Column {
         self.states.len()
     }
 
+    /// No cell before this is held.
+    #[inline]
+    pub fn oldest(&self) -> i64 {
+        self.oldest
+    }
+
     #[inline(always)]
     fn slot(&self, instant: i64) -> usize {
         instant as usize & self.mask
@@ -195,6 +201,17 @@ impl Column {
         }
     }
 
+    /// Writes the cell that a column of the same kind has `at` an instant, whatever its state.
+    #[inline(always)]
+    pub fn copy(&mut self, instant: i64, source: &Column, at: i64) {
+        match (source.state(at), self.repr) {
+            (State::Faulty, _) => self.set_fault(instant, source.fault(at)),
+            (state, Repr::Bool) | (state @ State::Pending, _) => self.set_state(instant, state),
+            (_, Repr::Boxed) => self.set_boxed(instant, source.values[source.slot(at)].clone()),
+            _ => self.set_word(instant, source.words[source.slot(at)]),
+        }
+    }
+
     #[cold]
     fn set_fault(&mut self, instant: i64, fault: Stop) {
         self.set_state(instant, State::Faulty);
@@ -311,6 +328,20 @@ impl Column {
                 BatchColumn::Boxed(cells) => self.values[slots].clone_from_slice(&cells[part]),
             }
         }
+    }
+
+    /// Forgets every cell, the last of which is before `end`, to hold others from `oldest` on.
+    #[inline]
+    pub fn restart(&mut self, end: i64, oldest: i64) {
+        if self.repr == Repr::Boxed && self.oldest < end {
+            for slots in self.slots(self.oldest..end) {
+                release_all(&mut self.values[slots]);
+            }
+        }
+        if self.has_faults() {
+            self.faults.clear();
+        }
+        self.oldest = oldest;
     }
 
     /// Forgets the cells before `held`, whose end is the first instant not yet written, and takes

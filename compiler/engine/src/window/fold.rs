@@ -5,44 +5,53 @@
 //! the grouping of a float sum depends on the instant alone.
 
 use std::collections::BTreeMap;
-use std::mem::ManuallyDrop;
 use std::ops::Range;
 
-use lola_eval::{Column, Machine, State};
+use lola_eval::Machine;
+use lola_theory::Value;
 use lola_theory::monoid::{Monoid, MonoidVisitor};
-use lola_theory::{FaultKind, Repr, Stop, Value};
 
 use super::WindowRule;
+use super::extent::{Extent, Offsets};
+use super::summaries::{COMPLETE, Summaries, write};
 use crate::instants::NEVER;
 
-const COMPLETE: &str = "every cell of the window is known";
 const MAX_SPARE_PIVOTS: usize = 4;
 
-pub(super) trait Fold: Send + Sync {
+pub(super) trait Fold<E>: Send + Sync {
     /// Writes `windows`, all of whose source cells are known.
-    fn fill(&mut self, rule: &WindowRule, machine: &mut Machine, windows: Range<i64>);
+    fn fill(
+        &mut self,
+        rule: &WindowRule,
+        extent: &mut E,
+        machine: &mut Machine,
+        windows: Range<i64>,
+    );
 
     /// No window that starts before `instant` will be filled.
     fn forget_before(&mut self, instant: i64);
 
+    /// Forgets everything, to serve another trace.
+    fn restart(&mut self);
+
     fn summaries_held(&self) -> usize;
 
-    fn duplicate(&self) -> Box<dyn Fold>;
+    fn duplicate(&self) -> Box<dyn Fold<E>>;
 }
 
-impl Clone for Box<dyn Fold> {
+impl<E> Clone for Box<dyn Fold<E>> {
     fn clone(&self) -> Self {
         self.duplicate()
     }
 }
 
-pub(super) fn new(rule: &WindowRule) -> Box<dyn Fold> {
+pub(super) fn new(rule: &WindowRule) -> Box<dyn Fold<Offsets>> {
     struct New;
 
     impl MonoidVisitor for New {
-        type Output = Box<dyn Fold>;
+        type Output = Box<dyn Fold<Offsets>>;
 
-        fn visit<M: Monoid>(self) -> Box<dyn Fold> {
+        fn visit<M: Monoid>(self) -> Self::Output {
             let (parked, spare) = Default::default();
             Box::new(Blocks::<M> { current: Pivot::new(), parked, spare })
         }
@@ -54,12 +63,19 @@ pub(super) fn new(rule: &WindowRule) -> Box<dyn Fold> {
     }
 }
 
-struct Elements;
+pub(super) struct Elements;
 
-impl Fold for Elements {
-    fn fill(&mut self, rule: &WindowRule, machine: &mut Machine, windows: Range<i64>) {
+impl<E: Extent> Fold<E> for Elements {
+    fn fill(
+        &mut self,
+        rule: &WindowRule,
+        extent: &mut E,
+        machine: &mut Machine,
+        windows: Range<i64>,
+    ) {
         for window in windows {
-            let (first, last) = rule.span(window, machine);
+            let (first, last) = extent.span(window, machine);
+            machine.charge((last + 1 - first).max(0) as usize);
             let source = &machine.columns[rule.goal];
             let list = (first..last + 1).map(|at| source.value(at).expect(COMPLETE)).collect();
             machine.columns[rule.column].set_boxed(window, Value::List(list));
@@ -68,11 +84,13 @@ impl Fold for Elements {
 
     fn forget_before(&mut self, _: i64) {}
 
+    fn restart(&mut self) {}
+
     fn summaries_held(&self) -> usize {
         0
     }
 
-    fn duplicate(&self) -> Box<dyn Fold> {
+    fn duplicate(&self) -> Box<dyn Fold<E>> {
         Box::new(Elements)
     }
 }
@@ -81,15 +99,12 @@ impl Fold for Elements {
 struct Pivot<Acc> {
     at: i64,
     windows_served: i64,
-    /// Entry `n` summarises the `n + 1` cells before the pivot, or before the trace's end.
-    before: Vec<Acc>,
-    /// Entry `n` summarises the `n + 1` cells from the pivot on.
-    after: Vec<Acc>,
+    summaries: Summaries<Acc>,
 }
 
-impl<Acc> Pivot<Acc> {
+impl<Acc: Clone> Pivot<Acc> {
     fn new() -> Pivot<Acc> {
-        Pivot { at: -NEVER, windows_served: NEVER, before: Vec::new(), after: Vec::new() }
+        Pivot { at: -NEVER, windows_served: NEVER, summaries: Summaries::new() }
     }
 }
 
@@ -111,8 +126,7 @@ impl<M: Monoid> Blocks<M> {
             let left = std::mem::replace(&mut self.current, next);
             self.set_aside(left, width);
         }
-        self.current.before.clear();
-        self.current.after.clear();
+        self.current.summaries.clear();
         (self.current.at, self.current.windows_served) = (at, 0);
     }
 
@@ -133,87 +147,33 @@ impl<M: Monoid> Blocks<M> {
     /// Writes windows that hold the current pivot, none of which is empty.
     #[inline(always)]
     fn fill_around_pivot(&mut self, rule: &WindowRule, machine: &mut Machine, windows: Range<i64>) {
-        let (first, last) =
-            (rule.span(windows.start, machine).0, rule.span(windows.end - 1, machine).1);
-        let Pivot { at, windows_served, before, after } = &mut self.current;
+        let span = |window| Offsets::new(rule).span(window, machine);
+        let (first, last) = (span(windows.start).0, span(windows.end - 1).1);
+        let Pivot { at, windows_served, summaries } = &mut self.current;
         *windows_served += windows.end - windows.start;
         let split = (*at).min(last + 1);
-
-        let goal = &machine.columns[rule.goal];
-        let hold = rule.hold.map_or(goal, |hold| &machine.columns[hold]);
-        let older = (first..split - before.len() as i64).rev();
-        grow(before, older, |at| lift::<M>(goal, hold, at), |rest, cell| M::combine(cell, rest));
-        let newer = split + after.len() as i64..last + 1;
-        grow(after, newer, |at| lift::<M>(goal, hold, at), M::combine);
+        summaries.cover::<M>(rule, machine, [first, split, last + 1]);
 
         let column = &mut machine.columns[rule.column];
         for window in windows {
             let older = (split - (window + rule.from).max(0)) as usize;
             let newer = ((window + rule.to).min(last) + 1 - split) as usize;
-            let summary = match (older, newer) {
-                (0, _) => after[newer - 1].clone(),
-                (_, 0) => before[older - 1].clone(),
-                _ => M::combine(&before[older - 1], &after[newer - 1]),
-            };
-            write(column, window, M::finish(Some(&summary)), rule);
+            write(column, window, summaries.result::<M>(older, newer), rule);
         }
     }
 }
 
-/// Adds a summary for each of `instants`, which joins the one before it and that cell.
-#[inline(always)]
-fn grow<Acc: Clone>(
-    summaries: &mut Vec<Acc>,
-    instants: impl Iterator<Item = i64>,
-    lift: impl Fn(i64) -> Acc,
-    join: impl Fn(&Acc, &Acc) -> Acc,
-) {
-    let mut running = summaries.last().cloned();
-    for instant in instants {
-        let cell = lift(instant);
-        let summary = if let Some(rest) = &running { join(rest, &cell) } else { cell };
-        summaries.push(summary.clone());
-        running = Some(summary);
-    }
-}
-
-/// A number is lifted from a value of a fixed variant, which the optimiser then never builds.
-#[inline(always)]
-fn lift<M: Monoid>(goal: &Column, hold: &Column, instant: i64) -> M::Acc {
-    let word = |column: &Column| column.word(instant).expect(COMPLETE);
-    let int = |column| ManuallyDrop::new(Value::Int(word(column) as i64));
-    let float = |column| ManuallyDrop::new(Value::Float(f64::from_bits(word(column))));
-    let flag =
-        |column: &Column| ManuallyDrop::new(Value::Bool(column.state(instant) == State::True));
-    match goal.repr() {
-        Repr::Float => M::lift(&float(goal), &float(hold)),
-        Repr::Int => M::lift(&int(goal), &int(hold)),
-        Repr::Bool => M::lift(&flag(goal), &flag(hold)),
-        Repr::Tag | Repr::Boxed => lift_value::<M>(goal, instant),
-    }
-}
-
-#[inline(never)]
-fn lift_value<M: Monoid>(column: &Column, instant: i64) -> M::Acc {
-    let value = column.value(instant).expect(COMPLETE);
-    M::lift(&value, &value)
-}
-
-#[inline(always)]
-fn write(column: &mut Column, window: i64, result: Result<Value, FaultKind>, rule: &WindowRule) {
-    match result {
-        Ok(Value::Int(int)) => column.set_number(window, Repr::Int, int as u64),
-        Ok(Value::Float(float)) => column.set_number(window, Repr::Float, float.to_bits()),
-        Ok(value) => column.set_value(window, value),
-        Err(kind) => column.set_stop(window, Stop::fault(kind, rule.site, 0)),
-    }
-}
-
-impl<M: Monoid> Fold for Blocks<M> {
-    fn fill(&mut self, rule: &WindowRule, machine: &mut Machine, mut windows: Range<i64>) {
+impl<M: Monoid> Fold<Offsets> for Blocks<M> {
+    fn fill(
+        &mut self,
+        rule: &WindowRule,
+        extent: &mut Offsets,
+        machine: &mut Machine,
+        mut windows: Range<i64>,
+    ) {
         while !windows.is_empty() {
             let window = windows.start;
-            let (first, last) = rule.span(window, machine);
+            let (first, last) = extent.span(window, machine);
             if first > last {
                 write(&mut machine.columns[rule.column], window, M::finish(None), rule);
                 windows.start += 1;
@@ -235,12 +195,17 @@ impl<M: Monoid> Fold for Blocks<M> {
         }
     }
 
-    fn summaries_held(&self) -> usize {
-        let pivots = self.parked.values().chain(&self.spare).chain([&self.current]);
-        pivots.map(|pivot| pivot.before.capacity() + pivot.after.capacity()).sum()
+    fn restart(&mut self) {
+        self.forget_before(NEVER);
+        (self.current.at, self.current.windows_served) = (-NEVER, NEVER);
     }
 
-    fn duplicate(&self) -> Box<dyn Fold> {
+    fn summaries_held(&self) -> usize {
+        let pivots = self.parked.values().chain(&self.spare).chain([&self.current]);
+        pivots.map(|pivot| pivot.summaries.capacity()).sum()
+    }
+
+    fn duplicate(&self) -> Box<dyn Fold<Offsets>> {
         let (current, parked) = (self.current.clone(), self.parked.clone());
         Box::new(Blocks::<M> { current, parked, spare: Vec::new() })
     }

@@ -1,14 +1,19 @@
 //! `any`, `all` and `until`, decided exactly when `g0 || (h0 && (g1 || ...))` is.
 //!
-//! `any` is `until` with a hold that is always true, and `all` is its dual.
+//! `any` is `until` with a hold that is always true, `all` is its dual, and `since` its mirror image.
 
 use std::ops::Range;
 
 use lola_eval::lanes::Lanes;
 use lola_eval::{Machine, State};
 
+use super::extent::Extent;
 use super::{WindowRule, horizon};
 use crate::instants::{InstantSet, NEVER};
+
+/// What is known of a window, and two instants. The same holds of the windows after it, up to the
+/// first that starts after the one instant or reaches the other.
+type Outcome = (State, i64, i64);
 
 #[derive(Clone, Default)]
 pub(super) struct Until {
@@ -41,64 +46,119 @@ impl Until {
 
     /// Writes `windows`, a run of like outcomes at a time. Returns whether all are settled.
     #[inline(always)]
-    pub fn decide(
+    pub fn decide<const SINCE: bool>(
         &self,
-        rule: &WindowRule,
+        (rule, extent): (&WindowRule, &mut impl Extent),
         unsettled: &InstantSet,
         machine: &mut Machine,
         windows: &Range<i64>,
     ) -> bool {
-        let horizon = horizon(machine);
         let mut all_settled = true;
         let mut window = windows.start;
         while window < windows.end {
-            let (first, last) = rule.span(window, machine);
-            let (met, possible) = (self.met.next(first), self.possible.next(first).min(horizon));
-            let (broken, doubtful) = (self.broken.next(first), self.doubtful.next(first));
-            // The first later window to start after an instant, and the first to reach one.
-            let (passing, reaching) = (|at| at - rule.from + 1, |at| at - rule.to);
-
-            let (state, end) = if met <= last.min(doubtful) {
-                (State::of(self.witness), passing(met))
-            } else if possible > broken {
-                (State::of(!self.witness), passing(broken))
-            } else if possible > last {
-                (State::of(!self.witness), reaching(possible))
-            } else if !rule.has_faults(machine) {
-                all_settled = false;
-                (State::Pending, passing(possible.min(doubtful)).min(reaching(met)))
-            } else if unsettled.next(first).min(horizon) <= last {
-                all_settled = false;
-                (State::Pending, window)
+            let (first, last) = extent.span(window, machine);
+            let (mut state, passing, reaching) = if SINCE {
+                self.look_back(first, last, horizon(machine))
             } else {
-                let (_, fault) = rule.fault_from(first, machine).expect("only a fault is left");
-                machine.columns[rule.column].set_stop(window, fault);
-                (State::Faulty, window)
+                self.look_ahead(first, last, horizon(machine))
             };
-            let end = end.min(windows.end).max(window + 1);
+            let mut end = window + 1;
+            if state == State::Pending && rule.has_faults(machine) {
+                if unsettled.next(first).min(horizon(machine)) > last {
+                    let (_, fault) = rule.fault_from(first, machine).expect("only a fault is left");
+                    machine.columns[rule.column].set_stop(window, fault);
+                    state = State::Faulty;
+                }
+            } else if end < windows.end {
+                let limit = extent.starting_from(passing + 1, machine);
+                end = limit.min(extent.reaching(reaching, machine)).clamp(end, windows.end);
+            }
+            all_settled &= state != State::Pending;
             machine.columns[rule.column].fill(window..end, state);
             window = end;
         }
         all_settled
     }
 
+    #[inline(always)]
+    fn look_ahead(&self, first: i64, last: i64, horizon: i64) -> Outcome {
+        let (met, possible) = (self.met.next(first), self.possible.next(first).min(horizon));
+        let (broken, doubtful) = (self.broken.next(first), self.doubtful.next(first));
+        if met <= last.min(doubtful) {
+            (State::of(self.witness), met, NEVER)
+        } else if possible > broken {
+            (State::of(!self.witness), broken, NEVER)
+        } else if possible > last {
+            (State::of(!self.witness), NEVER, possible)
+        } else {
+            (State::Pending, possible.min(doubtful), met)
+        }
+    }
+
+    #[inline(always)]
+    fn look_back(&self, first: i64, last: i64, horizon: i64) -> Outcome {
+        if last >= horizon {
+            return (State::Pending, NEVER, NEVER);
+        }
+        let end = last + 1;
+        let met = self.met.previous(end);
+        if met >= first.max(self.doubtful.previous(end)) {
+            (State::True, met, self.doubtful.next(end).min(horizon))
+        } else if self.possible.previous(end) < first.max(self.broken.previous(end)) {
+            (State::False, NEVER, self.possible.next(end).min(horizon))
+        } else {
+            (State::Pending, -NEVER, -NEVER)
+        }
+    }
+
     /// The windows that start before `at` and are decided by what is known from there on.
     #[inline(always)]
-    pub fn decided_across(&self, rule: &WindowRule, at: i64, machine: &Machine) -> [Range<i64>; 2] {
+    pub fn decided_from(
+        &self,
+        extent: &mut impl Extent,
+        at: i64,
+        machine: &Machine,
+    ) -> [Range<i64>; 2] {
         let met = self.met.next(at);
         let found = if met < NEVER && met <= self.doubtful.next(at) {
-            rule.windows(self.doubtful.previous(at) + 1..at, met..NEVER)
+            extent.windows(self.doubtful.previous(at) + 1..at, met..NEVER, machine)
         } else {
             0..0
         };
         let possible = self.possible.next(at).min(horizon(machine));
         let excluded = if possible > at {
             let ends = at..if self.broken.next(at) < possible { NEVER } else { possible };
-            rule.windows(self.possible.previous(at) + 1..at, ends)
+            extent.windows(self.possible.previous(at) + 1..at, ends, machine)
         } else {
             0..0
         };
         [found, excluded]
+    }
+
+    /// For `since`: the windows that reach `at` and are decided by what is known before it.
+    pub fn decided_before(
+        &self,
+        extent: &mut impl Extent,
+        at: i64,
+        machine: &Machine,
+    ) -> [Range<i64>; 2] {
+        let met = self.met.previous(at);
+        let found = if met > -NEVER && met >= self.doubtful.previous(at) {
+            let ends = at..self.doubtful.next(at).min(horizon(machine));
+            extent.windows(-NEVER..met + 1, ends, machine)
+        } else {
+            0..0
+        };
+        let possible = self.possible.previous(at);
+        let starts = if self.broken.previous(at) > possible { -NEVER } else { possible + 1 }..at;
+        let ends = at..self.possible.next(at).min(horizon(machine));
+        [found, extent.windows(starts, ends, machine)]
+    }
+
+    pub fn restart(&mut self, instant: i64) {
+        for set in [&mut self.met, &mut self.possible, &mut self.broken, &mut self.doubtful] {
+            set.restart(instant);
+        }
     }
 
     pub fn forget_before(&mut self, instant: i64) {

@@ -1,0 +1,175 @@
+//! `per`: each key's events are a trace of their own, which one inner program serves.
+
+mod deadlines;
+mod parked;
+mod table;
+mod visit;
+
+use lola_eval::{ColumnId, Machine};
+use lola_plan::StreamId;
+use lola_theory::{Repr, Stop, Value};
+
+use crate::program::Program;
+use crate::timeline::Timeline;
+use deadlines::{Deadlines, NO_DEADLINE};
+use parked::Parked;
+use table::Table;
+use visit::{Then, Visitor};
+
+pub(crate) struct PerRule {
+    pub stream: StreamId,
+    pub column: ColumnId,
+    pub key: ColumnId,
+    pub ending: Option<ColumnId>,
+    /// The column of times, if the parts need it.
+    pub clock: Option<ColumnId>,
+    /// Columns of the enclosing trace, and those of a part that they fill.
+    pub inputs: Vec<(ColumnId, ColumnId)>,
+    /// It observes the body alone.
+    pub program: Program,
+}
+
+/// The state of one `per` in one trace.
+#[derive(Clone, Default)]
+pub(crate) struct Parts {
+    table: Table,
+    deadlines: Deadlines,
+    /// The fault of a key. Its event may belong to any part, so no later value can be known.
+    spoilt: Option<Stop>,
+    pub cells_held: usize,
+}
+
+#[derive(Clone)]
+struct Part {
+    key: Value,
+    deadline: i64,
+    /// Its share of [`Parts::cells_held`].
+    cells_held: usize,
+    state: PartState,
+}
+
+#[derive(Clone)]
+enum PartState {
+    Vacant,
+    Parked(Parked),
+    Whole(Box<Timeline>),
+    /// `ending` was this fault, so it is not known where the key's part starts.
+    Spoilt(Stop),
+}
+
+impl Part {
+    fn new(key: Value) -> Part {
+        Part { key, state: PartState::Parked(Parked::default()), ..Part::vacant() }
+    }
+
+    fn vacant() -> Part {
+        Part { key: Value::NONE, deadline: NO_DEADLINE, cells_held: 0, state: PartState::Vacant }
+    }
+}
+
+impl Parts {
+    /// How many parts have started and not ended.
+    pub fn live(&self) -> usize {
+        self.table.len()
+    }
+}
+
+/// Takes the events of a trace to their parts.
+#[derive(Clone, Default)]
+pub(crate) struct Splitter {
+    pub parts: Parts,
+    /// Where parked parts run. It holds nothing between events.
+    bench: Option<Box<Timeline>>,
+    /// The first event of this step that no part has taken.
+    pub next: i64,
+}
+
+impl Splitter {
+    /// Takes events in order for as long as their keys are settled, then the time and the trace's
+    /// end. Writes the cells that this settles and names each. Counts the revisits inside parts.
+    pub fn catch_up(
+        &mut self,
+        rule: &PerRule,
+        outer: &mut Machine,
+        settled: &mut dyn FnMut(i64),
+    ) -> u64 {
+        let Splitter { parts, bench, next } = self;
+        let mut visitor = Visitor { rule, outer, parts, bench, settled, revisits: 0 };
+        while *next < visitor.outer.len && visitor.take_event(*next) {
+            *next += 1;
+        }
+        if *next == visitor.outer.len {
+            visitor.pass_time(visitor.outer.time);
+            if visitor.outer.ended {
+                visitor.finish_all(Then::End, visitor.outer.time);
+            }
+        }
+        visitor.revisits
+    }
+
+    /// The time after which some part must be looked at, with no further event.
+    pub fn deadline(&self) -> i64 {
+        self.parts.deadlines.first()
+    }
+
+    /// Forgets every part, to serve another trace.
+    pub fn restart(&mut self) {
+        if self.parts.live() > 0 || self.parts.spoilt.is_some() {
+            self.parts = Parts::default();
+        }
+    }
+}
+
+impl Visitor<'_> {
+    /// Returns false if the event's key or ending is pending, which only happens in a cycle.
+    #[inline]
+    fn take_event(&mut self, instant: i64) -> bool {
+        let (rule, columns) = (self.rule, &self.outer.columns);
+        let keys = &columns[rule.key];
+        let then = match rule.ending.map(|ending| columns[ending].flag(instant)) {
+            _ if keys.is_pending(instant) => return false,
+            Some(Err(Stop::PENDING)) => return false,
+            None | Some(Ok(0)) => Then::Wait,
+            Some(Ok(_)) => Then::End,
+            Some(Err(fault)) => Then::Spoil(fault),
+        };
+        let time = rule.clock.and_then(|clock| columns[clock].word(instant).ok());
+        let time = time.map_or(i64::MIN, |word| word as i64);
+        self.pass_time(time);
+
+        let (keys, table) = (&self.outer.columns[rule.key], &mut self.parts.table);
+        let slot = match self.parts.spoilt {
+            Some(fault) => Err(fault),
+            None if keys.repr() == Repr::Boxed => {
+                keys.boxed(instant).map(|key| table.find_or_start(key))
+            }
+            None => keys.value(instant).map(|key| table.find_or_start(&key)),
+        };
+        match slot {
+            Ok(slot) => self.visit(slot, Some(instant), time, then),
+            Err(fault) => {
+                self.finish_all(Then::Spoil(fault), time);
+                self.parts.spoilt = Some(fault);
+                self.write_fault(instant, fault);
+            }
+        }
+        true
+    }
+
+    #[inline]
+    fn pass_time(&mut self, time: i64) {
+        while let Some(slot) = self.parts.deadlines.take_passed(&mut self.parts.table, time) {
+            self.visit(slot, None, time, Then::Wait);
+        }
+    }
+
+    fn finish_all(&mut self, how: Then, time: i64) {
+        if self.parts.live() == 0 {
+            return;
+        }
+        if self.rule.program.origin.is_some() {
+            self.parts.table.slots().for_each(|slot| self.visit(slot, None, time, how));
+        }
+        *self.parts = Parts { spoilt: self.parts.spoilt, ..Parts::default() };
+    }
+}

@@ -1,0 +1,178 @@
+//! Running one part for an event, for the passing of time, or to its end.
+
+use lola_eval::Machine;
+use lola_theory::Stop;
+
+use super::deadlines::NO_DEADLINE;
+use super::parked::{self, MAX_CELLS, Parked};
+use super::table::Slot;
+use super::{PartState, Parts, PerRule, Splitter};
+use crate::program::Program;
+use crate::timeline::Timeline;
+
+/// What becomes of a part after a visit.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Then {
+    Wait,
+    End,
+    /// What is pending in it takes this fault, as do its later events.
+    Spoil(Stop),
+}
+
+pub(super) struct Visitor<'a> {
+    pub rule: &'a PerRule,
+    pub outer: &'a mut Machine,
+    pub parts: &'a mut Parts,
+    pub bench: &'a mut Option<Box<Timeline>>,
+    pub settled: &'a mut dyn FnMut(i64),
+    pub revisits: u64,
+}
+
+impl Visitor<'_> {
+    /// `event` is an instant of the enclosing trace.
+    pub fn visit(&mut self, slot: Slot, event: Option<i64>, time: i64, then: Then) {
+        let (program, part) = (&self.rule.program, self.parts.table.get_mut(slot));
+        let timeline = match &mut part.state {
+            PartState::Vacant => return,
+            PartState::Spoilt(fault) => {
+                let fault = *fault;
+                event.into_iter().for_each(|instant| self.write_fault(instant, fault));
+                return if then == Then::End {
+                    self.free(slot)
+                };
+            }
+            PartState::Parked(parked) => {
+                let bench = self.bench.get_or_insert_with(|| parked::bench(program, self.outer));
+                parked.unpack(program, bench, time);
+                bench
+            }
+            PartState::Whole(timeline) => {
+                timeline.machine.time = time;
+                timeline
+            }
+        };
+        self.outer.swap_accounts(&mut timeline.machine);
+        run(self.rule, timeline, self.outer, event, then, self.settled);
+        self.outer.swap_accounts(&mut timeline.machine);
+        self.revisits += std::mem::take(&mut timeline.revisits);
+
+        if then != Then::Wait {
+            timeline.splitters.iter_mut().for_each(Splitter::restart);
+            match then {
+                Then::Spoil(fault) => part.state = PartState::Spoilt(fault),
+                _ => self.free(slot),
+            }
+            return;
+        }
+
+        timeline.find_needs(program);
+        let oldest = timeline.progress.iter().map(|it| it.oldest_needed).min();
+        let cells = timeline.machine.len - oldest.unwrap_or_default();
+        let is_timed = self.rule.clock.is_some();
+        let deadline =
+            if is_timed { deadline(program, timeline, cells > MAX_CELLS / 2) } else { NO_DEADLINE };
+        match (&mut part.state, &mut *self.bench) {
+            (PartState::Parked(parked), Some(bench)) if cells <= MAX_CELLS => {
+                parked.pack(program, bench);
+            }
+            (PartState::Parked(_), bench) => {
+                let mut whole = bench.take().expect("the part is on the bench");
+                whole.room_until = 0;
+                part.state = PartState::Whole(whole);
+            }
+            (PartState::Whole(timeline), _) if cells <= MAX_CELLS / 2 => {
+                let mut parked = Parked::default();
+                parked.pack(program, timeline);
+                part.state = PartState::Parked(parked);
+            }
+            _ => {}
+        }
+        let held = match &part.state {
+            PartState::Parked(parked) => parked.cells_held(),
+            PartState::Whole(timeline) => timeline.cells_held(),
+            PartState::Vacant | PartState::Spoilt(_) => 0,
+        };
+        self.parts.cells_held += held;
+        self.parts.cells_held -= std::mem::replace(&mut part.cells_held, held);
+        if is_timed {
+            self.parts.deadlines.add(&mut self.parts.table, slot, deadline);
+        }
+    }
+
+    fn free(&mut self, slot: Slot) {
+        self.parts.cells_held -= self.parts.table.get(slot).cells_held;
+        self.parts.table.remove(slot);
+    }
+
+    pub fn write_fault(&mut self, instant: i64, fault: Stop) {
+        self.outer.columns[self.rule.column].set_stop(instant, fault);
+        (self.settled)(instant);
+    }
+}
+
+/// Takes a part's timeline a step on, and copies the cells of the body that settle to `outer`.
+#[inline]
+fn run(
+    rule: &PerRule,
+    part: &mut Timeline,
+    outer: &mut Machine,
+    event: Option<i64>,
+    then: Then,
+    settled: &mut dyn FnMut(i64),
+) {
+    let (program, body) = (&rule.program, rule.program.observed[0]);
+    let origin = |part: &Timeline, at: i64| {
+        let noted = program.origin.and_then(|origin| part.machine.columns[origin].word(at).ok());
+        noted.map(|word| word as i64).or(event).expect("only a body that waits has old cells")
+    };
+    let mut hand_over = |part: &Timeline, outer: &mut Machine| {
+        let cells = &part.machine.columns[body];
+        part.progress[body].each_touched(&part.fresh, |instants| {
+            for at in instants.filter(|at| !cells.is_pending(*at)) {
+                outer.columns[rule.column].copy(origin(part, at), cells, at);
+                settled(origin(part, at));
+            }
+        });
+    };
+
+    if let Some(instant) = event {
+        part.reserve(program, 1);
+        let Machine { columns, len, .. } = &mut part.machine;
+        for (from, to) in &rule.inputs {
+            columns[*to].copy(*len, &outer.columns[*from], instant);
+        }
+        if let Some(origin) = program.origin {
+            columns[origin].set_word(*len, instant as u64);
+        }
+    }
+    if event.is_some() || then == Then::Wait {
+        part.admit(program, usize::from(event.is_some()));
+        hand_over(part, outer);
+    }
+    let backlog = part.first_pending(body)..part.machine.len;
+    match then {
+        Then::End if !backlog.is_empty() => {
+            part.end(program);
+            hand_over(part, outer);
+        }
+        Then::Spoil(fault) => {
+            for at in backlog.filter(|at| part.machine.columns[body].is_pending(*at)) {
+                outer.columns[rule.column].set_stop(origin(part, at), fault);
+                settled(origin(part, at));
+            }
+        }
+        Then::Wait | Then::End => {}
+    }
+}
+
+/// The time after which a silent part has something to decide, or if it `is_large`, to forget.
+fn deadline(program: &Program, part: &mut Timeline, is_large: bool) -> i64 {
+    let is_waiting = part.first_pending(program.observed[0]) < part.machine.len;
+    let mut first = part.splitters.iter().map(Splitter::deadline).min().unwrap_or(NO_DEADLINE);
+    for window in &mut part.windows {
+        let closing = (is_waiting || is_large).then(|| window.deadline(&part.machine));
+        let expiry = is_large.then(|| window.expiry(&part.machine));
+        first = [closing, expiry].into_iter().flatten().flatten().fold(first, i64::min);
+    }
+    first
+}
