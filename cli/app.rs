@@ -6,7 +6,7 @@ use clap::{Parser, Subcommand};
 use lola_theory::Theory;
 
 use crate::status::Failure;
-use crate::{check, explain, fmt, graph, lsp, plot, run};
+use crate::{check, explain, fmt, generate, graph, lsp, plot, run, test};
 
 /// Check Lola specifications, and monitor logs and live systems against them
 #[derive(Parser)]
@@ -25,6 +25,10 @@ enum Command {
     Run(run::Args),
     /// Report errors, then latency, back reference and memory
     Check(check::Args),
+    /// Run the `test` items, and check each simplifier
+    Test(test::Args),
+    /// Write a random trace that fits the inputs
+    Gen(generate::Args),
     /// Print the dependency graph
     Graph(graph::Args),
     /// Format specifications in place
@@ -49,6 +53,8 @@ pub fn main(theory: &Theory) -> ExitCode {
     let outcome = match App::parse().command {
         Command::Run(args) => run::run(&args, theory),
         Command::Check(args) => check::run(&args, theory),
+        Command::Test(args) => test::run(&args, theory),
+        Command::Gen(args) => generate::run(&args, theory),
         Command::Graph(args) => graph::run(&args, theory),
         Command::Fmt(args) => fmt::run(&args),
         Command::Lsp(_) => lsp::run(theory),

@@ -40,6 +40,7 @@ mod app;
 mod check;
 mod explain;
 mod fmt;
+mod generate;
 mod graph;
 mod load;
 mod lsp;
@@ -47,6 +48,7 @@ mod plot;
 mod run;
 mod status;
 mod terminal;
+mod test;
 
 pub use api::{CompileError, Compiler, Diagnostic, Error, ErrorKind, Firing, Monitor, Spec, Verdict};
 pub use app::main;

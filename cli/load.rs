@@ -50,9 +50,15 @@ fn split_setting(text: &str) -> Result<(String, String), String> {
 }
 
 impl SpecArgs {
-    /// Prints the errors, and the warnings that can change what a run reports.
     pub fn compile(&self, theory: &Theory) -> Result<Arc<Plan>, Failure> {
-        let (db, file) = self.settings.open(&self.spec, theory)?;
+        self.settings.compile(&self.spec, theory)
+    }
+}
+
+impl Settings {
+    /// Prints the errors, and the warnings that can change what a run reports.
+    pub fn compile(&self, path: &Path, theory: &Theory) -> Result<Arc<Plan>, Failure> {
+        let (db, file) = self.open(path, theory)?;
         let analysis = analyse(&db, file);
         let matters =
             |it: &&Diagnostic| it.code != Code::Unused && it.code.severity() != Severity::Note;
@@ -60,9 +66,7 @@ impl SpecArgs {
         let checked = analysis.checked.as_ref().ok_or(Failure::silent(Status::BadSpec))?;
         Ok(checked.plan.clone())
     }
-}
 
-impl Settings {
     pub fn open(&self, path: &Path, theory: &Theory) -> Result<(Database, SourceFile), Failure> {
         let bad = |message: String| Failure::new(Status::BadSpec, visible(&message));
         let (mut db, file) = open(path, theory.clone()).map_err(bad)?;

@@ -42,6 +42,8 @@ pub struct Plan {
     pub nested: Vec<Nested>,
     pub tests: Vec<Test>,
     pub simplifier_checks: Vec<SimplifierCheck>,
+    /// The generic functions whose simplifier has no check, since no call gives it types.
+    pub unused_simplifiers: Vec<(String, SiteId)>,
     pub sites: Vec<Site>,
     pub types: TypeTable,
 }

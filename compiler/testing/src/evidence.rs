@@ -1,0 +1,242 @@
+//! Puts a failing trace into words, a table, and a file that `lola run` reads.
+
+use lola_engine::{Report, Step};
+use lola_plan::{Definition, Expr, Plan, Role, SimplifierCheck, StreamId};
+use lola_theory::{FaultKind, Shapes, SiteId, Stop, Value, json};
+use lola_trace::escape_controls;
+
+use crate::Event;
+use crate::edit::{Edit, Interrupt, batch, compared, monitor};
+use crate::forms::Forms;
+use crate::judge::{Flaw, is_close};
+use crate::subject::{Check, Subject};
+use crate::survey::reached;
+use crate::table::{Column, table};
+
+/// Of the outputs and `define`s that a check reads, how many are shown.
+const MOST_STREAMS: usize = 6;
+const LONGEST_CELL: usize = 60;
+const LONGEST_VALUE: usize = 2000;
+
+type Cell = Result<Value, Stop>;
+
+pub struct Evidence<'a> {
+    pub subject: &'a Subject,
+    pub events: &'a [Event],
+    pub interrupt: &'a Interrupt,
+}
+
+impl Evidence<'_> {
+    /// Where the test fails, one line that says how, and a table.
+    pub fn explain(&self, flaw: &Flaw) -> (SiteId, String, String) {
+        let (plan, instant) = (&self.subject.plan, flaw.instant() as usize);
+        match (flaw, &self.subject.checks[..]) {
+            (_, [Check::Rule(check)]) => self.explain_rule(check, flaw),
+            (Flaw::Fault(fault), _) => {
+                let what = format!(
+                    "{} in `{}` at instant {instant}",
+                    fault.cause, plan[fault.stream].name
+                );
+                (fault.cause.site, what, self.table_for(fault.stream, instant))
+            }
+            (Flaw::Wrong { check, .. }, checks) => match &checks[*check] {
+                Check::Expect { stream, values, site } => {
+                    let (what, table) = self.explain_difference(*stream, values, instant);
+                    (*site, what, table)
+                }
+                other => {
+                    let stream = other.streams()[0];
+                    let what = format!("`{}` is false at instant {instant}", plan[stream].name);
+                    (plan[stream].site, what, self.table_for(stream, instant))
+                }
+            },
+        }
+    }
+
+    /// The inputs, what `stream` is made from, and `stream` itself.
+    pub fn table_for(&self, stream: StreamId, instant: usize) -> String {
+        let mut plan = self.subject.plan.clone();
+        let mut shown = self.context(stream);
+        if let Definition::Expr(body) = plan[stream].definition
+            && let Some(sides) = compared(&plan.exprs[body]).filter(|_| !plan[stream].is_named())
+        {
+            for (side, name) in sides.into_iter().zip(["left", "right"]) {
+                match plan.exprs[side] {
+                    Expr::Constant(_) | Expr::Instant => {}
+                    Expr::Read { stream, offset: 0, .. } if shown.contains(&stream) => {}
+                    _ => {
+                        let (ty, site) = (plan.exprs.ty(side).clone(), plan[stream].site);
+                        shown.push(plan.add_stream(
+                            &format!("({name})"),
+                            ty,
+                            site,
+                            Definition::Expr(side),
+                        ));
+                    }
+                }
+            }
+        }
+        shown.push(stream);
+        let cells = self.record(&plan, &shown);
+        let mut columns: Vec<Column> =
+            shown.iter().zip(&cells).map(|(id, cells)| column(&plan, *id, cells)).collect();
+        if let Some(last) = columns.last_mut().filter(|_| !plan[stream].is_named()) {
+            last.heading = "(holds)".to_owned();
+        }
+        table(&columns, self.events.len(), &[instant])
+    }
+
+    fn context(&self, stream: StreamId) -> Vec<StreamId> {
+        let plan = &self.subject.plan;
+        // Inside a `per` a stream has other values than it has on the whole trace.
+        let graph = lola_plan::Graph::new(plan, [stream]);
+        let mut named: Vec<StreamId> =
+            graph.components.iter().flat_map(|it| it.streams.clone()).collect();
+        named.retain(|it| matches!(plan[*it].role, Role::Output | Role::Define) && *it != stream);
+        named.drain(..named.len().saturating_sub(MOST_STREAMS));
+        let needed = reached(plan, &[&[stream], &self.subject.assumed[..]].concat());
+        let inputs = plan.inputs.iter().filter(|it| **it != stream && needed.contains(it));
+        inputs.copied().chain(named).collect()
+    }
+
+    fn explain_difference(
+        &self,
+        stream: StreamId,
+        values: &[Value],
+        instant: usize,
+    ) -> (String, String) {
+        let plan = &self.subject.plan;
+        let shown = [self.context(stream), vec![stream]].concat();
+        let cells = self.record(plan, &shown);
+        let (actual, expected) =
+            (&cells[shown.len() - 1], values.iter().cloned().map(Ok).collect::<Vec<Cell>>());
+        let differs = |at: &usize| !actual[*at].as_ref().is_ok_and(|it| is_close(it, &values[*at]));
+        let marks: Vec<usize> = (instant..values.len()).filter(differs).collect();
+
+        let mut columns: Vec<Column> =
+            shown.iter().zip(&cells).map(|(id, cells)| column(plan, *id, cells)).collect();
+        columns.insert(shown.len() - 1, column(plan, stream, &expected));
+        for (column, word) in columns.iter_mut().rev().zip(["actual", "expected"]) {
+            column.heading = format!("{word} {}", column.heading);
+        }
+        let [actual, expected] = [actual, &expected]
+            .map(|it| spell(plan, stream, &it[instant..=instant], LONGEST_VALUE).concat());
+        let name = &plan[stream].name;
+        let what = format!(
+            "`{name}` first differs at instant {instant}: expected {expected}, found {actual}"
+        );
+        (what, table(&columns, values.len(), &marks))
+    }
+
+    fn explain_rule(&self, check: &SimplifierCheck, flaw: &Flaw) -> (SiteId, String, String) {
+        let plan = &self.subject.plan;
+        let text = |stream: StreamId| {
+            spell(plan, stream, &self.record(plan, &[stream])[0], LONGEST_VALUE).concat()
+        };
+        let values: Vec<String> = check.arguments.iter().map(|it| text(it.0)).collect();
+        let seen = check.arguments.iter().zip(&values).map(|((_, is_known), value)| {
+            if text(*is_known) == "true" { format!("Some({value})") } else { "None".to_owned() }
+        });
+        let (name, seen) =
+            (escape_controls(&plan[check.function].name), seen.collect::<Vec<_>>().join(", "));
+        let lines = format!(
+            "  simplify {name}({seen}) = {}\n  {name}({}) = {}\n",
+            text(check.rule),
+            values.join(", "),
+            text(check.function)
+        );
+        match flaw {
+            Flaw::Fault(fault) => {
+                (fault.cause.site, format!("{} in the simplifier of `{name}`", fault.cause), lines)
+            }
+            Flaw::Wrong { .. } => (
+                plan[check.rule].site,
+                format!("the simplifier promises a result that `{name}` does not give"),
+                lines,
+            ),
+        }
+    }
+
+    /// The cells of each stream. Those after a runaway stay pending, since each could take long.
+    fn record(&self, plan: &Plan, streams: &[StreamId]) -> Vec<Vec<Cell>> {
+        let mut cells = vec![vec![Err(Stop::PENDING); self.events.len()]; streams.len()];
+        let mut sink = |step: &Step| {
+            let mut has_run_away = false;
+            for (at, cells) in cells.iter_mut().enumerate() {
+                step.settled(at, |column, instants| {
+                    for instant in instants {
+                        let cell = column.value(instant);
+                        has_run_away |=
+                            cell.as_ref().is_err_and(|it| it.kind() == Some(FaultKind::Runaway));
+                        cells[instant as usize] = cell;
+                    }
+                });
+            }
+            if has_run_away { Err(()) } else { Ok(()) }
+        };
+        let mut monitor = monitor(plan, streams, Report::Triggers, self.interrupt).passing_faults();
+        let _stopped_early = monitor
+            .push(&batch(plan, self.events), &mut sink)
+            .and_then(|()| monitor.end(&mut sink));
+        cells
+    }
+
+    /// The trace as JSON Lines. The inputs of `whole` that the test does not need get plain values.
+    pub fn json_lines(&self, whole: &Plan) -> Result<String, String> {
+        let own = &self.subject.plan.inputs;
+        let (mut shapes, mut forms) = (Shapes::default(), Forms::default());
+        let mut fields = Vec::new();
+        for input in whole.inputs.iter().chain(own.iter().filter(|it| !whole.inputs.contains(it))) {
+            let lola_plan::Stream { name, ty, .. } = &whole[*input];
+            let source = match own.iter().position(|it| it == input) {
+                Some(at) => Ok(at),
+                None => {
+                    let form = forms.add(ty, &whole.types);
+                    Err(forms.simplest(
+                        form.map_err(|why| format!("`{name}` needs a value, and {why}"))?,
+                    ))
+                }
+            };
+            fields.push((name, shapes.add(ty, &whole.types), source));
+        }
+        let mut out = Vec::new();
+        for event in self.events {
+            out.push(b'{');
+            for (at, (name, shape, source)) in fields.iter().enumerate() {
+                out.extend((at > 0).then_some(b','));
+                json::write_string(&mut out, name);
+                out.push(b':');
+                let value = source.as_ref().map_or_else(|plain| plain, |at| &event[*at]);
+                json::write(&mut out, &shapes, *shape, value)?;
+            }
+            out.extend(b"}\n");
+        }
+        String::from_utf8(out).map_err(|error| error.to_string())
+    }
+
+    /// The values of the inputs at one instant, as `x = 1, y = 2`.
+    pub fn inputs_at(&self, instant: usize) -> String {
+        let plan = &self.subject.plan;
+        let pairs = plan.inputs.iter().zip(&self.events[instant]).map(|(input, value)| {
+            let value = spell(plan, *input, &[Ok(value.clone())], LONGEST_CELL).concat();
+            format!("{} = {value}", plan[*input].name)
+        });
+        pairs.collect::<Vec<_>>().join(", ")
+    }
+}
+
+fn column(plan: &Plan, stream: StreamId, cells: &[Cell]) -> Column {
+    let heading = escape_controls(&plan[stream].name).into_owned();
+    Column { heading, cells: spell(plan, stream, cells, LONGEST_CELL) }
+}
+
+fn spell(plan: &Plan, stream: StreamId, cells: &[Cell], limit: usize) -> Vec<String> {
+    let mut shapes = Shapes::default();
+    let shape = shapes.add(&plan[stream].ty, &plan.types);
+    let text = |cell: &Cell| match cell {
+        Ok(value) => escape_controls(&shapes.abridged_text(shape, value, limit)).into_owned(),
+        Err(stop) if stop.is_pending() => "?".to_owned(),
+        Err(_) => "fault".to_owned(),
+    };
+    cells.iter().map(text).collect()
+}

@@ -1,0 +1,215 @@
+//! Builds one trace event by event, and backs out of dead ends.
+
+use std::collections::VecDeque;
+use std::sync::atomic::Ordering;
+
+use lola_engine::Monitor;
+use lola_plan::StreamId;
+
+use super::Generator;
+use super::clock::{Pace, advance};
+use super::lane::Lane;
+use super::probe::Probe;
+use super::scalars::Draw;
+use super::steer::Steering;
+use crate::Event;
+use crate::random::Random;
+
+/// How many events can be taken back.
+const SNAPSHOTS: usize = 32;
+/// How many dead ends in a row end a trace.
+const DEAD_ENDS: usize = 8;
+/// How many events may be added so that what is assumed of the future can come true.
+const CLOSING_EVENTS: usize = 12;
+
+#[derive(Clone, Copy)]
+pub struct Recipe {
+    pub length: u64,
+    /// The trace is useless with any other length.
+    pub is_exact: bool,
+    pub with_extremes: bool,
+    /// Some events are moved to the edge of a comparison in what is checked.
+    pub aims: bool,
+}
+
+pub struct Walk<'a> {
+    generator: &'a Generator,
+    recipe: Recipe,
+    probe: Option<&'a Probe>,
+    draw: Draw<'a>,
+    lanes: Vec<Lane>,
+    pace: Pace,
+    /// For how many more events all inputs stand still together.
+    calm_left: usize,
+    events: Vec<Event>,
+    /// How many events have been handed out and forgotten.
+    streamed: u64,
+    /// The monitor after each of the last events, and before the first of them.
+    snapshots: VecDeque<Monitor>,
+    obstacle: Option<StreamId>,
+    has_fault: bool,
+    can_end: bool,
+}
+
+impl<'a> Walk<'a> {
+    pub fn new(generator: &'a Generator, mut random: Random, recipe: Recipe) -> Walk<'a> {
+        let Generator { columns, survey, constants, spans, .. } = generator;
+        let probe =
+            generator.aiming.as_ref().filter(|_| recipe.aims).or(generator.steering.as_ref());
+        // Some traces leave keys alone, since a key may be compared with something too.
+        let pools_keys = recipe.is_exact || random.percent(85);
+        let lanes = columns.ids.iter().enumerate().map(|(input, form)| {
+            let keys = survey.keys.iter().filter(|key| pools_keys && key.0 == input);
+            Lane::new(*form, keys.map(|key| key.1.clone()).collect())
+        });
+        let (forms, with_extremes) = (&columns.forms, recipe.with_extremes);
+        let recent = vec![None; forms.len()];
+        Walk {
+            generator,
+            recipe,
+            probe,
+            draw: Draw { random, forms, constants, spans, with_extremes, recent },
+            lanes: lanes.collect(),
+            pace: Pace::new(&generator.hands, &constants.durations),
+            calm_left: 0,
+            events: Vec::new(),
+            streamed: 0,
+            snapshots: probe.map(|it| it.fresh.clone()).into_iter().collect(),
+            obstacle: None,
+            has_fault: false,
+            can_end: true,
+        }
+    }
+
+    /// The next event of a trace that is not kept.
+    pub fn stream(&mut self) -> Option<Event> {
+        (0..DEAD_ENDS).find(|_| self.extend(false) && !self.drop_fault())?;
+        if self.events.len() > 1 {
+            self.events.remove(0);
+            self.streamed += 1;
+        }
+        self.events.last().cloned()
+    }
+
+    fn drop_fault(&mut self) -> bool {
+        let had_fault = std::mem::take(&mut self.has_fault);
+        self.retreat(usize::from(had_fault));
+        had_fault
+    }
+
+    pub fn finish(mut self) -> Result<Vec<Event>, Option<StreamId>> {
+        let Recipe { length, is_exact, .. } = self.recipe;
+        let length = length as usize;
+        let (mut furthest, mut dead_ends) = (0, 0);
+        let mut retreats_left = 4 * DEAD_ENDS + length / 2;
+        while self.events.len() < length && (is_exact || !self.has_fault) {
+            if self.generator.interrupt.as_ref().is_some_and(|it| it.load(Ordering::Relaxed)) {
+                return Err(None);
+            }
+            let is_last = self.events.len() + 1 == length;
+            if self.extend(is_last) && (self.can_end || !is_exact) {
+                if self.events.len() > furthest {
+                    (furthest, dead_ends) = (self.events.len(), 0);
+                }
+            } else if dead_ends < DEAD_ENDS && retreats_left > 0 && furthest > 0 {
+                (dead_ends, retreats_left) = (dead_ends + 1, retreats_left - 1);
+                let distance = 1 + self.draw.random.below(2 * dead_ends);
+                self.retreat(distance);
+            } else {
+                break;
+            }
+        }
+        let Some(probe) = self.probe else { return Ok(self.events) };
+        let may_end = |walk: &Walk| walk.snapshots.back().is_some_and(|it| probe.can_end(it));
+        if is_exact {
+            let is_whole = self.events.len() == length && may_end(&self);
+            return if is_whole { Ok(self.events) } else { Err(self.obstacle) };
+        }
+        for _ in 0..CLOSING_EVENTS {
+            if may_end(&self) || !self.extend(true) {
+                break;
+            }
+        }
+        while !may_end(&self) && self.snapshots.len() > 1 {
+            self.retreat(1);
+        }
+        if may_end(&self) && !self.events.is_empty() { Ok(self.events) } else { Err(self.obstacle) }
+    }
+
+    fn retreat(&mut self, events: usize) {
+        for _ in 0..events.min(self.snapshots.len().saturating_sub(1)) {
+            self.snapshots.pop_back();
+            self.events.pop();
+        }
+    }
+
+    /// Adds an event that breaks no assumption yet, if one can be found.
+    fn extend(&mut self, is_last: bool) -> bool {
+        let (event, step) = self.propose();
+        let (Some(probe), Some(before)) = (self.probe, self.snapshots.back()) else {
+            self.events.push(event);
+            return true;
+        };
+        let Generator { columns, hands, has_clock, .. } = self.generator;
+        let target = self.draw.random.pick(&probe.targets).filter(|_| self.draw.random.percent(35));
+        let mut steering = Steering {
+            probe,
+            before,
+            previous: self.events.last(),
+            inputs: &columns.ids,
+            is_free: &columns.is_free,
+            is_last,
+            draw: &mut self.draw,
+        };
+        let mut trial = steering.try_event(event);
+        if *has_clock && hands.is_empty() {
+            // The clock is not a plain sum of inputs, so each step has to be solved for.
+            let forward = probe.conditions.last().and_then(|it| it.comparisons.first());
+            let solved = (0..4).find_map(|_| steering.solve(&trial, *forward?, step as f64));
+            trial = solved.unwrap_or(trial);
+        }
+        if let Some(aimed) = target.and_then(|target| steering.aim(&trial, *target)) {
+            trial = aimed;
+        }
+        let trial = steering.mend(trial);
+        let broken = trial.broken.first().or(trial.broken_at_end.first());
+        let broken = broken.and_then(|it| probe.conditions.get(*it));
+        self.obstacle = broken.map(|it| it.assumption).or(self.obstacle);
+        if !trial.broken.is_empty() {
+            return false;
+        }
+        (self.has_fault, self.can_end) = (trial.has_fault, trial.broken_at_end.is_empty());
+        self.events.push(trial.event);
+        self.snapshots.push_back(trial.after);
+        if self.snapshots.len() > SNAPSHOTS {
+            self.snapshots.pop_front();
+        }
+        true
+    }
+
+    /// An event drawn with no regard to assumptions, and the time that should pass before it.
+    fn propose(&mut self) -> (Event, i64) {
+        let Generator { columns, hands, has_clock, .. } = self.generator;
+        let (previous, instant) = (self.events.last(), self.events.len());
+        let random = &mut self.draw.random;
+        let events_left = self.recipe.length.saturating_sub(self.streamed + instant as u64);
+        let span = random.pick(self.draw.spans).copied().unwrap_or(8);
+        if self.calm_left > 0 {
+            self.calm_left -= 1;
+        } else if span as u64 <= self.recipe.length && random.below(40 + 6 * span) == 0 {
+            self.calm_left = span + random.below(3);
+        }
+        let is_timed = *has_clock && previous.is_some();
+        let step = if is_timed { self.pace.step(random, events_left) } else { 0 };
+
+        let lanes = self.lanes.iter_mut().zip(&columns.given).enumerate();
+        let values = lanes.map(|(input, (lane, given))| match (given, previous) {
+            (Some(given), _) => given[instant].clone(),
+            (_, Some(previous)) if self.calm_left > 0 => previous[input].clone(),
+            _ => lane.next(&mut self.draw, previous.map(|it| &it[input])),
+        });
+        let mut event: Event = values.collect();
+        advance(hands, previous, &mut event, step);
+        (event, step)
+    }
+}

@@ -1,0 +1,168 @@
+//! Runs one trace, and says whether the test holds on it.
+
+use lola_engine::{Halt, Monitor, Report, Step, StreamFault};
+use lola_plan::StreamId;
+use lola_theory::{Batch, FaultKind, Value, deep};
+
+use crate::Event;
+use crate::edit::{Interrupt, batch, monitor};
+use crate::subject::{Check, Subject};
+
+/// An expected float may be off by this much of its size, or by [`ABSOLUTE_TOLERANCE`].
+const RELATIVE_TOLERANCE: f64 = 1e-9;
+const ABSOLUTE_TOLERANCE: f64 = 1e-12;
+
+#[derive(Clone)]
+pub enum Judgement {
+    Holds,
+    /// A simplifier gave no answer.
+    Silent,
+    /// A simplifier's function gave none to compare it with.
+    Undefined(FaultKind),
+    Excluded {
+        assumption: StreamId,
+        instant: u64,
+    },
+    Fails(Flaw),
+    Interrupted,
+}
+
+#[derive(Clone)]
+pub enum Flaw {
+    /// The n-th check does not hold.
+    Wrong {
+        check: usize,
+        instant: u64,
+    },
+    Fault(StreamFault),
+}
+
+impl Flaw {
+    pub fn instant(&self) -> u64 {
+        match self {
+            Flaw::Wrong { instant, .. } => *instant,
+            Flaw::Fault(fault) => fault.instant,
+        }
+    }
+
+    /// Whether the two are one failure, on different traces.
+    pub fn is_like(&self, other: &Flaw) -> bool {
+        match (self, other) {
+            (Flaw::Wrong { check: a, .. }, Flaw::Wrong { check: b, .. }) => a == b,
+            (Flaw::Fault(a), Flaw::Fault(b)) => {
+                (a.cause.kind, a.cause.site) == (b.cause.kind, b.cause.site)
+            }
+            _ => false,
+        }
+    }
+
+    pub fn fault_kind(&self) -> Option<FaultKind> {
+        match self {
+            Flaw::Wrong { .. } => None,
+            Flaw::Fault(fault) => Some(fault.cause.kind),
+        }
+    }
+}
+
+pub struct Judge<'a> {
+    subject: &'a Subject,
+    /// One for each assumption that is not about the clock, after one that is.
+    assumptions: Vec<(StreamId, Monitor)>,
+    checks: Monitor,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(subject: &'a Subject, interrupt: &Interrupt) -> Judge<'a> {
+        let watch = |streams: &[StreamId]| monitor(&subject.plan, streams, Report::Rows, interrupt);
+        let mut assumptions: Vec<_> =
+            subject.assumed.iter().map(|it| (*it, watch(&[*it]))).collect();
+        assumptions.rotate_right(usize::from(subject.plan.clock.is_some()));
+        Judge { subject, assumptions, checks: watch(&subject.checked()) }
+    }
+
+    pub fn judge(&self, events: &[Event]) -> Judgement {
+        let events = batch(&self.subject.plan, events);
+        let mut fault = None;
+        for (assumption, fresh) in &self.assumptions {
+            let excludes = |step: &Step, instant| {
+                (step.cells(0).word(instant) == 0)
+                    .then_some(Judgement::Excluded { assumption: *assumption, instant })
+            };
+            match scan(fresh, &events, excludes) {
+                Judgement::Holds => {}
+                // Another assumption may yet rule the trace out, as in `false && 1 / 0 > 0`.
+                Judgement::Fails(flaw) => fault = fault.or(Some(flaw)),
+                other => return other,
+            }
+        }
+        if let Some(flaw) = fault {
+            return Judgement::Fails(flaw);
+        }
+        match (
+            scan(&self.checks, &events, |step, instant| self.check(step, instant)),
+            &self.subject.checks[..],
+        ) {
+            (Judgement::Fails(Flaw::Fault(fault)), [Check::Rule(rule)])
+                if fault.stream == rule.function =>
+            {
+                Judgement::Undefined(fault.cause.kind)
+            }
+            (judgement, _) => judgement,
+        }
+    }
+
+    fn check(&self, step: &Step, instant: u64) -> Option<Judgement> {
+        let value = |at: usize| step.cells(at).value(instant).unwrap_or_default();
+        for (at, check) in self.subject.checks.iter().enumerate() {
+            let holds = match check {
+                Check::Assert(_) => step.cells(at).word(instant) != 0,
+                Check::Expect { values, .. } => is_close(&value(at), &values[instant as usize]),
+                Check::Rule(_) => match value(1).into_option() {
+                    Some(claim) => claim == value(0),
+                    None => return Some(Judgement::Silent),
+                },
+            };
+            if !holds {
+                return Some(Judgement::Fails(Flaw::Wrong { check: at, instant }));
+            }
+        }
+        None
+    }
+}
+
+/// Runs a whole trace, until `look` has something to say about a row.
+fn scan(
+    fresh: &Monitor,
+    events: &Batch,
+    look: impl Fn(&Step, u64) -> Option<Judgement>,
+) -> Judgement {
+    let mut monitor = fresh.clone();
+    let sink =
+        |step: &Step| step.rows().find_map(|instant| look(step, instant)).map_or(Ok(()), Err);
+    match monitor.push(events, sink).and_then(|()| monitor.end(sink)) {
+        Ok(()) => Judgement::Holds,
+        Err(Halt::Sink(judgement)) => judgement,
+        Err(Halt::Fault(fault)) => Judgement::Fails(Flaw::Fault(fault)),
+        Err(Halt::Interrupted) => Judgement::Interrupted,
+    }
+}
+
+/// Equality, but for rounding in floats. NaN is close to NaN.
+pub fn is_close(a: &Value, b: &Value) -> bool {
+    fn all<'a>(
+        a: impl ExactSizeIterator<Item = &'a Value>,
+        b: impl ExactSizeIterator<Item = &'a Value>,
+    ) -> bool {
+        a.len() == b.len() && deep(|| a.zip(b).all(|(a, b)| is_close(a, b)))
+    }
+    match (a, b) {
+        (Value::Float(a), Value::Float(b)) if a.is_finite() && b.is_finite() => {
+            (a - b).abs() <= ABSOLUTE_TOLERANCE.max(RELATIVE_TOLERANCE * a.abs().max(b.abs()))
+        }
+        (Value::Record(tag, a), Value::Record(other, b)) => tag == other && all(a.iter(), b.iter()),
+        (Value::List(a), Value::List(b)) => all(a.iter(), b.iter()),
+        (Value::Set(a), Value::Set(b)) => all(a.iter(), b.iter()),
+        (Value::Map(a), Value::Map(b)) => all(a.keys(), b.keys()) && all(a.values(), b.values()),
+        _ => a == b,
+    }
+}
