@@ -16,7 +16,6 @@ mod streams;
 mod test_items;
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
 use indexmap::{IndexMap, IndexSet};
 use lola_eval::Evaluator;
@@ -151,11 +150,6 @@ pub fn expand(db: &dyn Db, root: SourceFile) -> Expansion {
     let no_site = expander.site(Location { file: root, span: Default::default() });
     debug_assert_eq!(no_site, NO_SITE);
     expander.expand_file();
-    // An edit may have cut an evaluation short, and salsa is about to cancel this query for it.
-    while db.pending_edit().load(Ordering::Relaxed) {
-        db.unwind_if_revision_cancelled();
-        std::thread::yield_now();
-    }
     expander.out
 }
 
