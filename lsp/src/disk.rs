@@ -49,7 +49,6 @@ impl Files for Disk {
 }
 
 /// Reads files and remembers nothing.
-#[derive(Clone)]
 pub(crate) struct Unwatched;
 
 impl Files for Unwatched {
@@ -81,6 +80,12 @@ pub fn walk(
         entry.depth() == 0 || !(name.starts_with('.') || entry.file_type().is_dir() && is_built())
     };
     WalkDir::new(folder).max_depth(depth).sort_by_file_name().into_iter().filter_entry(is_wanted)
+}
+
+/// The specifications and the folders in `folder`.
+pub fn modules_in(folder: &Path) -> Vec<PathBuf> {
+    let paths = walk(folder, 1).skip(1).flatten().map(DirEntry::into_path);
+    paths.filter(|path| path.is_dir() || is_specification(path)).collect()
 }
 
 pub fn is_specification(path: &Path) -> bool {

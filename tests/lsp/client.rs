@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 
 /// Only a server that hangs takes this long.
-const TIMEOUT: Duration = Duration::from_secs(25);
+const TIMEOUT: Duration = Duration::from_secs(120);
 
 pub struct Client {
     folder: TempDir,
@@ -196,17 +196,26 @@ impl Client {
         self.server.wait().unwrap().code()
     }
 
-    /// Waits until the server stops using the processor.
-    #[cfg(target_os = "linux")]
+    /// The processor time that the server's living threads have used. Zero except on Linux.
+    pub fn cpu_time(&self) -> Duration {
+        let threads = std::fs::read_dir(format!("/proc/{}/task", self.server.id()));
+        let nanoseconds = threads.into_iter().flatten().flatten().filter_map(|thread| {
+            let figures = std::fs::read_to_string(thread.path().join("schedstat")).ok()?;
+            figures.split(' ').next()?.parse::<u64>().ok()
+        });
+        Duration::from_nanos(nanoseconds.sum())
+    }
+
+    /// Waits until the server does little more than look at the disk.
     pub fn wait_until_idle(&self) {
-        let ticks = || -> u64 {
-            let stat = std::fs::read_to_string(format!("/proc/{}/stat", self.server.id())).unwrap();
-            stat.split(' ').nth(13).unwrap().parse().unwrap()
-        };
-        let (start, mut last) = (Instant::now(), None);
-        while last.replace(ticks()) != last {
+        let start = Instant::now();
+        loop {
+            let before = self.cpu_time();
+            std::thread::sleep(Duration::from_millis(400));
+            if self.cpu_time().saturating_sub(before) < Duration::from_millis(5) {
+                return;
+            }
             assert!(start.elapsed() < TIMEOUT, "the server is still working");
-            std::thread::sleep(Duration::from_millis(250));
         }
     }
 

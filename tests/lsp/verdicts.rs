@@ -216,8 +216,20 @@ fn an_endless_function_delays_nothing_and_ends_with_the_next_edit() {
 
     assert!(client.edit("a.lola", [2, 28, 2, 30], "1").is_empty());
     client.settles("events", 5);
-    #[cfg(target_os = "linux")]
     client.wait_until_idle();
+}
+
+#[test]
+fn an_edit_to_another_file_leaves_no_mark_on_a_constant_that_it_interrupts() {
+    let mut client = Client::start(&[]);
+    let slow = ENDLESS.replace("spin(load + 60)", "load + SLOW\nconst SLOW: int = spin(17)");
+    client.open("a.lola", "");
+    client.open("b.lola", "");
+    let version = client.change("a.lola", &[json!({ "text": slow })]);
+    for number in 0..20 {
+        client.edit("b.lola", [0, 0, 1, 0], &format!("output y = {number}\n"));
+    }
+    assert_eq!(client.diagnostics("a.lola", |it| it["version"] == version), [] as [Value; 0]);
 }
 
 #[test]
@@ -225,7 +237,6 @@ fn an_endless_run_ends_when_its_document_is_closed_or_the_editor_leaves() {
     let mut client = paired(ENDLESS, TRACE);
     assert!(client.lenses("a.lola").contains("running…"));
     client.notify("textDocument/didClose", client.document("a.lola"));
-    #[cfg(target_os = "linux")]
     client.wait_until_idle();
 
     client.open("a.lola", ENDLESS);

@@ -211,6 +211,8 @@ fn type_documentation(con: &Con) -> &'static str {
         Con::Int => "A signed whole number of 64 bits. Overflow is a fault.",
         Con::Float => "An IEEE 754 number of 64 bits.",
         Con::String => "Unicode text.",
+        Con::Time => "A point in time, to the nanosecond.",
+        Con::Duration => "A span of time, to the nanosecond, such as `250ms` or `2min`.",
         Con::Option => "`Some(value)` or `None`.",
         Con::List => "Values in a row.",
         Con::Set => "Distinct values, in order.",

@@ -164,7 +164,8 @@ impl Finder<'_> {
                 Expr::Method { receiver, name, .. } => {
                     let con = types.get(receiver.index()).and_then(Type::con);
                     let owner = con.map(|con| Owner::Method(con.clone()));
-                    if let Some(id) = owner.and_then(|it| db.theory().find(&it, &tree[*name])) {
+                    if let Some(id) = owner.and_then(|it| item.file.builtin(db, &it, &tree[*name]))
+                    {
                         self.add(*name, Symbol::Builtin(id), Role::Member);
                     }
                 }

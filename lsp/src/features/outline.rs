@@ -5,7 +5,6 @@ use lola_frontend::infer::signature;
 use lola_frontend::{Db, Location, SourceFile};
 use lola_syntax::Span;
 use lola_syntax::ast::{ItemKind, NameId, PayloadDecl};
-use lola_theory::Type;
 
 use super::Category;
 use super::source::{Entry, infer_in_order};
@@ -40,7 +39,8 @@ pub fn outline(db: &dyn Db, file: SourceFile) -> Vec<Declaration> {
         let mut declaration = declaration(entry)?;
         if entry.item.kind.is_value() {
             let scheme = signature(db, entry.item);
-            if scheme.ty != Type::Error {
+            // A whole-number constant has a bare parameter for its type, which says nothing.
+            if scheme.ty.con().is_some() {
                 declaration.detail = scheme.spell(&scheme.ty);
             }
         }

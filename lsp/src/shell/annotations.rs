@@ -74,7 +74,13 @@ impl Snapshot {
         };
         let mut actions = Vec::new();
         if is_wanted(&CodeActionKind::QUICKFIX) {
-            actions = self.quick_fixes(self.file(uri), params.range)?;
+            let (file, Range { start, end }) = (self.file(uri), params.range);
+            actions = self.quick_fixes(file, params.range)?;
+            if actions.is_empty() {
+                let lines =
+                    Range::new(Position::new(start.line, 0), Position::new(end.line, u32::MAX));
+                actions = self.quick_fixes(file, lines)?;
+            }
         }
         if is_wanted(&VERDICTS)
             && params.context.trigger_kind != Some(CodeActionTriggerKind::AUTOMATIC)

@@ -9,10 +9,12 @@ use tower_lsp_server::ls_types::request::{GotoTypeDefinitionParams, GotoTypeDefi
 use tower_lsp_server::ls_types::*;
 
 use super::abilities::{self, Abilities};
-use super::commands;
+use super::lines::Lines;
 use super::server::Server;
 use super::session::Session;
 use super::snapshot::{Snapshot, file_path};
+use super::{commands, convert};
+use crate::disk;
 
 impl LanguageServer for Server {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
@@ -76,7 +78,13 @@ impl LanguageServer for Server {
 
     async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
         let uri = params.text_document_position.text_document.uri.clone();
-        self.read(Some(uri), move |it| it.completion(&params)).await
+        let draft = self.read(Some(uri), move |it| it.completion(&params)).await?;
+        let Some((draft, with_snippets)) = draft else { return Ok(None) };
+        let complete = move || {
+            let found = draft.complete(&disk::modules_in)?;
+            Some(convert::completions(found, &Lines::new(&draft.text), with_snippets).into())
+        };
+        tokio::task::spawn_blocking(complete).await.map_err(|_| Error::internal_error())
     }
 
     async fn signature_help(&self, params: SignatureHelpParams) -> Result<Option<SignatureHelp>> {

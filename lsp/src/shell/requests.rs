@@ -11,6 +11,7 @@ use tower_lsp_server::ls_types::*;
 use super::convert;
 use super::snapshot::{Locator, Snapshot};
 use crate::disk::Unwatched;
+use crate::features::completion::Draft;
 use crate::features::folding::FoldKind;
 use crate::features::{self, navigation, outline};
 
@@ -29,7 +30,8 @@ impl Snapshot {
         }))
     }
 
-    pub fn completion(&self, params: &CompletionParams) -> Answer<CompletionResponse> {
+    /// With whether the client takes snippets.
+    pub fn completion(&self, params: &CompletionParams) -> Answer<(Draft, bool)> {
         let (cursor, lines) = self.cursor(&params.text_document_position);
         let before = &lines.text[..cursor.offset as usize];
         let trigger = params.context.as_ref().and_then(|it| it.trigger_character.as_deref());
@@ -39,9 +41,8 @@ impl Snapshot {
         {
             return Ok(None);
         }
-        let found = features::completion::complete(&self.db, cursor, &Unwatched);
-        Ok(found
-            .map(|it| convert::completions(it, &lines, self.workspace.abilities.snippets).into()))
+        let draft = features::completion::draft(&self.db, cursor, Unwatched);
+        Ok(draft.map(|it| (it, self.workspace.abilities.snippets)))
     }
 
     pub fn signature_help(&self, at: &At) -> Answer<SignatureHelp> {

@@ -12,9 +12,8 @@ use tower_lsp_server::ls_types::{Location, TextDocumentPositionParams, Uri};
 
 use super::abilities::Abilities;
 use super::lines::Lines;
-use crate::disk::{self, LibraryCopy, Unwatched};
+use crate::disk::{self, LibraryCopy};
 use crate::features::Cursor;
-use crate::features::completion::Neighbours;
 use crate::verdicts::Replay;
 
 /// The folder in the paths of documents that are not files.
@@ -153,12 +152,5 @@ impl<'a> Locator<'a> {
     fn entry(&mut self, file: SourceFile) -> &(Result<Uri, String>, Lines<'a>) {
         let snapshot = self.snapshot;
         self.files.entry(file).or_insert_with(|| (snapshot.uri(file), snapshot.lines(file)))
-    }
-}
-
-impl Neighbours for Unwatched {
-    fn list(&self, folder: &Path) -> Vec<PathBuf> {
-        let paths = disk::walk(folder, 1).skip(1).flatten().map(|entry| entry.into_path());
-        paths.filter(|path| path.is_dir() || disk::is_specification(path)).collect()
     }
 }

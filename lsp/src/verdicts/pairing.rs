@@ -38,7 +38,9 @@ pub fn pair(spec: &Path, named: Option<&Path>) -> Option<PathBuf> {
 pub fn traces_beside(spec: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     let entries = disk::walk(spec.parent().unwrap_or(spec), 1).flatten();
     entries.map(|entry| entry.into_path()).filter(|path| {
-        let extension = path.extension().and_then(|it| it.to_str());
-        matches!(extension, Some("jsonl" | "ndjson" | "csv" | "tsv")) && path.is_file()
+        let name = path.to_string_lossy();
+        let unpacked = name.strip_suffix(".gz").unwrap_or(&name);
+        [".jsonl", ".ndjson", ".csv", ".tsv"].iter().any(|it| unpacked.ends_with(it))
+            && path.is_file()
     })
 }

@@ -139,9 +139,13 @@ impl Finder<'_> {
         })
     }
 
-    /// The type of what the expression is compared with, or else of what takes it as an argument.
+    /// The type that the expression's place calls for, where that is plain.
     fn expected(&self, id: ExprId) -> Option<Type> {
+        if matches!(self.entry.tree.kind, ItemKind::Trigger { condition, .. } if condition == id) {
+            return Some(Type::BOOL);
+        }
         self.entry.tree.nodes.exprs.iter().find_map(|parent| match parent {
+            Expr::If { condition, .. } if *condition == id => Some(Type::BOOL),
             Expr::Binary { left: other, right: it, .. }
             | Expr::Offset { stream: other, default: it, .. }
             | Expr::If { then: other, otherwise: it, .. }

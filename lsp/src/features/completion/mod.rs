@@ -8,19 +8,13 @@ mod paths;
 
 use std::path::{Path, PathBuf};
 
-use lola_frontend::{Database, Db, Files};
+use lola_frontend::{Database, Files, SourceFile};
 use lola_syntax::{Span, Token, TokenKind, lex};
 
 use self::context::STAND_IN;
 use self::offers::Offers;
 use super::source::{Entry, infer_in_order, tokens_before};
 use super::{Category, Cursor, Edit, apply, scratch};
-
-/// The world outside the database, which a half-typed `use` may name.
-pub trait Neighbours: Files + Clone + 'static {
-    /// The specifications and the folders in `folder`.
-    fn list(&self, folder: &Path) -> Vec<PathBuf>;
-}
 
 #[derive(Debug)]
 pub struct Completions {
@@ -43,28 +37,45 @@ pub struct Completion {
     pub import: Option<Edit>,
 }
 
-pub fn complete(db: &Database, cursor: Cursor, world: &impl Neighbours) -> Option<Completions> {
+/// A request that no longer needs the real database, so that answering it holds up no edit.
+pub struct Draft {
+    /// As the editor has it.
+    pub text: String,
+    copy: Database,
+    file: SourceFile,
+    span: Span,
+    before: Vec<Token>,
+}
+
+/// `None` where nothing can be offered.
+pub fn draft(db: &Database, cursor: Cursor, world: impl Files + 'static) -> Option<Draft> {
     let text = cursor.file.text(db);
     let tokens = lex(text);
     let span = word_at(text, &tokens, cursor.offset)?;
     let before = tokens_before(db, Cursor { offset: span.start, ..cursor }, &tokens);
-    if let Some(items) = keywords::after_operand(text, &before, span.start) {
-        return Some(Completions { span, items });
-    }
-
-    let mut copy = scratch::copy(db, world.clone());
-    // A word that starts at the cursor stays in the editor, but would fuse with the stand-in.
+    // A word that starts at the cursor stays in the editor, but would spoil the line here.
     let next = tokens.iter().find(|it| it.span.start == span.end && span.is_empty());
     let covered = next.filter(|it| it.kind.is_name()).map_or(span, |it| it.span);
     let mended = apply(text, &[Edit { span: covered, text: format!("{STAND_IN} ") }]);
+    let mut copy = scratch::copy(db, world);
     let file = copy.set_text(cursor.file.path(db), &mended);
-    let db: &dyn Db = &copy;
-    infer_in_order(db, file);
-    let entry = Entry::at(db, Cursor { file, offset: span.start })?;
-    let is_called = text[span.end as usize..].starts_with(['(', ':']);
-    let mut offers = Offers::new(db, entry, is_called);
-    offers.fill(context::find(db, entry, span.start, &before)?, &|folder| world.list(folder));
-    Some(Completions { span, items: offers.finish() })
+    Some(Draft { text: text.to_owned(), copy, file, span, before })
+}
+
+impl Draft {
+    /// `list` gives the specifications and the folders in a folder, for a half-typed `use`.
+    pub fn complete(&self, list: &dyn Fn(&Path) -> Vec<PathBuf>) -> Option<Completions> {
+        let Draft { text, copy: db, before, .. } = self;
+        let (file, span) = (self.file, self.span);
+        if let Some(items) = keywords::after_operand(text, before, span.start) {
+            return Some(Completions { span, items });
+        }
+        infer_in_order(db, file);
+        let entry = Entry::at(db, Cursor { file, offset: span.start })?;
+        let mut offers = Offers::new(db, entry, text[span.end as usize..].starts_with(['(', ':']));
+        offers.fill(context::find(db, entry, span.start, before)?, list);
+        Some(Completions { span, items: offers.finish() })
+    }
 }
 
 /// The word that is being typed, which may be empty. `None` in comments, text and numbers.

@@ -25,6 +25,8 @@ pub enum Rank {
     OfExpectedType,
     Near,
     Declared,
+    /// A type or a module, where it can only lead to a value.
+    Qualifier,
     BuiltIn,
     Keyword,
     NotImported,
@@ -112,7 +114,7 @@ impl<'db> Offers<'db> {
         }
     }
 
-    fn sees_streams(&self) -> bool {
+    pub fn sees_streams(&self) -> bool {
         !matches!(self.entry.item.kind, Kind::Fn | Kind::Simplify | Kind::Const)
     }
 
@@ -182,7 +184,10 @@ impl<'db> Offers<'db> {
                     Symbol::Item(it) if !self.fits(it.kind, position) => {}
                     Symbol::Variant(..) if position == Position::Type => {}
                     Symbol::Variant(owner, index) => self.variant(name, owner, *index),
-                    Symbol::Module(_) => drop(self.module(name, &symbol, Rank::Declared)),
+                    Symbol::Module(_) => drop(self.module(name, &symbol, Rank::Qualifier)),
+                    Symbol::Item(it) if it.kind.is_type() && position != Position::Type => {
+                        self.add(name, &symbol, Rank::Qualifier);
+                    }
                     _ => drop(self.add(name, &symbol, Rank::Declared)),
                 }
             }
@@ -211,7 +216,9 @@ impl<'db> Offers<'db> {
     pub fn builtins(&mut self, owner: &Owner) {
         for (id, builtin) in self.db.theory().builtins().filter(|(_, it)| it.owner == *owner) {
             let symbol = Symbol::Builtin(id);
-            if self.sees_streams() || symbol.category(self.db) != Category::Stream {
+            let is_operator = quote_name(&builtin.name) != builtin.name.as_str();
+            if !is_operator && (self.sees_streams() || symbol.category(self.db) != Category::Stream)
+            {
                 self.add(&builtin.name, &symbol, Rank::BuiltIn);
             }
         }

@@ -29,7 +29,10 @@ impl Offers<'_> {
         for (name, file) in self.library() {
             let is_taken =
                 !scope(self.db, self.entry.item.file).get(Space::Module, &name.into()).is_empty();
-            if !is_taken && items(self.db, file).iter().any(|it| self.fits(it.kind, position)) {
+            // Where anything fits, the module need not be parsed.
+            let is_useful = position == Position::Expression && self.sees_streams()
+                || items(self.db, file).iter().any(|it| self.fits(it.kind, position));
+            if !is_taken && is_useful {
                 let import = self.import_of(name);
                 self.module(name, &Symbol::Module(file), Rank::NotImported).import = Some(import);
             }
