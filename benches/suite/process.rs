@@ -1,0 +1,116 @@
+//! Runs whole programs and measures them.
+
+use std::ffi::{OsStr, OsString};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use tempfile::TempDir;
+use wait4::Wait4;
+
+/// Makes this executable a launcher. A child's peak memory starts from its parent's, so it must
+/// come from a process that is still small.
+pub const FLAG: &str = "--launch";
+
+pub const LOLA: &str = env!("CARGO_BIN_EXE_lola");
+
+/// A folder for one part's files.
+pub struct Scratch(TempDir);
+
+impl Scratch {
+    pub fn new() -> Scratch {
+        Scratch(TempDir::new().unwrap())
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
+        let path = self.0.path().join(name);
+        std::fs::write(&path, content).unwrap();
+        path
+    }
+}
+
+/// A file in benches/specs.
+pub fn spec_file(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/specs").join(name)
+}
+
+#[derive(Clone, Copy)]
+pub struct Usage {
+    /// User and system time.
+    pub seconds: f64,
+    pub peak_bytes: f64,
+}
+
+impl Usage {
+    pub fn peak_mib(&self) -> f64 {
+        self.peak_bytes / f64::from(1 << 20)
+    }
+}
+
+/// A command line.
+pub struct Program(Vec<OsString>);
+
+impl Program {
+    pub fn new(executable: impl AsRef<OsStr>) -> Program {
+        Program(Vec::new()).arg(executable)
+    }
+
+    pub fn lola_run(spec: &Path, trace: &Path) -> Program {
+        Program::new(LOLA).arg("run").arg(spec).arg(trace)
+    }
+
+    pub fn arg(mut self, arg: impl AsRef<OsStr>) -> Program {
+        self.0.push(arg.as_ref().to_owned());
+        self
+    }
+
+    pub fn args(self, args: &[&str]) -> Program {
+        args.iter().fold(self, Program::arg)
+    }
+
+    pub fn output(&self) -> String {
+        self.succeed(Command::new(&self.0[0]).args(&self.0[1..]))
+    }
+
+    /// Runs it once, and throws its output away.
+    pub fn measure(&self) -> Usage {
+        let launcher = std::env::current_exe().unwrap();
+        let report = self.succeed(Command::new(launcher).arg(FLAG).args(&self.0));
+        let (seconds, peak_bytes) = serde_json::from_str(&report).unwrap();
+        Usage { seconds, peak_bytes }
+    }
+
+    fn succeed(&self, command: &mut Command) -> String {
+        let output = command.output().unwrap();
+        let complaint = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.success(), "{:?} failed:\n{complaint}", self.0);
+        String::from_utf8(output.stdout).unwrap()
+    }
+}
+
+pub fn launch(command: &[&str]) {
+    let mut child = Command::new(command[0]);
+    let ended = child.args(&command[1..]).stdout(Stdio::null()).spawn().unwrap().wait4().unwrap();
+    assert!(ended.status.success(), "{}", ended.status);
+    let used = ended.rusage;
+    println!("[{}, {}]", (used.utime + used.stime).as_secs_f64(), used.maxrss);
+}
+
+/// The least figure of each contender. They take turns, so that a busy spell hits all alike.
+pub fn best_of<T, const N: usize>(
+    rounds: usize,
+    contenders: [T; N],
+    measure: impl Fn(&T) -> f64,
+) -> [f64; N] {
+    let mut best = [f64::INFINITY; N];
+    for _ in 0..rounds {
+        for (best, contender) in best.iter_mut().zip(&contenders) {
+            *best = best.min(measure(contender));
+        }
+    }
+    best
+}
+
+/// The least CPU time of each program, in seconds.
+pub fn race<const N: usize>(rounds: usize, programs: [&Program; N]) -> [f64; N] {
+    best_of(rounds, programs, |program| program.measure().seconds)
+}
