@@ -1,6 +1,5 @@
 //! Inferred types, shown where they could be written.
 
-use lola_frontend::items::Kind;
 use lola_frontend::names::{Meaning, resolve};
 use lola_frontend::{Db, Location};
 use lola_syntax::ast::{Callable, Expr, ItemKind, Pattern, PatternId};
@@ -47,10 +46,9 @@ fn untyped<'db>(db: &'db dyn Db, entry: Entry<'db>) -> Vec<(u32, &'db Type)> {
     let Some(types) = entry.types(db) else { return Vec::new() };
     let mut places = Vec::new();
     match &entry.tree.kind {
+        ItemKind::Const(_) if !types.scheme.generics.is_empty() => {}
         ItemKind::Output(it) | ItemKind::Define(it) | ItemKind::Const(it) if it.ty.is_none() => {
-            if entry.item.kind != Kind::Const || types.scheme.generics.is_empty() {
-                places.push((entry.spans.of(it.name).end, &types.scheme.ty));
-            }
+            places.push((entry.spans.of(it.name).end, &types.scheme.ty));
         }
         ItemKind::Template(it) | ItemKind::Fn(it) => {
             for param in it.params.iter().filter(|param| param.ty.is_none()) {

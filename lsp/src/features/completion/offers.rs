@@ -217,7 +217,10 @@ impl<'db> Offers<'db> {
         for (id, builtin) in self.db.theory().builtins().filter(|(_, it)| it.owner == *owner) {
             let symbol = Symbol::Builtin(id);
             let is_operator = quote_name(&builtin.name) != builtin.name.as_str();
-            if !is_operator && (self.sees_streams() || symbol.category(self.db) != Category::Stream)
+            let is_private = builtin.name.starts_with('_');
+            if !is_operator
+                && !is_private
+                && (self.sees_streams() || symbol.category(self.db) != Category::Stream)
             {
                 self.add(&builtin.name, &symbol, Rank::BuiltIn);
             }
