@@ -6,7 +6,7 @@ use clap::{Parser, Subcommand};
 use lola_theory::Theory;
 
 use crate::status::Failure;
-use crate::{check, explain, fmt, generate, graph, lsp, plot, run, test};
+use crate::{check, explain, fmt, generate, graph, lsp, plot, repl, run, test};
 
 /// Check Lola specifications, and monitor logs and live systems against them
 #[derive(Parser)]
@@ -37,6 +37,8 @@ enum Command {
     Lsp(lsp::Args),
     /// Draw a run: an interactive page, an SVG picture or a VCD file
     Plot(plot::Args),
+    /// Step a monitor, and ask it why
+    Repl(repl::Args),
     /// Explain a diagnostic's code, or list the codes
     Explain(explain::Args),
 }
@@ -59,6 +61,7 @@ pub fn main(theory: &Theory) -> ExitCode {
         Command::Fmt(args) => fmt::run(&args),
         Command::Lsp(_) => lsp::run(theory),
         Command::Plot(args) => plot::run(&args, theory),
+        Command::Repl(args) => repl::run(&args, theory),
         Command::Explain(args) => explain::run(&args),
     };
     outcome.unwrap_or_else(Failure::report).into()

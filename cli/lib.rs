@@ -45,6 +45,7 @@ mod graph;
 mod load;
 mod lsp;
 mod plot;
+mod repl;
 mod run;
 mod status;
 mod terminal;

@@ -18,7 +18,7 @@ use signal_hook::flag;
 use crate::load::SpecArgs;
 use crate::status::{Failure, Status};
 use console::Terminal;
-use trace::TraceArgs;
+pub use trace::TraceArgs;
 
 /// What shells give for a process that Ctrl-C ended.
 const INTERRUPTED: i32 = 130;

@@ -1,0 +1,156 @@
+//! The table of streams by recent instants.
+
+use std::ops::Range;
+
+use anstyle::Style;
+use lola_engine::Step;
+use lola_frontend::diagnostic::words::count;
+use lola_plan::{Plan, Role, StreamId};
+use unicode_width::UnicodeWidthStr;
+
+use crate::instants::Instants;
+use crate::reply::Screen;
+use crate::sheet::Sheet;
+use crate::text::{BOLD, Cell, DIM, Printer, cut, is_same, paint};
+
+pub const MOST_COLUMNS: u64 = 8;
+const WIDEST_CELL: usize = 30;
+const GAP: usize = 2;
+/// Lines left for the heading, for what is said around the table, and for the prompt.
+const OTHER_LINES: usize = 6;
+const MOST_NEWS_LINES: usize = 4;
+
+pub struct Row {
+    pub label: String,
+    pub stream: StreamId,
+}
+
+/// The earlier cells of one row that the last step decided.
+#[derive(Default)]
+pub struct News {
+    instants: Instants,
+    /// Their value, if they all have the same.
+    common: Option<Cell>,
+}
+
+impl News {
+    pub fn of(step: &Step<'_>, position: usize) -> News {
+        let fresh = step.events_read() as i64 - i64::from(!step.is_end());
+        let (mut news, mut is_mixed) = (News::default(), false);
+        step.settled(position, |column, cells| {
+            let cells = cells.start..cells.end.min(fresh);
+            news.instants.add(cells.clone());
+            is_mixed = is_mixed
+                || cells.into_iter().any(|instant| {
+                    let cell = column.value(instant);
+                    !is_same(news.common.get_or_insert_with(|| cell.clone()), &cell)
+                });
+        });
+        News { instants: news.instants.sorted(), common: news.common.filter(|_| !is_mixed) }
+    }
+
+    fn contains(&self, instant: i64) -> bool {
+        self.instants.runs().iter().rev().any(|run| run.contains(&instant))
+    }
+}
+
+pub struct Grid<'a> {
+    pub plan: &'a Plan,
+    pub rows: &'a [Row],
+    pub sheet: Sheet,
+    /// In step with the rows.
+    pub news: Vec<News>,
+    /// Named streams that have no row.
+    pub left_out: usize,
+    pub has_ended: bool,
+}
+
+type Styled = (String, Style);
+
+impl Grid<'_> {
+    pub fn render(&self, screen: Screen) -> String {
+        let rows =
+            &self.rows[..self.rows.len().min(screen.height.saturating_sub(OTHER_LINES).max(3))];
+        let printers: Vec<Printer> =
+            rows.iter().map(|it| Printer::of(self.plan, it.stream)).collect();
+        let labels = ["instant"].into_iter().chain(rows.iter().map(|row| &*row.label));
+        let labels: Vec<Styled> =
+            labels.map(|label| (cut(label, (screen.width / 3).max(4)), Style::new())).collect();
+
+        let mut room = screen.width.saturating_sub(width_of(&labels));
+        let widest = WIDEST_CELL.min(room.saturating_sub(GAP + 1)).max(1);
+        let mut columns: Vec<Vec<Styled>> = Vec::new();
+        for instant in self.sheet.held.clone().rev() {
+            let column = self.column(instant, &printers, widest);
+            let needed = width_of(&column) + GAP;
+            if needed > room && !columns.is_empty() {
+                break;
+            }
+            room = room.saturating_sub(needed);
+            columns.insert(0, column);
+        }
+
+        let mut lines = vec![String::new(); labels.len()];
+        for (line, (label, _)) in lines.iter_mut().zip(&labels) {
+            *line = format!("{label}{}", " ".repeat(width_of(&labels) - label.width()));
+        }
+        for column in &columns {
+            let width = width_of(column) + GAP;
+            for (line, (text, style)) in lines.iter_mut().zip(column) {
+                *line += &(" ".repeat(width - text.width()) + &paint(*style, text));
+            }
+        }
+        let shown = self.sheet.held.end - columns.len() as i64..self.sheet.held.end;
+        let notes = self.notes(shown, &printers);
+        lines.extend(notes.iter().map(|note| paint(DIM, &cut(note, screen.width))));
+        lines.join("\n")
+    }
+
+    /// The heading, then a cell for each printer.
+    fn column(&self, instant: i64, printers: &[Printer], widest: usize) -> Vec<Styled> {
+        let heading = match (instant + 1 == self.sheet.held.end, self.has_ended) {
+            (false, _) => (instant.to_string(), DIM),
+            (true, false) => (format!("[{instant}]"), BOLD),
+            (true, true) => (format!("[{instant} end]"), BOLD),
+        };
+        let cells = printers.iter().enumerate().map(|(row, printer)| {
+            let cell = self.sheet.columns[row].value(instant);
+            let (text, style) = (self.text(row, printer, &cell, widest), printer.style(&cell));
+            match self.news[row].contains(instant) {
+                true => (format!("*{text}"), style.bold().underline()),
+                false => (text, style),
+            }
+        });
+        [heading].into_iter().chain(cells).collect()
+    }
+
+    fn text(&self, row: usize, printer: &Printer, cell: &Cell, width: usize) -> String {
+        match cell {
+            Ok(message) if self.plan[self.rows[row].stream].role == Role::Trigger => {
+                if message.is_none() { "-" } else { "FIRED" }.to_owned()
+            }
+            _ => printer.text(cell, width),
+        }
+    }
+
+    /// What the table has no room for.
+    fn notes(&self, shown: Range<i64>, printers: &[Printer]) -> Vec<String> {
+        let earlier = printers.iter().enumerate().filter_map(|(row, printer)| {
+            let (Row { label, stream }, news) = (&self.rows[row], &self.news[row]);
+            let instants = news.instants.before(shown.start);
+            let value = news.common.as_ref().map(|cell| printer.text(cell, WIDEST_CELL));
+            let value = value.map_or(String::new(), |value| format!(" = {value}"));
+            (!instants.is_empty() && self.plan[*stream].role != Role::Trigger)
+                .then(|| format!("* also decided: {label} at {instants}{value}"))
+        });
+        let mut notes: Vec<String> = earlier.take(MOST_NEWS_LINES).collect();
+        if let hidden @ 1.. = self.left_out + self.rows.len() - printers.len() {
+            notes.push(format!("({} not shown; `:watch` picks the rows)", count(hidden, "stream")));
+        }
+        notes
+    }
+}
+
+fn width_of(column: &[Styled]) -> usize {
+    column.iter().map(|(text, _)| text.width()).max().unwrap_or(0)
+}

@@ -1,0 +1,213 @@
+//! Questions, which change nothing.
+
+use lola_eval::Evaluator;
+use lola_frontend::diagnostic::words::count;
+use lola_frontend::report;
+use lola_plan::{Definition, StreamId};
+use lola_syntax::{parse_expression, quote_name};
+use lola_theory::{Shapes, json};
+
+use super::Session;
+use super::bench::Alarm;
+use super::moving::number;
+use crate::assist;
+use crate::compile::Compiled;
+use crate::replay::{Prefix, Replay};
+use crate::reply::{Mistake, Outcome, Reply};
+use crate::sheet::Sheet;
+use crate::tape::Tape;
+use crate::text::{BOLD, DIM, Printer, paint, safe};
+use crate::why::{self, Evidence, Wording};
+
+const LONGEST_VALUE: usize = 2000;
+
+impl Session {
+    /// The specification with one more stream, which is the expression.
+    fn compile_expression(&mut self, text: &str) -> Outcome<(Compiled, StreamId)> {
+        let probe = self.workshop.probe(text)?;
+        let compiled = self.workshop.compile(&self.bench.compiled.source, &[probe])?;
+        let stream = compiled.probes[0];
+        Ok((compiled, stream))
+    }
+
+    fn prefix<'a>(&self, tape: &'a Tape) -> Prefix<'a> {
+        Prefix { events: &tape.batch, len: self.position, has_ended: self.has_ended, time: None }
+    }
+
+    pub(super) fn evaluate(&mut self, text: &str, reply: &mut Reply) -> Outcome {
+        let (compiled, stream) = self.compile_expression(text)?;
+        let (plan, instant) = (&compiled.plan, self.position.max(1) as i64 - 1);
+        let ty = paint(DIM, &safe(&format!(": {}", plan[stream].ty)));
+        let is_constant = matches!(plan[stream].definition, Definition::Expr(body) if !plan.exprs.reads_streams(body));
+        if self.position == 0 && !is_constant {
+            reply.show(format!("? {ty}  (no event has been read)"));
+            return Ok(());
+        }
+
+        let mut sheet = Sheet::new([plan[stream].ty.repr()].into_iter(), 0, instant..instant + 1);
+        let tape = self.whole_tape_for(&compiled)?;
+        if is_constant {
+            // A constant has its value on any trace, so one event with no inputs will do.
+            let alone = lola_plan::Plan { inputs: Vec::new(), clock: None, ..(**plan).clone() };
+            let events = &lola_theory::Batch { columns: Vec::new(), len: 1 };
+            let prefix = Prefix { events, len: 1, has_ended: true, time: None };
+            sheet.held = 0..1;
+            Replay::new(&alone.into(), vec![stream], &self.stop)
+                .once(prefix, |it| sheet.copy(it))?;
+        } else {
+            let replay = Replay::new(plan, vec![stream], &self.stop);
+            replay.once(self.prefix(&tape), |step| sheet.copy(step))?;
+        }
+        let (cell, printer) = (sheet.columns[0].value(sheet.held.start), Printer::of(plan, stream));
+        let value = paint(printer.style(&cell), &printer.text(&cell, LONGEST_VALUE));
+        match cell {
+            Ok(_) => reply.show(format!("{value} {ty}")),
+            Err(stop) if stop.is_pending() => reply.show(format!("{value} {ty}  (undecided)")),
+            Err(stop) => {
+                let (code, place) = self.workshop.site(&compiled, stop.site());
+                let place = place.map_or(String::new(), |place| format!(" at {place}"));
+                let message = sheet.messages.of(stop);
+                let message = lola_trace::escape_controls(&message);
+                return Err(Mistake::new(format!("{message} in `{code}`{place}")));
+            }
+        }
+        Ok(())
+    }
+
+    /// The JSON form of a constant expression, at the type of an input.
+    pub(super) fn constant_for(&mut self, input: &str, value: &str) -> Option<String> {
+        self.workshop.probe(value).ok()?;
+        let typed = format!("if true then ({value}) else {}", quote_name(input));
+        let (compiled, stream) = self.compile_expression(&typed).ok()?;
+        let plan = &compiled.plan;
+        let Definition::Expr(body) = plan[stream].definition else { return None };
+        let lola_plan::Expr::Constant(_) = plan.exprs[body] else { return None };
+        let (value, mut shapes) =
+            (Evaluator::default().constant(plan, body).ok()?, Shapes::default());
+        let shape = shapes.add(&plan[stream].ty, &plan.types);
+        json::to_text(&shapes, shape, &value).ok()
+    }
+
+    pub(super) fn why(&mut self, arguments: &str, reply: &mut Reply) -> Outcome {
+        let Some(now) = self.position.checked_sub(1) else {
+            return Err(Mistake::new("no event has been read, so there is no value to explain"));
+        };
+        let (subject, instant) = match (split_instant(arguments), &self.last_stop) {
+            (("", _), Some(stop)) => (self.name_of_stop(stop.alarm, stop.stream), stop.instant),
+            (("", _), None) => {
+                return Err(Mistake::new("the last move met no trigger, breakpoint or fault")
+                    .help("name a stream, as in `:why ok` or `:why ok 3`"));
+            }
+            ((subject, instant), _) => (subject.to_owned(), number(instant, now)?),
+        };
+        if instant > now {
+            return Err(Mistake::new(format!(
+                "instant {instant} has not been read: the current one is {now}"
+            )));
+        }
+        let (compiled, stream) = match subject.starts_with('#') {
+            true => {
+                let compiled = self.workshop.compile(&self.bench.compiled.source, &[])?;
+                let trigger = compiled.trigger(&subject).expect("it starts as a trigger's name")?;
+                (compiled, trigger)
+            }
+            false => self.compile_expression(&subject)?,
+        };
+        let tape = self.whole_tape_for(&compiled)?;
+        let prefix = self.prefix(&tape);
+        let evidence =
+            Evidence::gather(&compiled.plan, stream, instant as i64, prefix, &self.stop)?;
+        let (db, checked) = self.workshop.recall(&compiled);
+        let wording = Wording::new(db, checked, &compiled);
+        reply.show(why::explain(&wording, evidence, stream, instant as i64, self.screen.width)?);
+        Ok(())
+    }
+
+    fn name_of_stop(&self, alarm: Alarm, stream: StreamId) -> String {
+        let compiled = &self.bench.compiled;
+        match alarm {
+            Alarm::Breakpoint(index) => self.bench.breakpoints[index].source().to_owned(),
+            Alarm::Trigger => compiled.name(stream),
+            Alarm::Output => quote_name(&compiled.plan[stream].name).into_owned(),
+        }
+    }
+
+    pub(super) fn show_type(&mut self, text: &str, reply: &mut Reply) -> Outcome {
+        let parsed = parse_expression(text);
+        let is_name = matches!(parsed.item[parsed.root], lola_syntax::ast::Expr::Path(_));
+        match (is_name && parsed.errors.is_empty())
+            .then(|| assist::describe_value(self, text))
+            .flatten()
+        {
+            Some(hover) => reply.say(hover.code.lines().last().unwrap_or_default()),
+            None => {
+                let (compiled, stream) = self.compile_expression(text)?;
+                reply.say(compiled.plan[stream].ty.to_string());
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn show_documentation(&mut self, name: &str, reply: &mut Reply) -> Outcome {
+        let found = assist::describe(self, name);
+        if found.is_empty() {
+            let mistake = self.compile_expression(name).err();
+            return Err(
+                mistake.unwrap_or(Mistake::new("`:doc` takes a name, such as `ltl::since`"))
+            );
+        }
+        let pages = found.iter().map(|hover| {
+            let notes = hover.notes.iter().map(|note| safe(note.trim_end()));
+            [paint(BOLD, &safe(&hover.code))]
+                .into_iter()
+                .chain(notes)
+                .collect::<Vec<_>>()
+                .join("\n")
+        });
+        reply.show(pages.collect::<Vec<_>>().join("\n\n"));
+        Ok(())
+    }
+
+    pub(super) fn show_resources(&mut self, reply: &mut Reply) -> Outcome {
+        let compiled = self.workshop.compile(&self.bench.compiled.source, &[])?;
+        let name =
+            self.spec_path.as_ref().map_or("the session".into(), |it| it.display().to_string());
+        reply.say(report::table(&name, self.workshop.recall(&compiled).1).trim_end());
+        let tape = &self.bench.tape;
+        let from_file = tape.file.iter().map(|file| {
+            format!(
+                "{} from {}",
+                count(tape.len() - tape.typed_count(), "event"),
+                file.path.display()
+            )
+        });
+        let typed = (tape.file.is_none() || tape.typed_count() > 0)
+            .then(|| count(tape.typed_count(), "typed event"));
+        let ended = if self.has_ended { ", and the trace is ended" } else { "" };
+        let events = from_file.chain(typed).collect::<Vec<_>>().join(" and ");
+        reply.say(format!("{events}; {} read{ended}", self.position));
+        Ok(())
+    }
+
+    pub(super) fn list(&self, reply: &mut Reply) -> Outcome {
+        match self.bench.compiled.source.text().trim() {
+            "" => reply.say("nothing is declared"),
+            text => reply.say(text.replace("\r\n", "\n").replace('\t', "    ")),
+        }
+        Ok(())
+    }
+}
+
+/// `ok 3` and `ok at 3` name an instant; `x + 3` does not.
+fn split_instant(text: &str) -> (&str, &str) {
+    match text.rsplit_once(char::is_whitespace) {
+        Some((subject, last))
+            if last.starts_with(|letter: char| letter.is_ascii_digit())
+                && !parse_expression(text).errors.is_empty() =>
+        {
+            let subject = subject.trim_end();
+            (subject.strip_suffix(" at").unwrap_or(subject), last)
+        }
+        _ => (text, ""),
+    }
+}

@@ -1,0 +1,232 @@
+//! Loading and saving.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use lola_frontend::Files;
+use lola_frontend::diagnostic::words::count;
+
+use super::Session;
+use super::bench::{Bench, Draft};
+use super::findings::Findings;
+use crate::command::Verb;
+use crate::compile::{Compiled, Workshop};
+use crate::reply::{Mistake, Outcome, Reply};
+use crate::source::Source;
+use crate::tape::{Tape, TraceFile};
+
+/// The whole text, without quotes or the backslashes that completion puts before blanks.
+pub fn one_path(text: &str) -> PathBuf {
+    let text = match text.strip_prefix('"') {
+        Some(quoted) => quoted.strip_suffix('"').unwrap_or(quoted).to_owned(),
+        None if cfg!(windows) => text.to_owned(),
+        None => rustyline::completion::unescape(text, Some('\\')).into_owned(),
+    };
+    match (text.strip_prefix("~/"), std::env::home_dir()) {
+        (Some(rest), Some(home)) => home.join(rest),
+        _ => text.into(),
+    }
+}
+
+fn paths(text: &str) -> Vec<PathBuf> {
+    let (mut is_quoted, mut is_escaped) = (false, false);
+    let words = text.split(|letter: char| {
+        let was_escaped = std::mem::replace(&mut is_escaped, letter == '\\');
+        is_quoted ^= letter == '"';
+        letter.is_whitespace() && !is_quoted && !was_escaped
+    });
+    words.filter(|word| !word.is_empty()).map(one_path).collect()
+}
+
+impl Session {
+    /// As `:load`.
+    pub fn load(&mut self, path: &Path) -> Reply {
+        self.answer(|session, reply| session.load_spec(path, reply))
+    }
+
+    /// As `:trace`.
+    pub fn trace(&mut self, path: &Path) -> Reply {
+        self.answer(|session, reply| session.load_trace(path, reply))
+    }
+
+    /// The events stay if they fit, and are read from the start.
+    pub(super) fn load_spec(&mut self, path: &Path, reply: &mut Reply) -> Outcome {
+        let text = self.read_spec(path)?;
+        self.spec_path = Some(path.to_owned());
+        let source = Source::of_file(path, &text);
+        let (draft, mut workshop) =
+            (Draft { source, watches: None, breakpoints: Vec::new() }, self.workshop.fresh());
+        let compiled = draft.compile(&mut workshop)?;
+        let tape = self.bench.tape.for_plan(&compiled.plan, &self.stop)?;
+        if let Some(problem) = tape.problem.as_ref().filter(|_| tape.len() < self.bench.tape.len())
+        {
+            reply.warn(format!("only {} fit: {problem}", count(tape.len(), "event")));
+        }
+        self.jump(0);
+        self.take_spec(workshop, draft, compiled, tape, reply).map(drop)
+    }
+
+    pub(super) fn reload(&mut self, reply: &mut Reply) -> Outcome {
+        let (mut draft, mut workshop) = (self.draft(), self.workshop.fresh());
+        let old = self.bench.tape.clone();
+        match &self.spec_path {
+            Some(path) => draft.source = Source::of_file(path, &self.read_spec(path)?),
+            None if old.file.is_some() => {}
+            None => return Err(Mistake::new("no file has been loaded").help("try `:load SPEC`")),
+        }
+        let compiled = draft.compile_leniently(&mut workshop, reply)?;
+        let file = old.file.as_ref().map(|it| TraceFile::read(&it.path, &self.reading, &self.stop));
+        let tape = Arc::new(old.with_file(file.transpose()?, &compiled.plan, &self.stop)?);
+        let findings = self.take_spec(workshop, draft, compiled, tape, reply)?;
+        self.report_trace(reply);
+        self.show_replay(findings, reply)
+    }
+
+    fn read_spec(&self, path: &Path) -> Outcome<String> {
+        let read = self.workshop.shelf.read(path);
+        read.map_err(|error| Mistake::new(format!("cannot read `{}`: {error}", path.display())))
+    }
+
+    fn take_spec(
+        &mut self,
+        workshop: Workshop,
+        draft: Draft,
+        compiled: Compiled,
+        tape: Arc<Tape>,
+        reply: &mut Reply,
+    ) -> Outcome<Findings> {
+        let old = &self.bench.compiled.source;
+        let loses_text = old.has_typed_text() && old.text() != draft.source.text();
+        let findings = self.install(draft, compiled, tape, reply)?;
+        self.workshop = workshop;
+        if loses_text {
+            reply.warn("the declarations that were typed are gone");
+        }
+        if let Some(path) = &self.spec_path {
+            let compiled = &self.bench.compiled;
+            reply.say(format!(
+                "loaded {}: {}, {}, {}",
+                path.display(),
+                count(compiled.plan.inputs.len(), "input"),
+                count(compiled.plan.outputs.len(), "output"),
+                count(compiled.triggers.len(), "trigger"),
+            ));
+        }
+        Ok(findings)
+    }
+
+    pub(super) fn load_trace(&mut self, path: &Path, reply: &mut Reply) -> Outcome {
+        self.take_trace(Some(TraceFile::read(path, &self.reading, &self.stop)?))?;
+        self.report_trace(reply);
+        Ok(())
+    }
+
+    pub(super) fn drop_trace(&mut self, reply: &mut Reply) -> Outcome {
+        self.take_trace(None)?;
+        self.show(reply)
+    }
+
+    /// Replaces all events, and goes to the start.
+    pub(super) fn take_trace(&mut self, file: Option<Arc<TraceFile>>) -> Outcome {
+        let Bench { compiled, replay, tape, .. } = &mut self.bench;
+        let new = Tape::of_file(file, &compiled.plan, &self.stop)?;
+        if let Some(problem) = new.problem.as_ref().filter(|_| new.len() == 0) {
+            return Err(Mistake::new(problem));
+        }
+        *tape = Arc::new(new);
+        replay.forget_after(0);
+        self.jump(0);
+        Ok(())
+    }
+
+    fn report_trace(&self, reply: &mut Reply) {
+        let tape = &self.bench.tape;
+        if let Some(file) = &tape.file {
+            let events = count(tape.len() - tape.typed_count(), "event");
+            reply.say(format!("loaded {}: {events}", file.path.display()));
+        }
+        tape.warnings.iter().for_each(|warning| reply.warn(warning));
+        if let Some(problem) = &tape.problem {
+            reply.warn(format!("the events stop short: {problem}"));
+        }
+    }
+
+    pub(super) fn save(&mut self, arguments: &str, verb: Verb, reply: &mut Reply) -> Outcome {
+        let mut targets = Vec::new();
+        for path in paths(arguments) {
+            match path.extension().and_then(|it| it.to_str()) {
+                Some("lola") => targets.push((path, true)),
+                Some("jsonl" | "json" | "ndjson") => targets.push((path, false)),
+                None => targets.extend(
+                    [("lola", true), ("jsonl", false)].map(|it| (path.with_extension(it.0), it.1)),
+                ),
+                Some(_) => {
+                    return Err(Mistake::new(format!("what is to be saved as `{}`?", path.display()))
+                        .help("end it in `.lola` for the specification, `.jsonl` for the events, or neither for both"));
+                }
+            }
+        }
+        for (path, is_spec) in &targets {
+            if verb == Verb::Save && path.exists() && !self.saved.contains(path) {
+                return Err(Mistake::new(format!("`{}` exists", path.display()))
+                    .help("`:save!` writes over it"));
+            }
+            if *is_spec {
+                self.check_imports_from(path)?;
+            }
+        }
+        for (path, is_spec) in targets {
+            let (text, tape) = (self.bench.compiled.source.text(), &self.bench.tape);
+            let written = write_whole(&path, |out| match is_spec {
+                true => out.write_all(text.as_bytes()),
+                false => tape.write(self.position as usize, out),
+            });
+            written.map_err(|error| {
+                Mistake::new(format!("cannot write `{}`: {error}", path.display()))
+            })?;
+            reply.say(match is_spec {
+                true => format!("saved the specification as {}", path.display()),
+                false => format!(
+                    "saved the {} read so far as {}",
+                    count(self.position, "event"),
+                    path.display()
+                ),
+            });
+            self.saved.push(path);
+        }
+        Ok(())
+    }
+
+    fn check_imports_from(&self, path: &Path) -> Outcome {
+        let mut moved = self.bench.compiled.source.clone();
+        if moved.path.parent() == path.parent() {
+            return Ok(());
+        }
+        moved.path = path.to_owned();
+        self.workshop.fresh().compile(&moved, &[]).map(drop).map_err(|_| {
+            Mistake::new(format!("`{}` would not find the files that it imports", path.display()))
+                .help("save it in the folder that they are imported from")
+        })
+    }
+}
+
+/// A failure leaves the file as it was.
+fn write_whole(
+    path: &Path,
+    fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+) -> io::Result<()> {
+    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let old = path.metadata().ok();
+    if old.as_ref().is_some_and(|it| !it.is_file() || it.permissions().readonly()) {
+        return Err(io::Error::other("it is not a file that can be written"));
+    }
+    let draft = path.with_added_extension(format!("{}.part", std::process::id()));
+    let mut out = BufWriter::new(File::create_new(&draft)?);
+    let written = fill(&mut out)
+        .and_then(|()| out.flush())
+        .and_then(|()| old.map_or(Ok(()), |it| out.get_ref().set_permissions(it.permissions())))
+        .and_then(|()| std::fs::rename(&draft, &path));
+    written.inspect_err(|_| drop(std::fs::remove_file(&draft)))
+}

@@ -1,0 +1,157 @@
+//! A session: entries in, replies out. An entry that fails leaves it as it was.
+
+mod asking;
+mod bench;
+mod declaring;
+mod files;
+mod findings;
+mod moving;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use lola_frontend::Files;
+use lola_theory::Theory;
+use lola_trace::{ReadOptions, StopFlag};
+
+use self::bench::{Bench, Draft};
+use self::findings::Finding;
+use crate::command::{self, Verb};
+use crate::compile::{Shelf, Workshop};
+use crate::entry::{self, Kind};
+use crate::reply::{Outcome, Reply, Screen};
+use crate::source::Source;
+
+pub struct Setup {
+    pub theory: Theory,
+    /// Where specifications are read from.
+    pub files: Arc<dyn Files>,
+    pub reading: ReadOptions,
+    /// Raising it stops the entry that is being carried out.
+    pub stop: StopFlag,
+}
+
+pub struct Session {
+    pub screen: Screen,
+    workshop: Workshop,
+    reading: ReadOptions,
+    stop: StopFlag,
+    bench: Bench,
+    /// How many events have been read.
+    position: u64,
+    has_ended: bool,
+    /// What `:why` alone explains.
+    last_stop: Option<Finding>,
+    /// The file that `:reload` reads, even if it did not compile.
+    spec_path: Option<PathBuf>,
+    /// Files that may be written again without asking.
+    saved: Vec<PathBuf>,
+}
+
+impl Session {
+    pub fn new(Setup { theory, files, reading, stop }: Setup) -> Session {
+        let mut workshop = Workshop::new(theory, Shelf(files));
+        let compiled = workshop.compile(&Source::empty(), &[]).expect("an empty text is correct");
+        Session {
+            screen: Screen::default(),
+            bench: Bench::empty(compiled, &stop),
+            workshop,
+            reading,
+            stop,
+            position: 0,
+            has_ended: false,
+            last_stop: None,
+            spec_path: None,
+            saved: Vec::new(),
+        }
+    }
+
+    /// Carries out a command, a declaration, an event or an expression.
+    pub fn enter(&mut self, text: &str) -> Reply {
+        self.answer(|session, reply| session.carry_out(entry::content(text), reply))
+    }
+
+    /// `lola`, and the current instant if there is one.
+    pub fn prompt(&self) -> String {
+        match (self.position.checked_sub(1), self.has_ended) {
+            (_, true) => "lola end> ".to_owned(),
+            (Some(instant), _) => format!("lola {instant}> "),
+            (None, _) => "lola> ".to_owned(),
+        }
+    }
+
+    fn answer(&mut self, act: impl FnOnce(&mut Session, &mut Reply) -> Outcome) -> Reply {
+        let mut reply = Reply::default();
+        self.lower_stop();
+        if let Err(mistake) = act(self, &mut reply) {
+            reply.fail(mistake);
+        }
+        reply
+    }
+
+    fn lower_stop(&self) {
+        self.stop.0.store(false, Ordering::Relaxed);
+    }
+
+    pub(crate) fn kind_of(&self, text: &str) -> Kind {
+        entry::kind(text, |name| self.bench.compiled.plan.find(name).is_some())
+    }
+
+    pub(crate) fn text_and_workshop(&mut self) -> (&Source, &mut Workshop) {
+        (&self.bench.compiled.source, &mut self.workshop)
+    }
+
+    pub(crate) fn input_names(&self) -> impl Iterator<Item = &str> {
+        let plan = &self.bench.compiled.plan;
+        plan.inputs.iter().map(|input| plan[*input].name.as_str())
+    }
+
+    fn draft(&self) -> Draft {
+        self.bench.draft()
+    }
+
+    fn carry_out(&mut self, text: &str, reply: &mut Reply) -> Outcome {
+        match self.kind_of(text) {
+            Kind::Blank => Ok(()),
+            Kind::Command => self.command(&text[1..], reply),
+            Kind::Object => self.read_typed(text, reply),
+            Kind::Assignments => self.read_assignments(text, reply),
+            Kind::Declarations => self.declare(text, reply),
+            Kind::Expression => self.evaluate(text, reply),
+        }
+    }
+
+    fn command(&mut self, text: &str, reply: &mut Reply) -> Outcome {
+        let (name, arguments) = command::split(text);
+        let command = command::find(name)?;
+        command.check(arguments)?;
+        match command.verb {
+            Verb::Step => self.step(arguments, reply),
+            Verb::Back => self.back(arguments, reply),
+            Verb::Goto => self.goto(arguments, reply),
+            Verb::Continue => self.proceed(reply),
+            Verb::End => self.end(reply),
+            Verb::Reset => self.reset(reply),
+            Verb::Break => self.add_breakpoint(arguments, reply),
+            Verb::Unbreak => self.remove_breakpoint(arguments, reply),
+            Verb::Watch => self.watch(arguments, reply),
+            Verb::Drop => self.remove(arguments, reply),
+            Verb::Why => self.why(arguments, reply),
+            Verb::Type => self.show_type(arguments, reply),
+            Verb::Doc => self.show_documentation(arguments, reply),
+            Verb::Info => self.show_resources(reply),
+            Verb::List => self.list(reply),
+            Verb::Load => self.load_spec(&files::one_path(arguments), reply),
+            Verb::Trace if arguments == "none" => self.drop_trace(reply),
+            Verb::Trace => self.load_trace(&files::one_path(arguments), reply),
+            Verb::Reload => self.reload(reply),
+            Verb::Save | Verb::Overwrite => self.save(arguments, command.verb, reply),
+            Verb::Help => command::help(arguments).map(|help| reply.say(help)),
+            Verb::Quit => {
+                reply.ends_session = true;
+                Ok(())
+            }
+        }
+    }
+}

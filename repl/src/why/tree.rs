@@ -1,0 +1,248 @@
+//! Grows the explanation, and keeps it small.
+
+use lola_frontend::diagnostic::words::count;
+use lola_plan::{Definition, Per, StreamId};
+use lola_trace::escape_controls;
+use rustc_hash::FxHashSet;
+use unicode_width::UnicodeWidthStr;
+
+use super::inquiry::{Causes, Fold, Inquiry};
+use super::line::Line;
+use super::{Evidence, Subject, Wording};
+use crate::instants::Instants;
+use crate::reply::{Mistake, Outcome};
+use crate::text::{BOLD, DIM, Printer, cut, paint};
+
+/// Past either of these a subject is explained by inputs alone.
+const DEEPEST: usize = 10;
+const LINES_IN_FULL: usize = 30;
+/// Past this it is not explained.
+const MOST_LINES: usize = 60;
+const MOST_CHILDREN: usize = 12;
+
+struct Tree {
+    width: usize,
+    lines: Vec<String>,
+    /// The streams on the path from the root, inside the current part.
+    ancestors: Vec<StreamId>,
+    explained: FxHashSet<(Subject, Instants)>,
+    waits: Waits,
+}
+
+/// What the undecided leaves wait for.
+#[derive(Default)]
+struct Waits {
+    instants: Instants,
+    /// Whether what arrives at those instants may itself have to wait.
+    is_open: bool,
+    deadline: Option<(i64, String)>,
+    for_key: bool,
+}
+
+/// The lines that lead to a node, and to what lies under it.
+struct Indent {
+    own: String,
+    below: String,
+    depth: usize,
+}
+
+pub fn explain(
+    wording: &Wording<'_>,
+    evidence: Evidence,
+    root: StreamId,
+    instant: i64,
+    width: usize,
+) -> Outcome<String> {
+    let (plan, root) = (evidence.plan.clone(), wording.behind(root));
+    let fault = evidence.cell(root, instant).err().filter(|stop| !stop.is_pending());
+    let mut inquiry = Inquiry::new(&plan, wording, evidence);
+    let (ancestors, explained, waits) = Default::default();
+    let mut tree = Tree { width, lines: Vec::new(), ancestors, explained, waits };
+    let indent = Indent { own: String::new(), below: String::new(), depth: 0 };
+    tree.grow(&mut inquiry, Subject::Stream(root), &Instants::single(instant), &indent)?;
+
+    let mut lines = tree.lines;
+    lines.extend(tree.waits.sentence().map(|sentence| paint(BOLD, &sentence)));
+    if let Some(stop) = fault.filter(|_| !lines.iter().any(|line| line.contains(" fails: "))) {
+        let text = format!(
+            "the fault: {} in `{}`",
+            inquiry.evidence.messages.of(stop),
+            wording.site(stop.site()).0
+        );
+        lines.push(escape_controls(&text).into_owned());
+    }
+    Ok(lines.join("\n"))
+}
+
+impl Tree {
+    fn grow(
+        &mut self,
+        inquiry: &mut Inquiry<'_>,
+        subject: Subject,
+        instants: &Instants,
+        indent: &Indent,
+    ) -> Outcome {
+        let mut line = inquiry.line(subject, instants);
+        self.waits.note(inquiry, subject, instants);
+        let stream = if let Subject::Stream(stream) = subject { Some(stream) } else { None };
+        let is_leaf = inquiry.is_input(subject)
+            || matches!(subject, Subject::Field(_) | Subject::Closing)
+            || inquiry.value(subject, instants.first()).is_none();
+        if is_leaf || self.lines.len() >= MOST_LINES {
+            line.remark = line.remark.or((!is_leaf).then(|| "…".to_owned()));
+            self.write(line, indent, false);
+            return Ok(());
+        }
+        if let Some(Definition::Per(per)) = stream.map(|stream| &inquiry.plan[stream].definition) {
+            return self.grow_part(inquiry, line, per, instants, indent);
+        }
+        if stream.is_some() && !self.explained.insert((subject, instants.clone())) {
+            self.write(
+                Line { remark: Some("as above".to_owned()), source: None, ..line },
+                indent,
+                false,
+            );
+            return Ok(());
+        }
+
+        let fold = self.fold(inquiry.wording, stream, indent.depth);
+        let Causes { found, folded } = inquiry.causes(subject, instants, fold);
+        if inquiry.evidence.stop.is_raised() {
+            return Err(Mistake::Interrupted);
+        }
+        if fold != Fold::Nothing && !folded.is_empty() {
+            let folded = inquiry.in_whole(&folded);
+            line.remark = Some(format!("folded: its steps at {folded}"));
+        }
+        if let [(Subject::Stream(only), _)] = found[..] {
+            line.source.take_if(|source| *source == inquiry.wording.label(only));
+        }
+        self.write(line, indent, !found.is_empty());
+
+        self.ancestors.extend(stream);
+        for (index, (cause, instants)) in found.iter().enumerate() {
+            if index < MOST_CHILDREN {
+                self.grow(inquiry, *cause, instants, &indent.child(index + 1 == found.len()))?;
+            } else {
+                self.waits.note(inquiry, *cause, instants);
+            }
+        }
+        if let Some(more @ 1..) = found.len().checked_sub(MOST_CHILDREN) {
+            self.write(Line::note(format!("… and {more} more")), &indent.child(true), false);
+        }
+        self.ancestors.pop_if(|_| stream.is_some());
+        Ok(())
+    }
+
+    fn fold(&self, wording: &Wording<'_>, stream: Option<StreamId>, depth: usize) -> Fold {
+        let is_alike = |one: StreamId, other: &StreamId| {
+            wording.template(one).is_some_and(|name| wording.template(*other) == Some(name))
+        };
+        match stream {
+            _ if depth >= DEEPEST || self.lines.len() >= LINES_IN_FULL => Fold::AllButInputs,
+            Some(it) if self.ancestors.contains(&it) => Fold::Cycle(it),
+            Some(it) if self.ancestors.iter().any(|other| is_alike(it, other)) => {
+                Fold::Template(it)
+            }
+            _ => Fold::Nothing,
+        }
+    }
+
+    /// Of several instants only the last is explained, since each may have another key.
+    fn grow_part(
+        &mut self,
+        inquiry: &mut Inquiry<'_>,
+        mut line: Line,
+        per: &Per,
+        instants: &Instants,
+        indent: &Indent,
+    ) -> Outcome {
+        let instant = instants.last();
+        let Some((mut part, own)) = inquiry.enter(per, instant)? else {
+            self.write(line, indent, true);
+            let (last, below) = (Instants::single(instant), indent.child(true));
+            return match inquiry.evidence.cell(per.key, instant) {
+                Ok(_) => {
+                    self.write(Line::note("… the key's part is too long to follow"), &below, false);
+                    Ok(())
+                }
+                Err(_) => self.grow(inquiry, Subject::Stream(per.key), &last, &below),
+            };
+        };
+        let key =
+            Printer::of(inquiry.plan, per.key).text(&inquiry.evidence.cell(per.key, instant), 32);
+        let members: Instants = part.whole.iter().flatten().copied().collect();
+        let which = match instants.len() {
+            1 => String::new(),
+            _ => format!("at {}: ", inquiry.in_whole(&Instants::single(instant))),
+        };
+        line.remark = Some(format!("{which}key {key}, with events at {members}"));
+        self.write(line, indent, true);
+
+        let outer = (std::mem::take(&mut self.ancestors), std::mem::take(&mut self.explained));
+        let (body, own) = (Subject::Stream(per.body), Instants::single(own));
+        let grown = self.grow(&mut part, body, &own, &indent.child(true));
+        ((self.ancestors, self.explained), inquiry.work) = (outer, part.work);
+        grown
+    }
+
+    /// What does not fit beside the claim goes under it.
+    fn write(&mut self, line: Line, indent: &Indent, has_children: bool) {
+        let mut text = format!("{}{}{}", paint(DIM, &indent.own), line.label, line.claim);
+        let remark = line.remark.map(|remark| format!("({remark})"));
+        for extra in remark.into_iter().chain(line.source.map(|source| format!("← {source}"))) {
+            let used = anstream::adapter::strip_str(&text).to_string().width();
+            if used + 2 + extra.width() > self.width {
+                let below = format!("{}{}", indent.below, if has_children { "│" } else { " " });
+                self.lines.push(std::mem::replace(&mut text, paint(DIM, &below)));
+            }
+            let room = self.width.saturating_sub(indent.below.width() + 3).max(20);
+            text += &format!("  {}", paint(DIM, &cut(&extra, room)));
+        }
+        self.lines.push(text);
+    }
+}
+
+impl Indent {
+    fn child(&self, is_last: bool) -> Indent {
+        let (own, below) = if is_last { ("└─ ", "   ") } else { ("├─ ", "│  ") };
+        Indent {
+            own: self.below.clone() + own,
+            below: self.below.clone() + below,
+            depth: self.depth + 1,
+        }
+    }
+}
+
+impl Waits {
+    fn note(&mut self, inquiry: &Inquiry<'_>, subject: Subject, instants: &Instants) {
+        match subject {
+            Subject::Awaited(_) if inquiry.whole.is_some() => self.for_key = true,
+            Subject::Awaited(stream) => {
+                let latency = inquiry.evidence.graph.latency(stream);
+                self.is_open |= latency.is_none();
+                for run in instants.runs() {
+                    self.instants.add(run.start..run.end + latency.unwrap_or(0));
+                }
+            }
+            Subject::Deadline(time) => {
+                self.deadline = self.deadline.take().max(Some((time, inquiry.time(time))));
+            }
+            _ => {}
+        }
+    }
+
+    fn sentence(self) -> Option<String> {
+        let (instants, mut things) = (self.instants.sorted(), Vec::new());
+        if !instants.is_empty() {
+            let noun = count(instants.len(), "instant");
+            let noun = noun.rsplit(' ').next().unwrap_or_default();
+            let later = if self.is_open { " or later ones" } else { "" };
+            things.push(format!("{noun} {instants}{later}"));
+        }
+        things.extend(self.deadline.map(|(_, time)| format!("the events up to {time}")));
+        things.extend(self.for_key.then(|| "more events with that key".to_owned()));
+        (!things.is_empty())
+            .then(|| format!("waits for {}, or the end of the trace", things.join(" and ")))
+    }
+}
