@@ -5,6 +5,7 @@ use std::io::{self, IsTerminal, Read, stdin};
 use std::path::Path;
 
 use clap::ValueEnum;
+use lola_theory::time::TimeFormat;
 use lola_trace::{
     DecimalMark, Encoding, Follow, InputFormat, Pipe, ReadOptions, StopFlag, Stoppable,
     escape_controls,
@@ -28,6 +29,9 @@ pub struct TraceArgs {
     /// The decimal mark in CSV numbers, which settles one like 1,234
     #[arg(long, value_enum, value_name = "MARK")]
     decimal: Option<Mark>,
+    /// How times are written, as a strftime pattern such as '%d/%m/%Y %H:%M'
+    #[arg(long, value_name = "PATTERN")]
+    time_format: Option<TimeFormat>,
     /// Such as windows-1251 or shift_jis [default: UTF-8, UTF-16 or Windows-1252]
     #[arg(long, value_name = "NAME")]
     encoding: Option<Encoding>,
@@ -78,6 +82,7 @@ impl TraceArgs {
                 Mark::Point => DecimalMark::Point,
                 Mark::Comma => DecimalMark::Comma,
             }),
+            time_format: self.time_format.clone(),
             columns: self.columns.as_ref().map(trimmed),
             skip_bad_lines: self.skip_bad_lines,
         }

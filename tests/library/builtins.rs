@@ -10,6 +10,7 @@ const DECLARATIONS: &str = "
     const XS = [3, 1, 2]
     const EMPTY: List<int> = []
     const NO: Option<int> = None
+    define at(text: string) = live(text).parse_time().unwrap()
     define live(x) = x[-1, x]
 ";
 
@@ -49,6 +50,7 @@ fn the_table_covers_every_builtin() {
             Owner::Method(Con::Set) => (format!(".{name}("), &["Set::", "to_set"]),
             Owner::Method(Con::Map) => (format!(".{name}("), &["Map::", "to_map"]),
             Owner::Method(Con::String) => (format!(".{name}("), &["\""]),
+            Owner::Method(Con::Time) => (format!(".{name}("), &["at("]),
             Owner::Method(_) => (format!(".{name}("), &["[", "XS"]),
         };
         let tests = |case: &str| case.contains(&call) && clues.iter().any(|it| case.contains(it));

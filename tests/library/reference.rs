@@ -31,8 +31,8 @@ Values are immutable: a method such as `push` or `insert` gives a new collection
 structure with the old one. Building a list of over {MAX_LIST_LENGTH} elements from a range or from
 other lists is a fault, as is building a string of over {} MiB.
 
-In signatures, `T`, `U` and `V` are any type, `N` is `int` or `float`, `E` has equality, `K` has an
-order, and `S` has a text form.
+In signatures, `T`, `U` and `V` are any type, `N` is `int` or `float`, `Q` is either or a
+`duration`, `W` is `time` or `duration`, `E` has equality, `K` has an order, and `S` has a text form.
 ",
         MAX_STRING_BYTES >> 20
     );
@@ -44,6 +44,7 @@ order, and `S` has a text form.
         Some(Con::Set),
         Some(Con::Map),
         Some(Con::String),
+        Some(Con::Time),
     ] {
         let title =
             con.as_ref().map_or("Functions and constants".into(), |it| format!("`{}`", it.name()));
@@ -53,7 +54,7 @@ order, and `S` has a text form.
                 Owner::Prelude => None,
                 Owner::Method(con) | Owner::Associated(con) => Some(con),
             };
-            if owner == con.as_ref() && builtin.name != ".." {
+            if owner == con.as_ref() && builtin.name != ".." && !builtin.name.starts_with('_') {
                 page += &format!("| `{}` | {} |\n", signature(builtin), builtin.doc);
             }
         }
@@ -72,6 +73,8 @@ fn signature(builtin: &Builtin) -> String {
     let letters: Vec<&str> = (builtin.generics.iter())
         .map(|bounds| match *bounds {
             Bounds::NUMBER => "N",
+            Bounds::QUANTITY => "Q",
+            Bounds::TEMPORAL => "W",
             Bounds::EQUAL => "E",
             Bounds::ORDER => "K",
             Bounds::TEXT => "S",

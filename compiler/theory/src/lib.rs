@@ -1,6 +1,6 @@
 //! Data: types, values, their JSON and text forms, built-in functions, and lifting from Rust.
 //!
-//! This crate knows nothing of syntax, streams or time. It is internal to `lola`.
+//! This crate knows nothing of syntax, streams or clocks. It is internal to `lola`.
 
 mod aggregate;
 mod batch;
@@ -15,6 +15,7 @@ mod shape;
 mod stop;
 mod text;
 mod theory;
+pub mod time;
 mod typed;
 mod types;
 mod unwind;

@@ -20,6 +20,8 @@ pub enum Shape {
     Bool,
     Int,
     Float,
+    Time,
+    Duration,
     String,
     Tuple(Vec<ShapeId>),
     Option(ShapeId),
@@ -70,7 +72,9 @@ impl Shapes {
         let Type::Con(con, args) = ty else { return Shape::Formless };
         match con {
             Con::Bool => Shape::Bool,
-            Con::Int | Con::Time | Con::Duration => Shape::Int,
+            Con::Int => Shape::Int,
+            Con::Time => Shape::Time,
+            Con::Duration => Shape::Duration,
             Con::Float => Shape::Float,
             Con::String => Shape::String,
             Con::Tuple => Shape::Tuple(args.iter().map(|arg| self.add(arg, table)).collect()),

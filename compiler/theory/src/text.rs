@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Write};
 
+use crate::time::{duration_text, time_text};
 use crate::{MAX_STRING_BYTES, Shape, ShapeId, Shapes, Style, Value, VariantShape, deep};
 
 impl Shapes {
@@ -49,6 +50,8 @@ impl Printer<'_> {
                 Some(content) => self.join("Some(", [content], ")", |p, it| p.value(*inner, &it)),
                 None => self.write_str("None"),
             },
+            (Shape::Time, Value::Int(time)) => self.write_str(&time_text(*time)),
+            (Shape::Duration, Value::Int(span)) => self.write_str(&duration_text(*span)),
             (_, Value::Bool(value)) => write!(self, "{value}"),
             (_, Value::Int(value)) => self.write_str(itoa::Buffer::new().format(*value)),
             (_, Value::Float(value)) => self.float(*value),

@@ -6,6 +6,7 @@ use serde::de::{self, DeserializeSeed, Error as _, IntoDeserializer, Visitor};
 use serde::{Deserializer, forward_to_deserialize_any};
 use serde_json::Error;
 
+use crate::time::SECOND;
 use crate::{Shape, ShapeId, Shapes, Style, Value, VariantShape, deep};
 
 #[derive(Clone, Copy)]
@@ -118,9 +119,30 @@ impl<'de> Deserializer<'de> for Typed<'_> {
         }
     }
 
+    /// `Duration` and `SystemTime` ask for a struct of seconds and nanoseconds.
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        _: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Error> {
+        match (&self.shapes[self.shape], name, self.value) {
+            (Shape::Duration, "Duration", Value::Int(nanos))
+            | (Shape::Time, "SystemTime", Value::Int(nanos)) => {
+                if *nanos < 0 {
+                    let value = self.shapes.abridged_text(self.shape, self.value, 40);
+                    return Err(Error::custom(format!("serde cannot make a `{name}` of {value}")));
+                }
+                let parts = [nanos / SECOND, nanos % SECOND];
+                SeqDeserializer::new(parts.into_iter()).deserialize_any(visitor)
+            }
+            _ => self.deserialize_any(visitor),
+        }
+    }
+
     forward_to_deserialize_any! {
         bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 char str string bytes byte_buf unit
-        unit_struct seq tuple tuple_struct map struct identifier ignored_any
+        unit_struct seq tuple tuple_struct map identifier ignored_any
     }
 }
 

@@ -9,6 +9,7 @@ use super::record::{Layout, Parts};
 use super::seed::{Scratch, Walk};
 use super::tape::Tape;
 use super::{Mismatch, text_deserializer};
+use crate::time::{TimeFormat, TimeReader};
 use crate::{Batch, ShapeId, Shapes, Type, TypeTable, Value};
 
 /// The names and types of a specification's inputs, in the order of a [`Batch`]'s columns.
@@ -17,6 +18,7 @@ use crate::{Batch, ShapeId, Shapes, Type, TypeTable, Value};
 #[derive(Clone, Debug, Default)]
 pub struct Inputs {
     shapes: Shapes,
+    times: TimeReader,
     fields: Vec<(EcoString, ShapeId)>,
     index: FxHashMap<EcoString, usize>,
     scratch: Scratch,
@@ -40,6 +42,15 @@ impl Inputs {
         &self.shapes
     }
 
+    pub fn times(&self) -> &TimeReader {
+        &self.times
+    }
+
+    /// Starts a trace whose times have this form, or any of the usual ones.
+    pub fn set_time_format(&mut self, format: Option<TimeFormat>) {
+        self.times = TimeReader::new(format);
+    }
+
     pub fn fields(&self) -> &[(EcoString, ShapeId)] {
         &self.fields
     }
@@ -54,7 +65,7 @@ impl Inputs {
 
     /// Adds the event that `json` spells.
     pub fn push_text(&mut self, json: &str, batch: &mut Batch) -> Result<(), Mismatch> {
-        let mut walk = Walk::new(&self.shapes, &mut self.scratch, true);
+        let mut walk = Walk::new(&self.shapes, &self.times, &mut self.scratch, true);
         let mut from = text_deserializer(serde_json::Deserializer::from_str(json));
         let read =
             Parts(&mut walk, Layout::Event(&self.fields, &self.index)).deserialize(&mut from);
@@ -81,7 +92,7 @@ impl Inputs {
         from: impl Deserializer<'de>,
         batch: &mut Batch,
     ) -> Result<(), Mismatch> {
-        let mut walk = Walk::new(&self.shapes, &mut self.scratch, false);
+        let mut walk = Walk::new(&self.shapes, &self.times, &mut self.scratch, false);
         let read = Parts(&mut walk, Layout::Event(&self.fields, &self.index)).deserialize(from);
         read.map_err(|error| walk.explain(&error))?;
         batch.push(self.scratch.parts.drain(..));
@@ -91,7 +102,7 @@ impl Inputs {
     /// The value of one input at the start of `json`, and its length in bytes. What is ignored
     /// inside it is not checked to be UTF-8.
     pub fn leading_value(&mut self, input: usize, json: &[u8]) -> Option<(Value, usize)> {
-        let mut walk = Walk::new(&self.shapes, &mut self.scratch, true);
+        let mut walk = Walk::new(&self.shapes, &self.times, &mut self.scratch, true);
         let mut from = text_deserializer(serde_json::Deserializer::from_slice(json));
         let value = walk.seed(self.fields[input].1).deserialize(&mut from).ok()?;
         Some((value, from.into_iter::<()>().byte_offset()))

@@ -85,7 +85,9 @@ fn describe(shapes: &Shapes, id: ShapeId) -> String {
     let ty = shapes.type_of(id);
     match &shapes[id] {
         Shape::Int => "an int".to_owned(),
-        Shape::Bool | Shape::Float | Shape::String => format!("a {ty}"),
+        Shape::Bool | Shape::Float | Shape::Time | Shape::Duration | Shape::String => {
+            format!("a {ty}")
+        }
         Shape::Option(inner) => describe(shapes, *inner),
         Shape::Tuple(fields) => format!("an array of {} for `{ty}`", fields.len()),
         Shape::List(_) | Shape::Set(_) => format!("an array for `{ty}`"),

@@ -10,6 +10,7 @@ mod player;
 mod record;
 mod seed;
 mod tape;
+mod temporal;
 #[cfg(test)]
 mod tests;
 mod write;
@@ -19,9 +20,10 @@ use serde::de::DeserializeSeed;
 
 pub use inputs::Inputs;
 pub use mismatch::{Mismatch, MismatchKind, excerpt, list_names, nearest};
-pub use number::{Inexact, scaled_integer};
+pub use number::{Inexact, rounded_integer, scaled_integer};
 pub use write::{non_finite_name, write, write_float, write_int, write_string};
 
+use crate::time::TimeReader;
 use crate::{ShapeId, Shapes, Value};
 use seed::{Scratch, Walk};
 
@@ -30,8 +32,18 @@ pub const MAX_DEPTH: usize = 1000;
 
 /// Reads the whole of `json` as one value. Integers are read from their digits, so exactly.
 pub fn from_text(shapes: &Shapes, id: ShapeId, json: &str) -> Result<Value, Mismatch> {
+    from_text_with(shapes, &TimeReader::default(), id, json)
+}
+
+/// As [`from_text`], for a value that is part of a trace.
+pub fn from_text_with(
+    shapes: &Shapes,
+    times: &TimeReader,
+    id: ShapeId,
+    json: &str,
+) -> Result<Value, Mismatch> {
     let mut scratch = Scratch::default();
-    let mut walk = Walk::new(shapes, &mut scratch, true);
+    let mut walk = Walk::new(shapes, times, &mut scratch, true);
     let mut from = text_deserializer(serde_json::Deserializer::from_str(json));
     let value = walk.seed(id).deserialize(&mut from);
     value.and_then(|value| from.end().map(|()| value)).map_err(|error| walk.explain_text(&error))
@@ -45,7 +57,8 @@ pub fn from_serialize<T: Serialize + ?Sized>(
 ) -> Result<Value, Mismatch> {
     let (mut tape, mut scratch) = (tape::Tape::default(), Scratch::default());
     tape.record(value)?;
-    let mut walk = Walk::new(shapes, &mut scratch, false);
+    let times = TimeReader::default();
+    let mut walk = Walk::new(shapes, &times, &mut scratch, false);
     walk.seed(id).deserialize(&mut tape.player()).map_err(|error| walk.explain(&error))
 }
 

@@ -15,6 +15,19 @@ pub fn scaled_integer(text: &str, scale: u32) -> Result<i64, Inexact> {
     {
         return Ok(plain);
     }
+    match nearest_integer(text, scale) {
+        (_, true) => Err(Inexact::Fraction),
+        (exact, false) => exact,
+    }
+}
+
+/// As [`scaled_integer`], except that a fraction is rounded. Halves go away from zero.
+pub fn rounded_integer(text: &str, scale: u32) -> Result<i64, Inexact> {
+    nearest_integer(text, scale).0
+}
+
+/// Also gives whether it had to round.
+fn nearest_integer(text: &str, scale: u32) -> (Result<i64, Inexact>, bool) {
     let (is_negative, text) = split_sign(text);
     let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
@@ -22,24 +35,24 @@ pub fn scaled_integer(text: &str, scale: u32) -> Result<i64, Inexact> {
     let digits = || whole.bytes().chain(fraction.bytes());
     let count = whole.len() + fraction.len();
     if count == 0 || exponent.is_empty() || !digits().chain(exponent.bytes()).all(is_digit) {
-        return Err(Inexact::NotANumber);
+        return (Err(Inexact::NotANumber), false);
     }
     let zeros = digits().rev().take_while(|digit| *digit == b'0').count();
     if zeros == count {
-        return Ok(0);
+        return (Ok(0), false);
     }
     let exponent = i64::from(exponent.parse().unwrap_or(u32::MAX)) * if shrinks { -1 } else { 1 };
     let shift = exponent + i64::from(scale) + zeros as i64 - fraction.len() as i64;
-    if shift < 0 {
-        return Err(Inexact::Fraction);
-    }
+    let kept = usize::try_from((count - zeros) as i64 + shift.min(0));
+    let rounds_up = kept.is_ok_and(|kept| digits().nth(kept).is_some_and(|digit| digit >= b'5'));
     let magnitude = || {
         let append = |sum: i128, digit: u8| sum.checked_mul(10)?.checked_add((digit - b'0').into());
-        let significant = digits().take(count - zeros).try_fold(0, append)?;
-        significant.checked_mul(10_i128.checked_pow(shift.try_into().ok()?)?)
+        let significant = digits().take(kept.unwrap_or(0)).try_fold(0, append)?;
+        let power = 10_i128.checked_pow(shift.max(0).try_into().ok()?)?;
+        significant.checked_add(rounds_up.into())?.checked_mul(power)
     };
     let signed = magnitude().map(|magnitude| if is_negative { -magnitude } else { magnitude });
-    signed.and_then(|value| value.try_into().ok()).ok_or(Inexact::TooLarge)
+    (signed.and_then(|value| value.try_into().ok()).ok_or(Inexact::TooLarge), shift < 0)
 }
 
 fn is_digit(byte: u8) -> bool {

@@ -7,7 +7,9 @@ use serde::Deserialize;
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
+use super::temporal::Temporal;
 use super::{Inexact, MAX_DEPTH, Mismatch, MismatchKind, excerpt, scaled_integer};
+use crate::time::TimeReader;
 use crate::{LiftedType, Map, Shape, ShapeId, Shapes, Style, Value, deep};
 
 /// Memory that is kept from one reading to the next.
@@ -21,6 +23,7 @@ pub(super) struct Scratch {
 
 pub(super) struct Walk<'a> {
     pub shapes: &'a Shapes,
+    times: &'a TimeReader,
     pub scratch: &'a mut Scratch,
     /// Whether the deserializer is serde_json's own over text, which can give a number's digits.
     is_text: bool,
@@ -30,10 +33,15 @@ pub(super) struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    pub fn new(shapes: &'a Shapes, scratch: &'a mut Scratch, is_text: bool) -> Walk<'a> {
+    pub fn new(
+        shapes: &'a Shapes,
+        times: &'a TimeReader,
+        scratch: &'a mut Scratch,
+        is_text: bool,
+    ) -> Walk<'a> {
         scratch.parts.clear();
         scratch.ignored.clear();
-        Walk { shapes, scratch, is_text, depth: 0, failure: None }
+        Walk { shapes, times, scratch, is_text, depth: 0, failure: None }
     }
 
     pub fn seed<'w>(&'w mut self, id: ShapeId) -> Seed<'w, 'a> {
@@ -168,14 +176,35 @@ impl<'a> Seed<'_, 'a> {
     }
 
     fn exact_int<E: de::Error>(self, json: &str) -> Result<Value, E> {
-        match (scaled_integer(json, 0), json.as_bytes().first()) {
-            (Ok(value), _) => Ok(Value::Int(value)),
-            (_, Some(b'n')) => self.visit_unit(),
-            (_, Some(b'[')) => self.found("an array", None),
-            (_, Some(b'{')) => self.found("an object", None),
-            (_, Some(b'"')) => self.found(format_args!("the string {}", excerpt(json)), None),
-            (Err(inexact), _) => self.found(excerpt(json), inexact.help()),
+        match scaled_integer(json, 0) {
+            Ok(value) => Ok(Value::Int(value)),
+            Err(inexact) => self.found_json(json, inexact.help()),
         }
+    }
+
+    #[cold]
+    fn found_json<E: de::Error>(self, json: &str, help: Option<&str>) -> Result<Value, E> {
+        match json.as_bytes().first() {
+            Some(b'n') => self.visit_unit(),
+            Some(b'[') => self.found("an array", None),
+            Some(b'{') => self.found("an object", None),
+            Some(b'"') => self.found(format_args!("the string {}", excerpt(json)), None),
+            _ => self.found(excerpt(json), help),
+        }
+    }
+
+    fn temporal(&self) -> Temporal<'a> {
+        Temporal { times: self.walk.times, is_time: matches!(self.shape(), Shape::Time) }
+    }
+
+    fn nanos<E: de::Error>(self, read: Result<i64, Mismatch>) -> Result<Value, E> {
+        read.map(Value::Int).or_else(|mismatch| self.walk.fail(mismatch))
+    }
+
+    #[inline(never)]
+    fn temporal_text<E: de::Error>(self, text: &str) -> Result<Value, E> {
+        let read = self.temporal().text(text);
+        self.nanos(read)
     }
 
     fn lifted<'de, D: Deserializer<'de>>(
@@ -207,6 +236,13 @@ impl<'de> DeserializeSeed<'de> for Seed<'_, '_> {
         match self.shape() {
             Shape::Int if self.walk.is_text && !self.is_key => {
                 self.exact_int(<&RawValue>::deserialize(from)?.get())
+            }
+            Shape::Time | Shape::Duration if self.walk.is_text && !self.is_key => {
+                let json = <&RawValue>::deserialize(from)?.get();
+                match self.temporal().json(json) {
+                    Some(read) => self.nanos(read),
+                    None => self.found_json(json, None),
+                }
             }
             Shape::Option(_) => from.deserialize_option(self),
             Shape::Lifted(ty) => self.lifted(ty, from),
@@ -268,6 +304,9 @@ impl<'de> Visitor<'de> for Seed<'_, '_> {
             (Shape::Int, Err(_)) => self.found(value, Inexact::TooLarge.help()),
             (Shape::Float, Ok(value)) => Ok(Value::Float(value as f64)),
             (Shape::Float, Err(_)) => Ok(Value::Float(value as f64)),
+            (Shape::Time | Shape::Duration, _) => {
+                self.temporal_text(itoa::Buffer::new().format(value))
+            }
             _ => self.found(format_args!("the number {value}"), None),
         }
     }
@@ -281,6 +320,7 @@ impl<'de> Visitor<'de> for Seed<'_, '_> {
                 Ok(Value::Int(value as i64))
             }
             Shape::Int => self.found(format_args!("{value:?}"), Inexact::Fraction.help()),
+            Shape::Time | Shape::Duration => self.temporal_text(zmij::Buffer::new().format(value)),
             _ => self.found(format_args!("the number {value:?}"), None),
         }
     }
@@ -292,6 +332,7 @@ impl<'de> Visitor<'de> for Seed<'_, '_> {
             (Shape::Float, "Infinity") => Ok(Value::Float(f64::INFINITY)),
             (Shape::Float, "-Infinity") => Ok(Value::Float(f64::NEG_INFINITY)),
             (Shape::Bool, "true" | "false") if self.is_key => Ok(Value::Bool(text == "true")),
+            (Shape::Time | Shape::Duration, _) => self.temporal_text(text),
             (Shape::Int, _) if self.is_key => self.exact_int(text),
             (Shape::Enum(variants), _) => match variants.iter().position(|v| v.name == text) {
                 Some(tag) if variants[tag].fields.is_empty() => Ok(Value::Tag(tag as u32)),
@@ -332,6 +373,10 @@ impl<'de> Visitor<'de> for Seed<'_, '_> {
             Shape::Map(key, value) => self.walk.nested(|walk| walk.entries((*key, *value), object)),
             Shape::Enum(variants) => {
                 self.walk.nested(|walk| walk.variant(self.id, variants, object))
+            }
+            Shape::Time | Shape::Duration => {
+                let read = self.temporal().parts(object);
+                self.nanos(read)
             }
             _ => self.found("an object", None),
         }

@@ -1,5 +1,6 @@
 //! Writes values as JSON text.
 
+use crate::time::{write_seconds, write_time};
 use crate::{Shape, ShapeId, Shapes, Style, Value, VariantShape, deep};
 
 type Written = Result<(), String>;
@@ -14,6 +15,12 @@ pub fn write(out: &mut Vec<u8>, shapes: &Shapes, id: ShapeId, value: &Value) -> 
         (Shape::Bool, Value::Bool(false)) => out.extend_from_slice(b"false"),
         (Shape::Int, Value::Int(value)) => write_int(out, *value),
         (Shape::Float, Value::Float(value)) => write_float(out, *value),
+        (Shape::Time, Value::Int(time)) => {
+            out.push(b'"');
+            write_time(out, *time);
+            out.push(b'"');
+        }
+        (Shape::Duration, Value::Int(duration)) => write_seconds(out, *duration),
         (Shape::String, Value::String(text)) => write_string(out, text),
         (Shape::List(id), Value::List(list)) => sequence(out, b"[]", list.iter(), element(*id))?,
         (Shape::Set(id), Value::Set(set)) => sequence(out, b"[]", set.iter(), element(*id))?,

@@ -2,6 +2,7 @@
 
 use std::any::type_name;
 use std::fmt::Display;
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use super::opaque::{Held, Opaque, Registration};
 use crate::{Con, Type, Value};
@@ -82,6 +83,34 @@ plain!(f32 => FLOAT, Float, |x| Ok(*x as f32), Ok(x.into()));
 plain!(String => STRING, String, |x| Ok(x.as_str().to_owned()), Ok(x.into()));
 plain!(i8, i16, i32, i64, i128, isize => INT, Int, |x| fit(*x), fit(x));
 plain!(u8, u16, u32, u64, u128, usize => INT, Int, |x| fit(*x), fit(x));
+plain!(Duration => DURATION, Int, |x| to_duration(*x), from_duration(x));
+plain!(SystemTime => TIME, Int, |x| to_system_time(*x), from_system_time(x));
+
+fn to_duration(nanos: i64) -> Converted<Duration> {
+    let refuse = |_| format!("{} does not fit in a `Duration`", crate::time::duration_text(nanos));
+    nanos.try_into().map(Duration::from_nanos).map_err(refuse)
+}
+
+fn from_duration(duration: Duration) -> Converted<i64> {
+    duration
+        .as_nanos()
+        .try_into()
+        .map_err(|_| format!("{duration:?} is out of range for a duration"))
+}
+
+fn to_system_time(time: i64) -> Converted<SystemTime> {
+    let gap = Duration::from_nanos(time.unsigned_abs());
+    let moved = if time < 0 { UNIX_EPOCH.checked_sub(gap) } else { UNIX_EPOCH.checked_add(gap) };
+    moved.ok_or_else(|| format!("{} does not fit in a `SystemTime`", crate::time::time_text(time)))
+}
+
+fn from_system_time(time: SystemTime) -> Converted<i64> {
+    let nanos = match time.duration_since(UNIX_EPOCH) {
+        Ok(after) => after.as_nanos() as i128,
+        Err(before) => -(before.duration().as_nanos() as i128),
+    };
+    nanos.try_into().map_err(|_| "the `SystemTime` is out of range for a time".to_owned())
+}
 
 #[inline]
 fn fit<From: Copy + Display, To: TryFrom<From>>(number: From) -> Converted<To> {

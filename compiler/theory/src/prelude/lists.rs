@@ -97,7 +97,7 @@ fn declare_aggregates(p: &mut Prelude) {
     p.add("List<bool>.any() -> bool", "Whether some element is true.").folds(Aggregate::Any);
     p.add("List<bool>.all() -> bool", "Whether every element is true.").folds(Aggregate::All);
     p.add("List<bool>.count() -> int", "How many elements are true.").folds(Aggregate::Count);
-    p.add("List<N>.sum() -> N", "The sum. On ints, a fault only if the total overflows.")
+    p.add("List<Q>.sum() -> Q", "The sum. On ints, a fault only if the total overflows.")
         .folds(Aggregate::Sum);
     p.add("List<N>.mean() -> Option<float>", "The arithmetic mean.").folds(Aggregate::Mean);
     p.add("List<K>.min() -> Option<K>", "The least element. A NaN loses to a number.")

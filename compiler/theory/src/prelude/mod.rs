@@ -7,6 +7,7 @@ mod numbers;
 mod options;
 mod signature;
 mod strings;
+mod times;
 
 use std::sync::Arc;
 
@@ -21,6 +22,7 @@ pub fn builtins() -> Vec<Builtin> {
     lists::declare(&mut prelude);
     collections::declare(&mut prelude);
     strings::declare(&mut prelude);
+    times::declare(&mut prelude);
     prelude.0
 }
 

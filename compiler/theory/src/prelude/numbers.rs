@@ -43,7 +43,12 @@ pub(super) fn declare(p: &mut Prelude) {
     p.add("int(x: N) -> int", "Rounds toward zero. A fault if `x` is NaN or out of range.")
         .intrinsic(Intrinsic::ToInt);
     p.add("float(x: N) -> float", "The nearest float.").intrinsic(Intrinsic::ToFloat);
-    p.add("abs(x: N) -> N", "The absolute value.").intrinsic(Intrinsic::Abs);
+    p.add("zero() -> Q", "`0`, `0.0` or `0s`, for a function that takes any of the three types.")
+        .specialised(|usage| {
+            let is_float = usage.generics.first() == Some(&Type::FLOAT);
+            Ok(native(move |_| Ok(if is_float { Value::Float(0.0) } else { Value::Int(0) })))
+        });
+    p.add("abs(x: Q) -> Q", "The absolute value.").intrinsic(Intrinsic::Abs);
     p.add("min(a: K, b: K) -> K", "The lesser. A NaN loses to a number.").intrinsic(Intrinsic::Min);
     p.add("max(a: K, b: K) -> K", "The greater. A NaN loses to a number.")
         .intrinsic(Intrinsic::Max);

@@ -1,7 +1,8 @@
 //! Reads the notation in which the prelude is declared: `sqrt(x: float) -> float`, `PI: float`,
 //! `List<T>.take(n: int) -> List<T>` or `Set::new() -> Set<K>`.
 //!
-//! A type parameter's letter gives its bound: `E` equality, `K` order, `N` number, `S` text.
+//! A type parameter's letter gives its bound: `E` equality, `K` order, `N` number, `S` text,
+//! `Q` number or duration, `W` time or duration, `D` int or duration.
 
 use ecow::EcoString;
 
@@ -51,6 +52,9 @@ fn bounds(letter: &str) -> Bounds {
         "E" => Bounds::EQUAL,
         "K" => Bounds::ORDER,
         "N" => Bounds::NUMBER,
+        "Q" => Bounds::QUANTITY,
+        "W" => Bounds::TEMPORAL,
+        "D" => Bounds::DISTANCE,
         "S" => Bounds::TEXT,
         _ => Bounds::NONE,
     }
@@ -61,6 +65,8 @@ fn constructor(name: &str) -> Con {
         "bool" => Con::Bool,
         "int" => Con::Int,
         "float" => Con::Float,
+        "time" => Con::Time,
+        "duration" => Con::Duration,
         "string" => Con::String,
         "Option" => Con::Option,
         "List" => Con::List,

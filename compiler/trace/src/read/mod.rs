@@ -72,7 +72,8 @@ pub struct Reader<R> {
 }
 
 impl<R: Read> Reader<R> {
-    pub fn new(source: R, inputs: Inputs, mut options: ReadOptions) -> Reader<R> {
+    pub fn new(source: R, mut inputs: Inputs, mut options: ReadOptions) -> Reader<R> {
+        inputs.set_time_format(options.time_format.clone());
         if options.columns.is_some() || options.delimiter.is_some() {
             options.format.get_or_insert(InputFormat::Csv);
         }

@@ -2,6 +2,8 @@
 
 use std::str::FromStr;
 
+use lola_theory::time::TimeFormat;
+
 #[derive(Clone, Debug, Default)]
 pub struct ReadOptions {
     pub format: Option<InputFormat>,
@@ -9,6 +11,7 @@ pub struct ReadOptions {
     /// An ASCII character other than a quote or a line end.
     pub delimiter: Option<u8>,
     pub decimal: Option<DecimalMark>,
+    pub time_format: Option<TimeFormat>,
     /// Names for a CSV trace that has no header.
     pub columns: Option<Vec<String>>,
     /// Count bad lines in [`Skipped`](crate::Skipped) instead of giving them as errors.

@@ -3,6 +3,8 @@
 //! Each function gives the value and what follows it, or `None` to leave the text to the general
 //! reader. The caller checks that what follows can end a value.
 
+use lola_theory::json::Inputs;
+use lola_theory::time::{SECOND, leading_iso};
 use lola_theory::{BatchColumn, Shape, ShapeId, Shapes, Value};
 
 use super::word::{self, digits};
@@ -13,6 +15,8 @@ pub(super) enum Scalar {
     Bool,
     Int,
     Float,
+    Time,
+    Duration,
     String,
     Enum(ShapeId),
     Other,
@@ -20,14 +24,16 @@ pub(super) enum Scalar {
 
 impl Scalar {
     /// `Some(x)` is stored as `x`, so an optional scalar that is present reads like any other.
-    pub fn of(shapes: &Shapes, id: ShapeId) -> Scalar {
-        match shapes[id] {
+    pub fn of(inputs: &Inputs, id: ShapeId) -> Scalar {
+        match inputs.shapes()[id] {
             Shape::Bool => Scalar::Bool,
             Shape::Int => Scalar::Int,
             Shape::Float => Scalar::Float,
+            Shape::Time if inputs.times().has_usual_forms() => Scalar::Time,
+            Shape::Duration => Scalar::Duration,
             Shape::String => Scalar::String,
             Shape::Enum(_) => Scalar::Enum(id),
-            Shape::Option(inner) => Scalar::of(shapes, inner),
+            Shape::Option(inner) => Scalar::of(inputs, inner),
             _ => Scalar::Other,
         }
     }
@@ -94,6 +100,31 @@ pub(super) fn float(bytes: &[u8]) -> Option<(f64, &[u8])> {
 fn long_float(bytes: &[u8]) -> Option<(f64, &[u8])> {
     let (value, length) = fast_float2::parse_partial::<f64, _>(bytes).ok()?;
     value.is_finite().then(|| (value, &bytes[length..]))
+}
+
+/// A number of seconds, as nanoseconds.
+#[inline]
+pub(super) fn seconds(bytes: &[u8]) -> Option<(i64, &[u8])> {
+    const PLACES: [u64; 9] =
+        [100_000_000, 10_000_000, 1_000_000, 100_000, 10_000, 1000, 100, 10, 1];
+    let (is_negative, whole, count, mut rest) = whole(bytes)?;
+    let mut nanos = 0;
+    if let [b'.', fraction @ ..] = rest {
+        let (value, decimals) = digits(fraction, 0);
+        (nanos, rest) = (*PLACES.get(decimals.checked_sub(1)?)? * value, &fraction[decimals..]);
+    }
+    if count > 10 || rest.first()? | 0x20 == b'e' {
+        return None;
+    }
+    let magnitude = i64::try_from(whole * SECOND as u64 + nanos).ok()?;
+    Some((if is_negative { -magnitude } else { magnitude }, rest))
+}
+
+/// A JSON string that holds an ISO time.
+#[inline]
+pub(super) fn quoted_time(bytes: &[u8]) -> Option<(i64, &[u8])> {
+    let (time, rest) = leading_iso(bytes.strip_prefix(b"\"")?)?;
+    Some((time, rest.strip_prefix(b"\"")?))
 }
 
 /// What follows a JSON number that has no exponent.

@@ -2,6 +2,7 @@
 
 use lola_engine::Cells;
 use lola_theory::json::{self, non_finite_name, write_float, write_int, write_string};
+use lola_theory::time::{duration_text, write_seconds, write_time};
 use lola_theory::{Repr, Shape, ShapeId, Shapes, Value};
 
 use super::Format;
@@ -39,6 +40,8 @@ pub(super) enum Column {
     Choice(Vec<Piece>),
     Int(Piece),
     Float(Piece),
+    /// A time or a duration.
+    Nanos(Piece, ShapeId),
     Boxed(Piece, ShapeId),
 }
 
@@ -61,6 +64,7 @@ impl Spelling {
             (Repr::Tag, Shape::Enum(variants)) => {
                 Column::Choice((0..variants.len() as u32).map(Value::Tag).map(choice).collect())
             }
+            (_, Shape::Time | Shape::Duration) => Column::Nanos(Piece::new(lead), id),
             (Repr::Int, _) => Column::Int(Piece::new(lead)),
             (Repr::Float, _) => Column::Float(Piece::new(lead)),
             (Repr::Tag | Repr::Boxed, _) => Column::Boxed(Piece::new(lead), id),
@@ -85,6 +89,10 @@ impl Spelling {
                 lead.write(out);
                 self.float(out, f64::from_bits(cells.word(at)));
             }
+            Column::Nanos(lead, id) => {
+                lead.write(out);
+                return self.value(out, *id, &Value::Int(cells.word(at) as i64));
+            }
             Column::Boxed(lead, id) => {
                 lead.write(out);
                 return self.value(out, *id, cells.boxed(at));
@@ -107,6 +115,11 @@ impl Spelling {
             (_, Value::Nothing(_)) if self.format == Format::Table => out.extend(b"None"),
             (_, Value::Nothing(_)) => {}
             (Shape::Option(inner), _) => self.value(out, *inner, value)?,
+            (Shape::Time, Value::Int(time)) => write_time(out, *time),
+            (Shape::Duration, Value::Int(duration)) => match self.format {
+                Format::Table => out.extend(duration_text(*duration).bytes()),
+                _ => write_seconds(out, *duration),
+            },
             (_, Value::Bool(_) | Value::Int(_)) => json::write(out, &self.shapes, id, value)?,
             (_, Value::Float(value)) => self.float(out, *value),
             (_, Value::String(text)) => self.text(out, text),

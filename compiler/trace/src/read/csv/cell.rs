@@ -1,6 +1,7 @@
 //! Reads the text of one cell as a type.
 
-use lola_theory::json::{self, Mismatch, MismatchKind, excerpt};
+use lola_theory::json::{self, Inexact, Mismatch, MismatchKind, excerpt};
+use lola_theory::time::{TimeReader, rounded_nanos};
 use lola_theory::{Shape, ShapeId, Shapes, Value};
 
 use super::number::{Evidence, respell};
@@ -19,6 +20,7 @@ pub(super) struct Dialect {
 
 pub(super) struct Cells<'a> {
     pub shapes: &'a Shapes,
+    pub times: &'a TimeReader,
     pub dialect: Dialect,
     /// What the cells read so far have shown.
     pub evidence: Evidence,
@@ -43,6 +45,7 @@ impl Cells<'_> {
             Shape::Bool if is_among(&FALSE) => Ok(Value::Bool(false)),
             Shape::Bool => Err(self.unfit(id, text)),
             Shape::Int | Shape::Float => self.number(id, text.trim()),
+            Shape::Time | Shape::Duration => self.temporal(id, text.trim()).map(Value::Int),
             Shape::Enum(variants) if !text.starts_with(['{', '"']) => {
                 match variants.iter().position(|v| v.name == text && v.fields.is_empty()) {
                     Some(tag) => Ok(Value::Tag(tag as u32)),
@@ -51,12 +54,19 @@ impl Cells<'_> {
             }
             Shape::Lifted(_) => json::from_text(shapes, id, text)
                 .or_else(|first| json::from_serialize(shapes, id, text).map_err(|_| first)),
-            _ => json::from_text(shapes, id, text).map_err(|mismatch| match mismatch.kind {
-                MismatchKind::Syntax | MismatchKind::Unfinished => self
-                    .unfit(id, text)
-                    .with_help(format!("the cell must hold JSON, but {}", mismatch.problem)),
-                MismatchKind::Value | MismatchKind::Missing => mismatch,
-            }),
+            _ => {
+                json::from_text_with(shapes, self.times, id, text).map_err(
+                    |mismatch| match mismatch.kind {
+                        MismatchKind::Syntax | MismatchKind::Unfinished => {
+                            self.unfit(id, text).with_help(format!(
+                                "the cell must hold JSON, but {}",
+                                mismatch.problem
+                            ))
+                        }
+                        MismatchKind::Value | MismatchKind::Missing => mismatch,
+                    },
+                )
+            }
         }
     }
 
@@ -88,14 +98,33 @@ impl Cells<'_> {
         Ok(value)
     }
 
+    fn temporal(&mut self, id: ShapeId, text: &str) -> Result<i64, Mismatch> {
+        let (times, is_time) = (self.times, matches!(self.shapes[id], Shape::Time));
+        let read = |text: &str| if is_time { times.time(text) } else { times.duration(text) };
+        let is_number = |plain: &str| rounded_nanos(plain) != Err(Inexact::NotANumber);
+        match respell(text, self.dialect.decimal) {
+            Some((plain, evidence)) if is_number(&plain) => {
+                let nanos = read(&plain)?;
+                self.evidence = self.evidence.and(evidence);
+                Ok(nanos)
+            }
+            _ if is_number(text) || is_absent(text) => Err(self.unfit(id, text)),
+            _ => read(text),
+        }
+    }
+
     #[cold]
     fn unfit(&self, id: ShapeId, text: &str) -> Mismatch {
         let mismatch = Mismatch::expected(self.shapes, id, format_args!("`{}`", excerpt(text)));
-        if ABSENT.iter().any(|word| word.eq_ignore_ascii_case(text)) {
+        if is_absent(text) {
             return mismatch.with_gap_help(self.shapes, id);
         }
         mismatch
     }
+}
+
+fn is_absent(text: &str) -> bool {
+    ABSENT.iter().any(|word| word.eq_ignore_ascii_case(text))
 }
 
 pub(super) const DECIMAL_HELP: &str =

@@ -3,6 +3,7 @@
 //! It either gives what the general reader would give, or declines. It never reports an error.
 
 use lola_theory::json::Inputs;
+use lola_theory::time::leading_iso;
 use lola_theory::{BatchColumn, ShapeId, Value};
 
 use super::bind::Source;
@@ -41,10 +42,14 @@ impl Quick {
         for (input, source) in sources.iter().enumerate() {
             match *source {
                 Source::Column(column, shape) if targets[column].is_none() => {
-                    let scalar = match Scalar::of(inputs.shapes(), shape) {
-                        Scalar::Float if dialect.decimal == Some(DecimalMark::Comma) => {
+                    let scalar = match Scalar::of(inputs, shape) {
+                        Scalar::Float | Scalar::Time | Scalar::Duration
+                            if dialect.decimal == Some(DecimalMark::Comma) =>
+                        {
                             Scalar::Other
                         }
+                        // These would cut a date into several cells.
+                        Scalar::Time if b" :".contains(&dialect.delimiter) => Scalar::Other,
                         scalar => scalar,
                     };
                     targets[column] = Some(Target { input, scalar, shape });
@@ -71,9 +76,9 @@ impl Quick {
         sink: &mut Sink,
     ) -> (usize, u64) {
         let (mut rest, mut rows) = (bytes, 0);
-        let shapes = sink.inputs.shapes();
+        let (shapes, times) = (sink.inputs.shapes(), sink.inputs.times());
         while !sink.is_full() && !self.may_be_header(rest) {
-            let mut cells = Cells { shapes, dialect: self.dialect, evidence: *evidence };
+            let mut cells = Cells { shapes, times, dialect: self.dialect, evidence: *evidence };
             match self.read_row(rest, &mut cells, &mut sink.batch.columns) {
                 Some(after) if cells.evidence.is_consistent() => rest = after,
                 _ => break,
@@ -171,16 +176,38 @@ impl Quick {
             }
             Scalar::Float => {
                 let (value, rest) = scan::float(bytes).filter(|read| ends(read.1))?;
-                if !cells.evidence.has(Evidence::DOUBTFUL_POINT)
-                    && self.dialect.decimal.is_none()
-                    && is_doubtful(&bytes[..bytes.len() - rest.len()], b'.')
-                {
-                    cells.evidence = cells.evidence.and(Evidence::DOUBTFUL_POINT);
-                }
+                self.note_point(&bytes[..bytes.len() - rest.len()], cells);
                 scan::push_float(column, value);
                 Some(rest)
             }
+            Scalar::Time | Scalar::Duration => self.read_nanos(bytes, scalar, cells, column),
             _ => None,
+        }
+    }
+
+    #[inline(never)]
+    fn read_nanos<'a>(
+        &self,
+        bytes: &'a [u8],
+        scalar: Scalar,
+        cells: &mut Cells,
+        column: &mut BatchColumn,
+    ) -> Option<&'a [u8]> {
+        let date = if scalar == Scalar::Time { leading_iso(bytes) } else { None };
+        let read = date.or_else(|| scan::seconds(bytes));
+        let (nanos, rest) = read.filter(|read| self.is_at_end(read.1))?;
+        self.note_point(&bytes[..bytes.len() - rest.len()], cells);
+        scan::push_int(column, nanos);
+        Some(rest)
+    }
+
+    #[inline(always)]
+    fn note_point(&self, number: &[u8], cells: &mut Cells) {
+        if !cells.evidence.has(Evidence::DOUBTFUL_POINT)
+            && self.dialect.decimal.is_none()
+            && is_doubtful(number, b'.')
+        {
+            cells.evidence = cells.evidence.and(Evidence::DOUBTFUL_POINT);
         }
     }
 

@@ -152,6 +152,7 @@ impl Table {
             cells: &self.cells,
             reader: Cells {
                 shapes: inputs.shapes(),
+                times: inputs.times(),
                 dialect: self.dialect,
                 evidence: Evidence::NONE,
             },

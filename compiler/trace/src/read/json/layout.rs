@@ -108,7 +108,7 @@ impl Layout {
             }
             self.members.push(Member {
                 lead: Literal::new(&lead[..lead.len() - value.len()], &mut self.spelling),
-                input: input.map(|n| (n, Scalar::of(inputs.shapes(), inputs.fields()[n].1))),
+                input: input.map(|n| (n, Scalar::of(inputs, inputs.fields()[n].1))),
             });
             lead = skip(value)?;
             rest = after_spaces(lead);
@@ -149,6 +149,7 @@ fn read_scalar<'a>(
             scan::push_float(column, value);
             rest
         }),
+        Scalar::Time | Scalar::Duration => read_nanos(bytes, scalar, column),
         Scalar::String => {
             let (text, rest) = scan::string(bytes)?;
             column.push(Value::String(str::from_utf8(text).ok()?.into()));
@@ -161,6 +162,14 @@ fn read_scalar<'a>(
         }
         Scalar::Other => None,
     }
+}
+
+#[inline(never)]
+fn read_nanos<'a>(bytes: &'a [u8], scalar: Scalar, column: &mut BatchColumn) -> Option<&'a [u8]> {
+    let is_date = scalar == Scalar::Time && bytes.first() == Some(&b'"');
+    let (nanos, rest) = if is_date { scan::quoted_time(bytes) } else { scan::seconds(bytes) }?;
+    scan::push_int(column, nanos);
+    Some(rest)
 }
 
 #[inline(never)]

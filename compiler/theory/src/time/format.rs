@@ -1,0 +1,91 @@
+//! A user's own pattern for times.
+
+use std::str::FromStr;
+
+use jiff::fmt::strtime::BrokenDownTime;
+use jiff::tz::Offset;
+
+use super::Unreadable;
+
+/// A `strftime` pattern, such as `%d/%m/%Y %H:%M`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TimeFormat {
+    given: String,
+    /// As jiff spells it.
+    pattern: String,
+}
+
+impl FromStr for TimeFormat {
+    type Err = String;
+
+    fn from_str(given: &str) -> Result<TimeFormat, String> {
+        // A zone's name cannot be looked up, so `%Z` matches only the name that needs no lookup.
+        let pattern = given.replace("%Z", "UTC");
+        let format = TimeFormat { given: given.to_owned(), pattern };
+        if !given.contains('%') {
+            return Err("write a strftime pattern, such as `%d/%m/%Y %H:%M:%S`".to_owned());
+        }
+        // A pattern that cannot read back what it writes would refuse every line.
+        let sample = jiff::Timestamp::constant(981_173_106, 789_000_000);
+        let text = BrokenDownTime::from(sample).to_string(&format.pattern);
+        match text.map_err(|error| misfit(&error)).and_then(|text| format.read(&text)) {
+            Err(Unreadable::Misfit(why)) => Err(why),
+            _ => Ok(format),
+        }
+    }
+}
+
+impl std::fmt::Display for TimeFormat {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.given)
+    }
+}
+
+impl TimeFormat {
+    /// What the pattern leaves out is taken from the start of 1970, in UTC.
+    pub(super) fn read(&self, text: &str) -> Result<i64, Unreadable> {
+        let stamp = self.timestamp(text).map_err(|error| misfit(&error))?;
+        stamp.as_nanosecond().try_into().map_err(|_| Unreadable::OutOfRange)
+    }
+
+    fn timestamp(&self, text: &str) -> Result<jiff::Timestamp, jiff::Error> {
+        let mut parts = BrokenDownTime::parse(&self.pattern, text)?;
+        if parts.timestamp().is_some() {
+            let nanos =
+                jiff::SignedDuration::from_nanos(parts.subsec_nanosecond().unwrap_or(0).into());
+            let whole = jiff::Timestamp::from_second(parts.to_timestamp()?.as_second())?;
+            let is_negative = text.starts_with('-');
+            return whole.checked_add(if is_negative { -nanos } else { nanos });
+        }
+        let weeks = [parts.iso_week(), parts.sunday_based_week(), parts.monday_based_week()];
+        if parts.year().is_none() && parts.iso_week_year().is_none() {
+            parts.set_year(Some(1970))?;
+            parts.set_weekday(None);
+        }
+        if parts.day_of_year().is_none() && weeks == [None; 3] {
+            parts.set_month(parts.month().or(Some(1)))?;
+            parts.set_day(parts.day().or(Some(1)))?;
+        }
+        if parts.minute().is_some() || parts.second().is_some() {
+            parts.set_hour(parts.hour().or(Some(0)))?;
+            parts.set_minute(parts.minute().or(Some(0)))?;
+        }
+        parts.set_offset(parts.offset().or(Some(Offset::UTC)));
+        parts.to_timestamp()
+    }
+
+    /// Whether a text that starts with its year could be meant for this pattern.
+    pub(super) fn may_look_like_iso(&self) -> bool {
+        ["%Y-", "%F"].iter().any(|start| self.pattern.starts_with(start))
+    }
+
+    /// Whether a plain number could be meant for this pattern.
+    pub(super) fn may_look_like_number(&self) -> bool {
+        !self.pattern.contains(['/', '-', ':', ' ']) && self.pattern.matches('.').count() < 2
+    }
+}
+
+fn misfit(error: &jiff::Error) -> Unreadable {
+    let message = error.to_string();
+    Unreadable::Misfit(message.strip_prefix("strptime parsing failed: ").unwrap_or(&message).into())
+}
