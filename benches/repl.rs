@@ -63,10 +63,14 @@ fn main() {
     std::fs::write(&file, trace).unwrap();
 
     println!("{EVENTS} events, in ms; going back should take under {TARGET_MS}");
-    println!("{:14}{:>9}{:>13}{:>12}{:>14}{:>8}", "", "replay", "back median", "back worst", "replay/worst", ":why");
+    println!(
+        "{:14}{:>9}{:>13}{:>12}{:>14}{:>8}",
+        "", "replay", "back median", "back worst", "replay/worst", ":why"
+    );
     for (name, declarations, asked) in CASES {
         let (theory, files) = (lola::Theory::standard(), Arc::new(lola_frontend::NoFiles));
-        let mut session = Session::new(Setup { theory, files, reading: <_>::default(), stop: <_>::default() });
+        let mut session =
+            Session::new(Setup { theory, files, reading: <_>::default(), stop: <_>::default() });
         milliseconds(&mut session, &format!("{INPUTS} {declarations}"));
         assert!(!session.trace(file.path()).has_error());
         let to_last = format!(":goto {}", EVENTS - 1);

@@ -34,7 +34,8 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
 }
 
 fn converse(args: &Args, theory: &Theory) -> std::io::Result<Status> {
-    let (stop, is_interactive) = (StopFlag::default(), stdin().is_terminal() && stdout().is_terminal());
+    let (stop, is_interactive) =
+        (StopFlag::default(), stdin().is_terminal() && stdout().is_terminal());
     if is_interactive {
         signal_hook::flag::register(SIGINT, stop.0.clone())?;
     }

@@ -47,6 +47,9 @@ impl Session {
                 match command::find(name).map(|command| command.verb) {
                     Ok(Verb::Load | Verb::Trace | Verb::Save | Verb::Overwrite) => Completion::Path,
                     Ok(Verb::Help) => commands(start),
+                    Ok(Verb::Watch | Verb::Break | Verb::Why) if start == line.len() => {
+                        Completion::Words(start, self.stream_names())
+                    }
                     Ok(Verb::Watch) => {
                         self.words(line, line.rfind(',').map_or(start, |at| at + 1), EXPRESSION)
                     }

@@ -230,11 +230,12 @@ impl Compiled {
     }
 }
 
-/// A probe is named after its text, so that messages read well. Blanks keep the names apart.
+/// A probe is named after its text, so that messages read well. Blanks keep the name from
+/// clashing with another, or from being suggested for one.
 fn with_probes(source: &Source, probes: &[Probe]) -> (Source, Vec<String>) {
     let (mut whole, mut names) = (source.clone(), Vec::new());
     for probe in probes {
-        let mut name = excerpt(&probe.text()) + " ";
+        let mut name = excerpt(&probe.text()) + "    ";
         while whole.text().contains(&*quote_name(&name)) {
             name.push(' ');
         }

@@ -6,6 +6,7 @@ use anstyle::Style;
 use lola_engine::Step;
 use lola_frontend::diagnostic::words::count;
 use lola_plan::{Plan, Role, StreamId};
+use lola_theory::{Repr, Type};
 use unicode_width::UnicodeWidthStr;
 
 use crate::instants::Instants;
@@ -15,6 +16,9 @@ use crate::text::{BOLD, Cell, DIM, Printer, cut, is_same, paint};
 
 pub const MOST_COLUMNS: u64 = 8;
 const WIDEST_CELL: usize = 30;
+/// With fewer columns than this, earlier values are cut to make room for more.
+const FEWEST_COLUMNS: usize = 4;
+const NARROW_CELL: usize = 10;
 const GAP: usize = 2;
 /// Lines left for the heading, for what is said around the table, and for the prompt.
 const OTHER_LINES: usize = 6;
@@ -50,7 +54,8 @@ impl News {
     }
 
     fn contains(&self, instant: i64) -> bool {
-        self.instants.runs().iter().rev().any(|run| run.contains(&instant))
+        let runs = self.instants.runs().iter().rev();
+        runs.take_while(|run| run.end > instant).any(|run| run.start <= instant)
     }
 }
 
@@ -77,17 +82,11 @@ impl Grid<'_> {
         let labels: Vec<Styled> =
             labels.map(|label| (cut(label, (screen.width / 3).max(4)), Style::new())).collect();
 
-        let mut room = screen.width.saturating_sub(width_of(&labels));
-        let widest = WIDEST_CELL.min(room.saturating_sub(GAP + 1)).max(1);
-        let mut columns: Vec<Vec<Styled>> = Vec::new();
-        for instant in self.sheet.held.clone().rev() {
-            let column = self.column(instant, &printers, widest);
-            let needed = width_of(&column) + GAP;
-            if needed > room && !columns.is_empty() {
-                break;
-            }
-            room = room.saturating_sub(needed);
-            columns.insert(0, column);
+        let room = screen.width.saturating_sub(width_of(&labels));
+        let mut columns = self.columns(&printers, room, WIDEST_CELL);
+        if columns.len() < FEWEST_COLUMNS {
+            let narrow = self.columns(&printers, room, NARROW_CELL);
+            columns = if narrow.len() > columns.len() { narrow } else { columns };
         }
 
         let mut lines = vec![String::new(); labels.len()];
@@ -106,8 +105,32 @@ impl Grid<'_> {
         lines.join("\n")
     }
 
+    /// The latest that fit. Earlier compound values are cut to `earlier_width`.
+    fn columns(&self, printers: &[Printer], room: usize, earlier_width: usize) -> Vec<Vec<Styled>> {
+        let widest = WIDEST_CELL.min(room.saturating_sub(GAP + 1)).max(1);
+        let (mut columns, mut used) = (Vec::new(), 0);
+        for instant in self.sheet.held.clone().rev() {
+            let width = |row: usize| match self.sheet.columns[row].repr() {
+                Repr::Boxed if !columns.is_empty() => widest.min(earlier_width),
+                _ => widest,
+            };
+            let column = self.column(instant, printers, width);
+            used += width_of(&column) + GAP;
+            if used > room && !columns.is_empty() {
+                break;
+            }
+            columns.insert(0, column);
+        }
+        columns
+    }
+
     /// The heading, then a cell for each printer.
-    fn column(&self, instant: i64, printers: &[Printer], widest: usize) -> Vec<Styled> {
+    fn column(
+        &self,
+        instant: i64,
+        printers: &[Printer],
+        width: impl Fn(usize) -> usize,
+    ) -> Vec<Styled> {
         let heading = match (instant + 1 == self.sheet.held.end, self.has_ended) {
             (false, _) => (instant.to_string(), DIM),
             (true, false) => (format!("[{instant}]"), BOLD),
@@ -115,7 +138,8 @@ impl Grid<'_> {
         };
         let cells = printers.iter().enumerate().map(|(row, printer)| {
             let cell = self.sheet.columns[row].value(instant);
-            let (text, style) = (self.text(row, printer, &cell, widest), printer.style(&cell));
+            let (text, style) =
+                (self.text(row, instant, printer, width(row)), printer.style(&cell));
             match self.news[row].contains(instant) {
                 true => (format!("*{text}"), style.bold().underline()),
                 false => (text, style),
@@ -124,12 +148,22 @@ impl Grid<'_> {
         [heading].into_iter().chain(cells).collect()
     }
 
-    fn text(&self, row: usize, printer: &Printer, cell: &Cell, width: usize) -> String {
+    fn text(&self, row: usize, instant: i64, printer: &Printer, width: usize) -> String {
+        let (stream, column) = (&self.plan[self.rows[row].stream], &self.sheet.columns[row]);
+        let (cell, now) = (column.value(instant), self.sheet.held.end - 1);
+        let text = printer.text(&cell, width);
         match cell {
-            Ok(message) if self.plan[self.rows[row].stream].role == Role::Trigger => {
+            Ok(message) if stream.role == Role::Trigger => {
                 if message.is_none() { "-" } else { "FIRED" }.to_owned()
             }
-            _ => printer.text(cell, width),
+            // An earlier time on the same day is shown without the date.
+            Ok(_) if stream.ty == Type::TIME && instant < now => match text.split_once('T') {
+                Some((date, time)) if printer.text(&column.value(now), width).starts_with(date) => {
+                    time.to_owned()
+                }
+                _ => text,
+            },
+            _ => text,
         }
     }
 

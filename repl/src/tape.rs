@@ -83,7 +83,10 @@ impl Tape {
 
     /// The same events for another plan, as far as they fit its inputs.
     pub fn for_plan(self: &Arc<Tape>, plan: &Arc<Plan>, stop: &StopFlag) -> Outcome<Arc<Tape>> {
-        if has_same_inputs(&self.plan, plan) {
+        // Which lines are skipped depends on the clock too.
+        let skips = self.file.as_ref().is_some_and(|file| file.options.skip_bad_lines);
+        if has_same_inputs(&self.plan, plan) && !(skips && plan.clock.or(self.plan.clock).is_some())
+        {
             return Ok(self.clone());
         }
         self.with_file(self.file.clone(), plan, stop).map(Arc::new)
@@ -122,6 +125,7 @@ impl Tape {
         let (name, wanted) = (file.path.display().to_string(), self.kept.unwrap_or(usize::MAX));
         let source = Stoppable(&file.bytes[..], stop.clone());
         let mut reader = Reader::new(source, inputs_of(&self.plan), file.options.clone());
+        reader.follow_clock(&self.plan);
         let mut lines = LineMap::default();
         while self.batch.len < wanted && self.problem.is_none() {
             match reader.read(&mut self.batch) {

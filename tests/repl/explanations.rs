@@ -9,7 +9,8 @@ use crate::walks::{formula, runner};
 use crate::{Folder, replies, session, text};
 
 fn on_trace(spec: &str, trace: &str, script: &str) -> String {
-    let shown = Folder::with(&[("s.lola", spec), ("t.csv", trace)]).transcript("s.lola t.csv", script);
+    let shown =
+        Folder::with(&[("s.lola", spec), ("t.csv", trace)]).transcript("s.lola t.csv", script);
     shown[shown.find("> :why").unwrap() + 2..].to_owned()
 }
 
@@ -100,7 +101,10 @@ fn wide_and_deep_specifications_give_short_answers() {
     let inputs = (0..40).map(|n| format!("input i{n}: float\n")).collect::<String>();
     let sum = (0..40).map(|n| format!("i{n}")).collect::<Vec<_>>().join(" + ");
     let event = (0..40).map(|n| format!("i{n}={n} ")).collect::<String>();
-    let script = format!(":{{\n{inputs}define s0 = {sum}\n{}:}}\n{event}\n:why s299", chain.collect::<String>());
+    let script = format!(
+        ":{{\n{inputs}define s0 = {sum}\n{}:}}\n{event}\n:why s299",
+        chain.collect::<String>()
+    );
     let answer = replies(&session(&script)).pop().unwrap();
     assert!(answer.lines().count() < 100 && answer.contains("i3 at 0 = 3.0"), "{answer}");
 }
@@ -108,7 +112,8 @@ fn wide_and_deep_specifications_give_short_answers() {
 /// The cells of `input` that an explanation names.
 fn named(explanation: &str, input: &str) -> BTreeSet<usize> {
     let claims = explanation.lines().map(|line| line.trim_start_matches(['├', '└', '│', '─', ' ']));
-    let lists = claims.filter_map(|claim| claim.strip_prefix(input)?.strip_prefix(" at ")?.split(" = ").next());
+    let lists = claims
+        .filter_map(|claim| claim.strip_prefix(input)?.strip_prefix(" at ")?.split(" = ").next());
     let runs = lists.flat_map(|list| list.rsplit(" of ").next().unwrap().split(", "));
     let ends = runs.map(|run| run.split_once("..").unwrap_or((run, run)));
     ends.flat_map(|(first, last)| first.parse().unwrap()..=last.parse().unwrap()).collect()
@@ -118,22 +123,33 @@ fn named(explanation: &str, input: &str) -> BTreeSet<usize> {
 #[test]
 fn the_inputs_named_are_enough() {
     let events = prop::collection::vec(any::<[bool; 2]>(), 1..9);
-    let outcome = runner(60).run(&(formula(), events, any::<prop::sample::Index>()), |(formula, events, at)| {
-        let (at, last) = (at.index(events.len()), events.len() - 1);
-        let csv = |events: &[[bool; 2]]| {
-            events.iter().fold("p,q\n".to_owned(), |all, [p, q]| all + &format!("{p},{q}\n"))
-        };
-        let spec = format!("use std::ltl use std::mtl input p: bool input q: bool output o = {formula}");
-        let folder = Folder::with(&[("s.lola", &spec), ("t.csv", &csv(&events))]);
-        let script = format!(":goto {last}\n:end\n:why o {at}");
-        let explanation = replies(&folder.transcript("s.lola t.csv", &script)).pop().unwrap();
-        let kept = ["p", "q"].map(|input| named(&explanation, input));
-        let turn = |(at, event): (usize, &[bool; 2])| [0, 1].map(|it| event[it] == kept[it].contains(&at));
-        let turned: Vec<_> = events.iter().enumerate().map(turn).collect();
-        let output = folder.run("run s.lola --format csv", &csv(&turned));
-        let verdict = text(&output.stdout).lines().nth(at + 1).unwrap().rsplit(',').next().unwrap();
-        prop_assert!(explanation.starts_with(&format!("o at {at} = {verdict}")), "{explanation}");
-        Ok(())
-    });
+    let outcome = runner(60).run(
+        &(formula(), events, any::<prop::sample::Index>()),
+        |(formula, events, at)| {
+            let (at, last) = (at.index(events.len()), events.len() - 1);
+            let csv = |events: &[[bool; 2]]| {
+                events.iter().fold("p,q\n".to_owned(), |all, [p, q]| all + &format!("{p},{q}\n"))
+            };
+            let spec = format!(
+                "use std::ltl use std::mtl input p: bool input q: bool output o = {formula}"
+            );
+            let folder = Folder::with(&[("s.lola", &spec), ("t.csv", &csv(&events))]);
+            let script = format!(":goto {last}\n:end\n:why o {at}");
+            let explanation = replies(&folder.transcript("s.lola t.csv", &script)).pop().unwrap();
+            let kept = ["p", "q"].map(|input| named(&explanation, input));
+            let turn = |(at, event): (usize, &[bool; 2])| {
+                [0, 1].map(|it| event[it] == kept[it].contains(&at))
+            };
+            let turned: Vec<_> = events.iter().enumerate().map(turn).collect();
+            let output = folder.run("run s.lola --format csv", &csv(&turned));
+            let verdict =
+                text(&output.stdout).lines().nth(at + 1).unwrap().rsplit(',').next().unwrap();
+            prop_assert!(
+                explanation.starts_with(&format!("o at {at} = {verdict}")),
+                "{explanation}"
+            );
+            Ok(())
+        },
+    );
     outcome.unwrap();
 }

@@ -37,15 +37,20 @@ fn imports_are_relative_to_the_specification() {
         ("specs/main.lola", "use limits\ninput x: int\noutput ok = limits::within(x)\n"),
         ("specs/limits.lola", "const TOP = 5\ndefine within(x) = x <= TOP\n"),
     ]);
-    assert_snapshot!(folder.transcript("", ":load specs/main.lola\nx=9\n:why ok\n:save away.lola\n:save specs/copy.lola"));
+    assert_snapshot!(folder.transcript(
+        "",
+        ":load specs/main.lola\nx=9\n:why ok\n:save away.lola\n:save specs/copy.lola"
+    ));
 }
 
 #[test]
 fn reload_takes_both_files_and_keeps_the_place() {
     let folder = door();
     let mut command = folder.command("repl door.lola door.csv");
-    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
-    let (mut input, mut lines) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    let mut child =
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let (mut input, mut lines) =
+        (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
     let mut value_after = |script: &str| {
         writeln!(input, "{script}").unwrap();
         lines.by_ref().map(Result::unwrap).find(|line| line.contains(" : ")).unwrap()

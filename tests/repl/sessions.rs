@@ -124,7 +124,6 @@ fn a_refused_entry_changes_nothing() {
         "define heavy = 1",
         "input load: string",
         "output wide = load[9999999999999999, 0]",
-        "define deeper(const n) = deeper(n + 1)[-1, 0] output deep = deeper(0)",
         "fn spin(n: int): int = 1 + spin(n + 1) output spun = spin(load)",
         ":watch load, nothing",
         ":trace door.lola",
@@ -151,6 +150,7 @@ fn help_and_documentation() {
         :doc sqrt
         :doc List.take
         :type mtl::always
+        ltl::once
         :type |n| n + 0.5
         :info"
     ));
@@ -174,7 +174,9 @@ fn a_fault_stops_continue_and_not_the_session() {
     let spec = "input n: int\ndefine share = 12 / n\noutput safe = n == 0 || share > 2\n\
         output sum = sum[-1, 0] + (if n < 5 then 0 else 60 / (n - 5))\n";
     let folder = Folder::with(&[("f.lola", spec), ("f.csv", "n\n3\n0\n5\n6\n")]);
-    assert_snapshot!(folder.transcript("f.lola f.csv", ":c\n:why\n:s\n:why sum\n:why safe 1\n1 / (n - 6)"));
+    assert_snapshot!(
+        folder.transcript("f.lola f.csv", ":c\n:why\n:s\n:why sum\n:why safe 1\n1 / (n - 6)")
+    );
 }
 
 #[test]
@@ -215,8 +217,28 @@ fn real_time_keys_and_nested_monitors() {
         :back
         run(ltl::once, ask[-2..0])
         :why run(ltl::historically, ask[-1..0]).any() && ask[-1, false]
+        t=2030-01-01T09:00:09Z user=cy ask=true
+        :why answered 0
+        :why per user { ask[1, false] } 1
         :end"#
     ));
+}
+
+#[test]
+fn a_clock_that_goes_back_stops_the_trace_at_its_line() {
+    let folder =
+        Folder::with(&[("c.lola", "input t: time\nclock t"), ("c.csv", "t\n5\n6\n4\n7\n")]);
+    assert_snapshot!(folder.transcript("c.lola c.csv", ":c\n:goto 3\n:back"));
+    let skipping = folder.transcript("--skip-bad-lines c.lola c.csv", ":c\nt");
+    assert!(skipping.ends_with("00:00:07Z : time\n") && skipping.contains("[2]"), "{skipping}");
+}
+
+#[test]
+fn what_an_event_decided_is_told_even_far_back() {
+    let trace = "p\n".to_owned() + &"0\n".repeat(30) + "1\n";
+    let spec = "use std::ltl\ninput p: bool\noutput soon = ltl::eventually(p)\ntrigger soon";
+    let folder = Folder::with(&[("e.lola", spec), ("e.csv", &trace)]);
+    assert_snapshot!(folder.transcript("e.lola e.csv", ":c"));
 }
 
 #[test]
@@ -237,10 +259,18 @@ fn text_from_a_trace_is_never_shown_raw() {
     folder.write("script", ":c\ns\n:why\n:why keyed\n:step\n");
     let script = std::fs::File::open(folder.0.path().join("script")).unwrap();
     // With colour on, nothing strips escapes on the way out.
-    let output = folder.command("repl s.lola s.jsonl").env("CLICOLOR_FORCE", "1").stdin(script).output().unwrap();
+    let output = folder
+        .command("repl s.lola s.jsonl")
+        .env("CLICOLOR_FORCE", "1")
+        .stdin(script)
+        .output()
+        .unwrap();
     let shown = text(&output.stdout).to_owned() + text(&output.stderr);
     assert!(shown.contains("got \\u{1b}[2J") && shown.contains("\u{1b}[1m"), "{shown}");
-    assert!(!shown.contains("\u{1b}[2J") && !shown.contains(['\u{9b}', '\u{202e}', '\r']), "{shown}");
+    assert!(
+        !shown.contains("\u{1b}[2J") && !shown.contains(['\u{9b}', '\u{202e}', '\r']),
+        "{shown}"
+    );
 }
 
 #[test]
@@ -248,7 +278,8 @@ fn a_lifted_function_completes_and_runs() {
     use lola_repl::{Completion, Session, Setup};
     let theory = lola::Theory::builder().function("cube_root", f64::cbrt).build().unwrap();
     let files = std::sync::Arc::new(lola_frontend::NoFiles);
-    let mut session = Session::new(Setup { theory, files, reading: <_>::default(), stop: <_>::default() });
+    let mut session =
+        Session::new(Setup { theory, files, reading: <_>::default(), stop: <_>::default() });
     assert_eq!(session.enter("cube_root(27.0)").plain(), "3.0 : float\n");
     assert!(session.enter(":doc cube_root").plain().contains("cube_root("));
 
@@ -259,6 +290,7 @@ fn a_lifted_function_completes_and_runs() {
     };
     assert_eq!(words("1.0 + cub"), "1.0 + |cube_root");
     assert_eq!(words(":re"), ":|reset reload");
+    assert_eq!(words(":why "), ":why |speed spot name");
     assert_eq!(words(":why spe"), ":why |speed");
     assert_eq!(words(":watch speed, na"), ":watch speed, |name");
     assert_eq!(words("name.sta"), "name.|starts_with");

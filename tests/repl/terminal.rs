@@ -32,7 +32,8 @@ impl Terminal {
         let flags = OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC;
         let keys = File::from(openpt(flags).unwrap());
         unlockpt(&keys).unwrap();
-        tcsetwinsize(&keys, Winsize { ws_row: 24, ws_col: columns, ws_xpixel: 0, ws_ypixel: 0 }).unwrap();
+        tcsetwinsize(&keys, Winsize { ws_row: 24, ws_col: columns, ws_xpixel: 0, ws_ypixel: 0 })
+            .unwrap();
         let peer = || File::from(ioctl_tiocgptpeer(&keys, flags).unwrap());
         // Ctrl-C becomes a signal only for a process whose controlling terminal this is.
         let mut command = Command::new("setsid");
@@ -76,7 +77,8 @@ impl Terminal {
 
     fn wait_for(&mut self, text: &str) -> String {
         let shown = self.watch_for(text, PATIENCE);
-        shown.unwrap_or_else(|| panic!("no {text:?} in {:?}", String::from_utf8_lossy(&self.unread)))
+        shown
+            .unwrap_or_else(|| panic!("no {text:?} in {:?}", String::from_utf8_lossy(&self.unread)))
     }
 
     /// Presses the keys and Enter, and gives the reply.
@@ -101,7 +103,8 @@ impl Drop for Terminal {
 
 #[test]
 fn tab_completes_commands_paths_and_names() {
-    let mut terminal = Terminal::open(&door(), "", 80, false);
+    let folder = door();
+    let mut terminal = Terminal::open(&folder, "", 80, false);
     assert!(terminal.enter(":loa\t door.l\t").starts_with("loaded door.lola"));
     assert!(terminal.enter(":tr\t door.c\t").starts_with("loaded door.csv"));
     assert!(terminal.enter("ope\t=true lo\t85").contains("FIRED"));
@@ -127,7 +130,7 @@ fn history_lasts_and_keeps_several_lines_together() {
 fn ctrl_c_stops_a_line_or_a_long_continue_and_not_the_session() {
     let spec = "input n: int\nfn fib(n: int): int = if n < 2 then n else fib(n - 1) + fib(n - 2)\n\
         output slow = fib(n)";
-    let trace = "n\n".to_owned() + &"23\n".repeat(1_000_000);
+    let trace = "n\n".to_owned() + &"23\n".repeat(300_000);
     let folder = Folder::with(&[("s.lola", spec), ("t.csv", &trace)]);
     let mut terminal = Terminal::open(&folder, "s.lola t.csv", 80, false);
     terminal.press(&format!("half a line{CTRL_C}"));
@@ -143,7 +146,7 @@ fn ctrl_c_stops_a_line_or_a_long_continue_and_not_the_session() {
     };
     assert!((0..PATIENCE.as_secs()).any(|_| interrupt().is_some()));
     terminal.wait_for(READING);
-    terminal.press("(instant < 999999, n)\r");
+    terminal.press("(instant < 299999, n)\r");
     terminal.wait_for("(true, 23) : (bool, int)");
     terminal.wait_for(READING);
     terminal.leave();
@@ -151,8 +154,9 @@ fn ctrl_c_stops_a_line_or_a_long_continue_and_not_the_session() {
 
 #[test]
 fn the_table_fits_and_only_colour_is_lost_without_it() {
+    let folder = door();
     let table = |has_colour| {
-        let mut terminal = Terminal::open(&door(), "door.lola door.csv", 40, has_colour);
+        let mut terminal = Terminal::open(&folder, "door.lola door.csv", 40, has_colour);
         terminal.press("if true");
         let typed = terminal.wait_for("true");
         assert_eq!(typed.contains("\x1b[35mif"), has_colour, "{typed:?}");

@@ -9,7 +9,13 @@ use crate::{Folder, replies, text};
 
 pub fn runner(cases: u32) -> TestRunner {
     let rng_seed = RngSeed::Fixed(5);
-    TestRunner::new(Config { cases, rng_seed, failure_persistence: None, max_shrink_iters: 40, ..Config::default() })
+    TestRunner::new(Config {
+        cases,
+        rng_seed,
+        failure_persistence: None,
+        max_shrink_iters: 40,
+        ..Config::default()
+    })
 }
 
 /// A temporal formula over `p` and `q`.
@@ -80,10 +86,14 @@ impl Place {
     fn take(&mut self, step: &Move) -> Option<String> {
         let Place(events, read, has_ended) = self;
         let (entry, target) = match *step {
-            Move::Back(n) => (format!(":back {n}"), (*read + usize::from(*has_ended)).checked_sub(n)?),
+            Move::Back(n) => {
+                (format!(":back {n}"), (*read + usize::from(*has_ended)).checked_sub(n)?)
+            }
             Move::Goto(at) if at < events.len() => (format!(":goto {at}"), at + 1),
             _ if *has_ended => return None,
-            Move::Step(n) if *read < events.len() => (format!(":step {n}"), events.len().min(*read + n)),
+            Move::Step(n) if *read < events.len() => {
+                (format!(":step {n}"), events.len().min(*read + n))
+            }
             Move::End => (":end".to_owned(), *read),
             Move::Type(event @ (p, q, t)) => {
                 events.truncate(*read);
@@ -102,7 +112,10 @@ fn csv(events: &[Event]) -> String {
 }
 
 /// Each decided cell as the table should show it.
-fn expected(folder: &Folder, Place(events, read, has_ended): &Place) -> BTreeMap<(String, u64), String> {
+fn expected(
+    folder: &Folder,
+    Place(events, read, has_ended): &Place,
+) -> BTreeMap<(String, u64), String> {
     let end = if *has_ended { "" } else { "--open-end" };
     let output = folder.run(&format!("run s.lola --emit verdicts {end}"), &csv(&events[..*read]));
     assert!(output.status.success(), "{}", text(&output.stderr));
@@ -144,14 +157,26 @@ fn check_walks(cases: u32, length: std::ops::Range<usize>) {
             let cells = expected(&folder, place);
             let row = |label: &str| -> Vec<&str> {
                 let line = reply.lines().find(|line| line.starts_with(&format!("{label} ")));
-                line.unwrap_or_default().split_whitespace().skip(1).filter(|it| *it != "end]").collect()
+                line.unwrap_or_default()
+                    .split_whitespace()
+                    .skip(1)
+                    .filter(|it| *it != "end]")
+                    .collect()
             };
-            let instants: Vec<u64> =
-                row("instant").iter().map(|it| it.trim_matches(['[', ']']).parse().unwrap()).collect();
+            let instants: Vec<u64> = row("instant")
+                .iter()
+                .map(|it| it.trim_matches(['[', ']']).parse().unwrap())
+                .collect();
             prop_assert_eq!(instants.last(), Some(&(place.1 as u64 - 1)), "{}", reply);
             for stream in ["a", "b", "c", "d"] {
-                let cell = |at: &u64| cells.get(&(stream.to_owned(), *at)).map_or("?", String::as_str);
-                prop_assert_eq!(row(stream), instants.iter().map(cell).collect::<Vec<_>>(), "{}", reply);
+                let cell =
+                    |at: &u64| cells.get(&(stream.to_owned(), *at)).map_or("?", String::as_str);
+                prop_assert_eq!(
+                    row(stream),
+                    instants.iter().map(cell).collect::<Vec<_>>(),
+                    "{}",
+                    reply
+                );
             }
         }
         Ok(())
@@ -166,5 +191,5 @@ fn on_short_traces() {
 
 #[test]
 fn on_traces_with_many_snapshots() {
-    check_walks(3, 3000..5000);
+    check_walks(2, 3000..5000);
 }

@@ -16,7 +16,7 @@ use crate::replay::{Prefix, Replay};
 use crate::reply::{Mistake, Outcome, Reply};
 use crate::sheet::Sheet;
 use crate::tape::Tape;
-use crate::text::{BOLD, DIM, Printer, paint, safe};
+use crate::text::{BOLD, DIM, Printer, paint, reflow, safe};
 use crate::why::{self, Evidence, Wording};
 
 const LONGEST_VALUE: usize = 2000;
@@ -31,11 +31,16 @@ impl Session {
     }
 
     fn prefix<'a>(&self, tape: &'a Tape) -> Prefix<'a> {
-        Prefix { events: &tape.batch, len: self.position, has_ended: self.has_ended, time: None }
+        let len = self.position.min(tape.len() as u64);
+        Prefix { events: &tape.batch, len, has_ended: self.has_ended, time: None }
     }
 
     pub(super) fn evaluate(&mut self, text: &str, reply: &mut Reply) -> Outcome {
-        let (compiled, stream) = self.compile_expression(text)?;
+        let (compiled, stream) = match self.compile_expression(text) {
+            Ok(compiled) => compiled,
+            // A template has no value, but it has a type.
+            Err(mistake) => return self.type_of_name(text).map(|ty| reply.say(ty)).ok_or(mistake),
+        };
         let (plan, instant) = (&compiled.plan, self.position.max(1) as i64 - 1);
         let ty = paint(DIM, &safe(&format!(": {}", plan[stream].ty)));
         let is_constant = matches!(plan[stream].definition, Definition::Expr(body) if !plan.exprs.reads_streams(body));
@@ -133,19 +138,24 @@ impl Session {
     }
 
     pub(super) fn show_type(&mut self, text: &str, reply: &mut Reply) -> Outcome {
+        let ty = match self.type_of_name(text) {
+            Some(ty) => ty,
+            None => {
+                self.compile_expression(text).map(|(it, stream)| it.plan[stream].ty.to_string())?
+            }
+        };
+        reply.say(ty);
+        Ok(())
+    }
+
+    fn type_of_name(&mut self, text: &str) -> Option<String> {
         let parsed = parse_expression(text);
         let is_name = matches!(parsed.item[parsed.root], lola_syntax::ast::Expr::Path(_));
-        match (is_name && parsed.errors.is_empty())
-            .then(|| assist::describe_value(self, text))
-            .flatten()
-        {
-            Some(hover) => reply.say(hover.code.lines().last().unwrap_or_default()),
-            None => {
-                let (compiled, stream) = self.compile_expression(text)?;
-                reply.say(compiled.plan[stream].ty.to_string());
-            }
-        }
-        Ok(())
+        let hover =
+            (is_name && parsed.errors.is_empty()).then(|| assist::describe_value(self, text))??;
+        let demands = hover.notes.iter().filter(|note| note.starts_with("where `"));
+        let heading = hover.code.lines().last()?.to_owned();
+        Some(demands.fold(heading, |heading, demand| format!("{heading}, {demand}")))
     }
 
     pub(super) fn show_documentation(&mut self, name: &str, reply: &mut Reply) -> Outcome {
@@ -157,7 +167,7 @@ impl Session {
             );
         }
         let pages = found.iter().map(|hover| {
-            let notes = hover.notes.iter().map(|note| safe(note.trim_end()));
+            let notes = hover.notes.iter().map(|note| safe(&reflow(note, self.screen.width)));
             [paint(BOLD, &safe(&hover.code))]
                 .into_iter()
                 .chain(notes)
@@ -170,8 +180,7 @@ impl Session {
 
     pub(super) fn show_resources(&mut self, reply: &mut Reply) -> Outcome {
         let compiled = self.workshop.compile(&self.bench.compiled.source, &[])?;
-        let name =
-            self.spec_path.as_ref().map_or("the session".into(), |it| it.display().to_string());
+        let name = compiled.source.path.display().to_string();
         reply.say(report::table(&name, self.workshop.recall(&compiled).1).trim_end());
         let tape = &self.bench.tape;
         let from_file = tape.file.iter().map(|file| {

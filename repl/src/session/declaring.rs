@@ -19,6 +19,8 @@ use crate::tape::Tape;
 use crate::text::one_line;
 use crate::{assist, entry};
 
+const MOST_HEADINGS: usize = 8;
+
 impl Session {
     pub(super) fn declare(&mut self, text: &str, reply: &mut Reply) -> Outcome {
         let parsed = parse(text);
@@ -26,17 +28,21 @@ impl Session {
         let mut draft = self.draft();
         let has_replaced = draft.source.declare(&Origin::typed(text), &parsed);
         let findings = self.change(draft, reply)?;
-        for (item, has_replaced) in parsed.items.iter().zip(has_replaced) {
-            let verb = if has_replaced { "replaced" } else { "added" };
+        for (item, has_replaced) in parsed.items.iter().zip(&has_replaced).take(MOST_HEADINGS) {
+            let verb = if *has_replaced { "replaced" } else { "added" };
             reply.say(format!("{verb} {}", self.heading(item, text)));
         }
-        let is_seen = |item: &ParsedItem| {
-            !matches!(
-                Kind::of(&item.item),
-                Kind::Use | Kind::Test | Kind::Alias | Kind::Struct | Kind::Enum
-            )
-        };
-        if parsed.items.iter().any(is_seen) { self.show_replay(findings, reply) } else { Ok(()) }
+        if let Some(more @ 1..) = parsed.items.len().checked_sub(MOST_HEADINGS) {
+            reply.say(format!("... and {more} more"));
+        }
+        let mut kinds = parsed.items.iter().map(|item| Kind::of(&item.item));
+        let has_row = kinds
+            .any(|it| it.is_stream() || matches!(it, Kind::Trigger | Kind::Clock | Kind::Simplify));
+        if has_row || has_replaced.contains(&true) {
+            self.show_replay(findings, reply)
+        } else {
+            Ok(())
+        }
     }
 
     pub(super) fn remove(&mut self, name: &str, reply: &mut Reply) -> Outcome {
@@ -156,11 +162,9 @@ impl Session {
     /// The events for another plan, which must be able to read them all.
     pub(super) fn whole_tape_for(&self, compiled: &Compiled) -> Outcome<Arc<Tape>> {
         let tape = self.bench.tape.for_plan(&compiled.plan, &self.stop)?;
-        if tape.len() >= self.bench.tape.len() {
-            return Ok(tape);
-        }
+        let is_shorter = tape.len() < self.bench.tape.len();
+        let Some(problem) = tape.problem.as_ref().filter(|_| is_shorter) else { return Ok(tape) };
         let way_out = if tape.file.is_some() { ":trace none" } else { ":reset" };
-        let problem = tape.problem.as_deref().unwrap_or_default();
         Err(Mistake::new(format!("the events would not fit the inputs: {problem}"))
             .help(format!("`{way_out}` drops the {}", count(self.bench.tape.len(), "event"))))
     }

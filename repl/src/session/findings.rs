@@ -94,7 +94,7 @@ impl Session {
             reply.show(format!("{} at {}", paint(ALARM, &label), escape_controls(&text)));
         }
         if let more @ 1.. = findings.count - findings.hits.len() as u64 {
-            reply.say(format!("... and {}", count(more, "more stop")));
+            reply.say(format!("... and {more} more"));
         }
         if let Some(hit) = findings.hits.first() {
             self.last_stop = Some(hit.clone());
@@ -112,7 +112,7 @@ impl Session {
         let first = &findings.hits[0];
         reply.say(format!(
             "the events so far give {}, the first at instant {}",
-            count(findings.count, "stop"),
+            count(findings.count, "firing"),
             first.instant
         ));
         self.last_stop = Some(first.clone());

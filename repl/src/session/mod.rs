@@ -107,6 +107,15 @@ impl Session {
         plan.inputs.iter().map(|input| plan[*input].name.as_str())
     }
 
+    /// As they are written.
+    pub(crate) fn stream_names(&self) -> Vec<String> {
+        let streams = self.bench.compiled.plan.streams.iter().filter(|it| it.is_named());
+        let names =
+            streams.map(|it| &it.name).filter(|it| !it.ends_with(' ') && !it.contains("::"));
+        let safe = names.filter(|name| !name.contains(char::is_control));
+        safe.map(|name| lola_syntax::quote_name(name).into_owned()).collect()
+    }
+
     fn draft(&self) -> Draft {
         self.bench.draft()
     }

@@ -30,7 +30,7 @@ impl Session {
         let findings = self.advance(wanted.min(total), false, reply)?;
         self.arrive(findings, reply)?;
         if wanted > total && self.position == total {
-            reply.say(NO_MORE);
+            self.note_last_event(reply);
         }
         Ok(())
     }
@@ -40,7 +40,7 @@ impl Session {
         let findings = self.advance(total, true, reply)?;
         self.arrive(findings, reply)?;
         if self.position == total {
-            reply.say(NO_MORE);
+            self.note_last_event(reply);
         }
         Ok(())
     }
@@ -119,6 +119,13 @@ impl Session {
             reply.say(format!("this replaces {}{way_back}", count(dropped, "later event")));
         }
         self.step("", reply)
+    }
+
+    fn note_last_event(&self, reply: &mut Reply) {
+        match &self.bench.tape.problem {
+            Some(problem) => reply.warn(format!("the events stop short: {problem}")),
+            None => reply.say("that was the last event; `:end` applies the end-of-trace defaults"),
+        }
     }
 
     fn check_open(&self) -> Outcome {
@@ -207,5 +214,3 @@ impl Session {
         Ok(())
     }
 }
-
-const NO_MORE: &str = "that was the last event; `:end` applies the end-of-trace defaults";

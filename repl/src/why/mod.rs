@@ -7,6 +7,7 @@ mod inquiry;
 mod line;
 mod parts;
 mod tree;
+mod waits;
 mod windows;
 mod wording;
 

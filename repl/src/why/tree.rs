@@ -1,6 +1,6 @@
 //! Grows the explanation, and keeps it small.
 
-use lola_frontend::diagnostic::words::count;
+use anstream::adapter::strip_str;
 use lola_plan::{Definition, Per, StreamId};
 use lola_trace::escape_controls;
 use rustc_hash::FxHashSet;
@@ -8,6 +8,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::inquiry::{Causes, Fold, Inquiry};
 use super::line::Line;
+use super::waits::Waits;
 use super::{Evidence, Subject, Wording};
 use crate::instants::Instants;
 use crate::reply::{Mistake, Outcome};
@@ -19,6 +20,8 @@ const LINES_IN_FULL: usize = 30;
 /// Past this it is not explained.
 const MOST_LINES: usize = 60;
 const MOST_CHILDREN: usize = 12;
+/// A text is not cut shorter than this, even if the line must wrap.
+const NARROWEST: usize = 24;
 
 struct Tree {
     width: usize,
@@ -27,16 +30,8 @@ struct Tree {
     ancestors: Vec<StreamId>,
     explained: FxHashSet<(Subject, Instants)>,
     waits: Waits,
-}
-
-/// What the undecided leaves wait for.
-#[derive(Default)]
-struct Waits {
-    instants: Instants,
-    /// Whether what arrives at those instants may itself have to wait.
-    is_open: bool,
-    deadline: Option<(i64, String)>,
-    for_key: bool,
+    /// Whether a line tells where a fault arose.
+    names_fault: bool,
 }
 
 /// The lines that lead to a node, and to what lies under it.
@@ -57,13 +52,14 @@ pub fn explain(
     let fault = evidence.cell(root, instant).err().filter(|stop| !stop.is_pending());
     let mut inquiry = Inquiry::new(&plan, wording, evidence);
     let (ancestors, explained, waits) = Default::default();
-    let mut tree = Tree { width, lines: Vec::new(), ancestors, explained, waits };
+    let mut tree =
+        Tree { width, lines: Vec::new(), ancestors, explained, waits, names_fault: false };
     let indent = Indent { own: String::new(), below: String::new(), depth: 0 };
     tree.grow(&mut inquiry, Subject::Stream(root), &Instants::single(instant), &indent)?;
 
     let mut lines = tree.lines;
     lines.extend(tree.waits.sentence().map(|sentence| paint(BOLD, &sentence)));
-    if let Some(stop) = fault.filter(|_| !lines.iter().any(|line| line.contains(" fails: "))) {
+    if let Some(stop) = fault.filter(|_| !tree.names_fault) {
         let text = format!(
             "the fault: {} in `{}`",
             inquiry.evidence.messages.of(stop),
@@ -84,6 +80,7 @@ impl Tree {
     ) -> Outcome {
         let mut line = inquiry.line(subject, instants);
         self.waits.note(inquiry, subject, instants);
+        self.names_fault |= matches!(subject, Subject::Fault(_));
         let stream = if let Subject::Stream(stream) = subject { Some(stream) } else { None };
         let is_leaf = inquiry.is_input(subject)
             || matches!(subject, Subject::Field(_) | Subject::Closing)
@@ -111,11 +108,19 @@ impl Tree {
             return Err(Mistake::Interrupted);
         }
         if fold != Fold::Nothing && !folded.is_empty() {
-            let folded = inquiry.in_whole(&folded);
-            line.remark = Some(format!("folded: its steps at {folded}"));
+            line.remark = Some(format!("folded, through {}", inquiry.in_whole(&folded)));
+            // A recursion's equation stands further up.
+            line.source.take_if(|_| fold != Fold::AllButInputs);
         }
-        if let [(Subject::Stream(only), _)] = found[..] {
-            line.source.take_if(|source| *source == inquiry.wording.label(only));
+        match &found[..] {
+            [(Subject::Stream(only), _)] => {
+                line.source.take_if(|source| *source == inquiry.wording.label(*only));
+            }
+            // It would say the same, and more.
+            [(only, at)] if at == instants && inquiry.line(*only, at).label == line.label => {
+                return self.grow(inquiry, *only, at, indent);
+            }
+            _ => {}
         }
         self.write(line, indent, !found.is_empty());
 
@@ -188,15 +193,21 @@ impl Tree {
 
     /// What does not fit beside the claim goes under it.
     fn write(&mut self, line: Line, indent: &Indent, has_children: bool) {
-        let mut text = format!("{}{}{}", paint(DIM, &indent.own), line.label, line.claim);
+        let (room, plain) =
+            (self.width.saturating_sub(indent.own.width()), strip_str(&line.claim).to_string());
+        let label =
+            cut(&line.label, room.saturating_sub(plain.width()).max(room / 2).max(NARROWEST));
+        let claim = cut(&plain, room.saturating_sub(label.width()).max(NARROWEST));
+        let claim = if claim == plain { line.claim } else { claim };
+        let mut text = format!("{}{label}{claim}", paint(DIM, &indent.own));
         let remark = line.remark.map(|remark| format!("({remark})"));
         for extra in remark.into_iter().chain(line.source.map(|source| format!("← {source}"))) {
-            let used = anstream::adapter::strip_str(&text).to_string().width();
+            let used = strip_str(&text).to_string().width();
             if used + 2 + extra.width() > self.width {
                 let below = format!("{}{}", indent.below, if has_children { "│" } else { " " });
                 self.lines.push(std::mem::replace(&mut text, paint(DIM, &below)));
             }
-            let room = self.width.saturating_sub(indent.below.width() + 3).max(20);
+            let room = self.width.saturating_sub(indent.below.width() + 3).max(NARROWEST);
             text += &format!("  {}", paint(DIM, &cut(&extra, room)));
         }
         self.lines.push(text);
@@ -211,38 +222,5 @@ impl Indent {
             below: self.below.clone() + below,
             depth: self.depth + 1,
         }
-    }
-}
-
-impl Waits {
-    fn note(&mut self, inquiry: &Inquiry<'_>, subject: Subject, instants: &Instants) {
-        match subject {
-            Subject::Awaited(_) if inquiry.whole.is_some() => self.for_key = true,
-            Subject::Awaited(stream) => {
-                let latency = inquiry.evidence.graph.latency(stream);
-                self.is_open |= latency.is_none();
-                for run in instants.runs() {
-                    self.instants.add(run.start..run.end + latency.unwrap_or(0));
-                }
-            }
-            Subject::Deadline(time) => {
-                self.deadline = self.deadline.take().max(Some((time, inquiry.time(time))));
-            }
-            _ => {}
-        }
-    }
-
-    fn sentence(self) -> Option<String> {
-        let (instants, mut things) = (self.instants.sorted(), Vec::new());
-        if !instants.is_empty() {
-            let noun = count(instants.len(), "instant");
-            let noun = noun.rsplit(' ').next().unwrap_or_default();
-            let later = if self.is_open { " or later ones" } else { "" };
-            things.push(format!("{noun} {instants}{later}"));
-        }
-        things.extend(self.deadline.map(|(_, time)| format!("the events up to {time}")));
-        things.extend(self.for_key.then(|| "more events with that key".to_owned()));
-        (!things.is_empty())
-            .then(|| format!("waits for {}, or the end of the trace", things.join(" and ")))
     }
 }
