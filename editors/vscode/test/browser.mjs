@@ -44,7 +44,8 @@ export function expectTexts(locator, expected) {
 export function screenshot(page, name) {
   const folder = path.join(import.meta.dirname, "screenshots");
   mkdirSync(folder, { recursive: true });
-  return page.screenshot({ path: path.join(folder, `${name.replace(/\W+/g, "-")}.png`) });
+  const file = path.join(folder, `${name.replace(/\W+/g, "-")}.png`);
+  return page.screenshot({ path: file, animations: "disabled" });
 }
 
 /** The middle of an instant on a waveform, as a position within its `.surface`. */

@@ -131,11 +131,13 @@ step("the waveform follows the instant and chooses it", async () => {
     assert.match(await waveform.locator(".place").textContent(), /^instant 18,/);
   });
   await expectStatus("instant 18 of");
-  await page.mouse.move(0, 0);
+  await page.mouse.move(WIDTH / 2, 15);
   const values = ["88.0", "Full", "true", "3.0", "false", "hot on Full"];
   await expectTexts(waveform.locator(".value"), values);
   await waveform.locator(".output path.open:not([d=''])").waitFor();
   await line(/^input\stemperature.*88\.0/).waitFor();
+  await page.locator(".codelens-decoration", { hasText: /instant\s18\s/ }).waitFor();
+  await page.locator(".codelens-decoration", { hasText: /at\s16.*previous/ }).waitFor();
 });
 
 step("the graph follows the text", async () => {
@@ -166,9 +168,11 @@ step("a chosen trace is shown, and its text stays text", async () => {
 
 step("a missing program is explained", async () => {
   await command("Preferences: Open Workspace Settings (JSON)");
-  await page.locator(".tab.active", { hasText: "settings.json" }).waitFor();
+  // The tab is there before its editor takes keys.
+  await line(/^\{$/).click();
   await page.keyboard.press("Control+A");
   await page.keyboard.insertText('{ "lola.path": "bin/missing" }');
+  await line(/bin\/missing/).waitFor();
   await page.keyboard.press("Control+S");
   const toast = page.locator(".notification-toast", { hasText: 'Cannot run "bin/missing"' });
   await toast.getByRole("button", { name: "Open Settings" }).waitFor();

@@ -26,7 +26,7 @@ async function open(t, spec, trace, { output = "plot.html", options = [] } = {})
   assert.match(stderr, /^Wrote/m);
 
   // This makes the lanes 960 pixels wide, as they are in a static picture.
-  const page = await browser.newPage({ offline: true, viewport: { width: 1429, height: 900 } });
+  const page = await browser.newPage({ offline: true, viewport: { width: 1445, height: 900 } });
   page.setDefaultTimeout(PATIENCE_MS);
   const [address, surprises] = [pathToFileURL(path.join(folder, output)).href, []];
   page.on("pageerror", (error) => surprises.push(error));

@@ -32,7 +32,8 @@ function show(status: Status | null): void {
   note.textContent = status?.message ?? (hasEvents ? "" : excuse(status));
   note.hidden = note.textContent === "";
   choose.hidden = subject !== undefined;
-  waveform.element.hidden = !hasEvents;
+  waveform.element.hidden = !hasEvents && (subject === undefined || subject !== shown);
+  waveform.element.inert = !hasEvents;
   if (!hasEvents) return;
 
   waveform.load(status.events);
@@ -42,7 +43,7 @@ function show(status: Status | null): void {
 }
 
 function excuse(status: Status | null): string {
-  if (!status?.trace) return "This specification has no trace.";
+  if (!status?.trace) return "There is no trace to show.";
   return status.state === "running" ? "Reading the trace..." : "There are no events to show.";
 }
 
