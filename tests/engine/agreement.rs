@@ -11,29 +11,40 @@ use lola_theory::{Batch, Value};
 use crate::drive::{self, Transcript};
 use crate::generate::{self, Random};
 use crate::naive::{Naive, Outcome, Unknown};
-use crate::spec::{Expr, MODE, Spec, Val};
+use crate::spec::{Expr, MODE, Spec, TIME, Val};
 
 const REPORTS: [Report; 3] = [Report::Rows, Report::Verdicts, Report::Triggers];
+/// What the generator cannot rule out.
+const REFUSALS: [&str; 3] = ["zero-cycle", "looks-ahead", "cyclic-definition"];
 
 #[test]
 fn short_traces_agree_with_the_definition() {
-    for_cases(0, 300, 6, 0..=24, |case| case.check_against_definition());
+    for_cases((0, false), 300, 6, 0..=24, |case| case.check_against_definition());
 }
 
 #[test]
 fn traces_that_wrap_the_buffers_agree_with_the_definition() {
-    for_cases(1, 40, 80, 150..=300, |case| case.check_against_definition());
+    for_cases((1, false), 40, 80, 150..=300, |case| case.check_against_definition());
 }
 
 #[test]
 fn long_traces_do_not_depend_on_batching() {
-    for_cases(2, 40, 700, 2000..=5000, |case| {
-        for report in [Report::Rows, Report::Triggers] {
-            let singly =
-                Transcript::of(drive::monitor(&case.plan, report), &case.events, repeat(1));
-            case.check_batches(report, &singly);
-        }
-    });
+    for_cases((2, false), 40, 700, 2000..=5000, Case::check_against_single_events);
+}
+
+#[test]
+fn clocks_parts_and_runs_agree_with_the_definition_on_short_traces() {
+    for_cases((3, true), 300, 6, 0..=24, Case::check_against_definition);
+}
+
+#[test]
+fn clocks_parts_and_runs_agree_with_the_definition_when_parts_grow_large() {
+    for_cases((4, true), 30, 50, 120..=220, Case::check_against_definition);
+}
+
+#[test]
+fn clocks_parts_and_runs_do_not_depend_on_batching() {
+    for_cases((5, true), 20, 100, 1500..=3000, Case::check_against_single_events);
 }
 
 struct Case {
@@ -45,7 +56,7 @@ struct Case {
 }
 
 fn for_cases(
-    series: u64,
+    (series, nests): (u64, bool),
     count: u64,
     reach: i64,
     lengths: std::ops::RangeInclusive<i64>,
@@ -55,7 +66,7 @@ fn for_cases(
     let mut skipped = 0;
     for seed in (0..count).map(|index| series << 32 | index) {
         let mut random = Random(seed);
-        let spec = generate::spec(&mut random, reach);
+        let spec = generate::spec(&mut random, reach, nests);
         match lola_frontend::compile_text(&spec.to_string()) {
             Ok(plan) => {
                 let len = random.between(*lengths.start(), *lengths.end()) as usize;
@@ -63,11 +74,11 @@ fn for_cases(
                 let events = drive::batch(&plan, trace.iter().map(|event| to_event(event)));
                 check(&Case { seed, spec, plan: Arc::new(plan), trace, events });
             }
-            Err(errors) if errors.contains("zero-cycle") => skipped += 1,
+            Err(errors) if REFUSALS.iter().any(|code| errors.contains(code)) => skipped += 1,
             Err(errors) => panic!("seed {seed} does not compile:\n{spec}\n{errors}"),
         }
     }
-    assert!(skipped < count / 2, "{skipped} of {count} specifications had a zero cycle");
+    assert!(skipped < count / 2, "{skipped} of {count} specifications were refused");
 }
 
 fn to_value(value: Val) -> Value {
@@ -101,17 +112,46 @@ impl Case {
         }
     }
 
+    fn check_against_single_events(&self) {
+        for report in [Report::Rows, Report::Triggers] {
+            let singly =
+                Transcript::of(drive::monitor(&self.plan, report), &self.events, repeat(1));
+            self.check_batches(report, &singly);
+            if report == Report::Rows && self.spec.clock.is_some() {
+                self.check_verdicts_against_rows(&singly);
+            }
+        }
+    }
+
+    /// Without rows, instants that wait long for a key take another way.
+    fn check_verdicts_against_rows(&self, rows: &Transcript) {
+        let monitor = drive::monitor(&self.plan, Report::Verdicts);
+        let (seen, seed) = (Transcript::of(monitor, &self.events, repeat(100)), self.seed);
+        assert_eq!(seen.fault.is_some(), rows.fault.is_some(), "seed {seed}");
+        for (_, instant, output, value) in &seen.verdicts {
+            let row = rows.rows.get(*instant as usize);
+            assert!(row.is_none_or(|row| row[*output] == *value), "seed {seed}, at {instant}");
+        }
+        if rows.fault.is_none() {
+            assert_eq!(seen.verdicts.len(), rows.rows.concat().len(), "seed {seed}");
+            assert_eq!(seen.firings, rows.firings, "seed {seed}");
+        }
+    }
+
     /// What each event settles, and then the end.
     fn history(&self) -> Vec<Vec<Settled>> {
         let outputs = self.spec.streams.iter().filter(|it| it.1).map(|it| &it.0);
         let watched: Vec<&Expr> = outputs.chain(&self.spec.triggers).collect();
         let len = self.trace.len();
-        let (mut naive, mut whole) = (self.naive(), self.naive());
-        whole.read_up_to(len, true);
+        let mut naive = Naive::new(&self.spec);
+        let mut whole = Naive::whole(&self.spec, self.trace.iter().cloned());
 
         let mut open: Vec<(usize, usize)> = Vec::new();
         let settle = |event: usize| {
-            naive.read_up_to(len.min(event + 1), event == len);
+            match self.trace.get(event) {
+                Some(event) => naive.push(event.clone()),
+                None => naive.ended = true,
+            }
             open.extend((0..watched.len()).filter(|_| event < len).map(|stream| (event, stream)));
             let mut settled = Vec::new();
             open.retain(|&(instant, stream)| {
@@ -126,10 +166,6 @@ impl Case {
             settled
         };
         (0..=len).map(settle).collect()
-    }
-
-    fn naive(&self) -> Naive<'_> {
-        Naive::new(&self.spec, &self.trace)
     }
 
     fn expected(&self, history: &[Vec<Settled>], report: Report) -> Transcript {
@@ -221,6 +257,9 @@ impl Case {
         ]
         .concat();
         let Case { seed, spec, trace, .. } = self;
+        for (instant, time) in &actual.times {
+            assert_eq!(Val::Int(*time), trace[*instant as usize][TIME], "seed {seed}, {how}");
+        }
         let start = &trace[..trace.len().min(24)];
         assert!(differences.is_empty(), "seed {seed}, {how}\n{differences}{spec}\n{start:?}");
     }

@@ -14,6 +14,8 @@ pub struct Transcript {
     pub verdicts: Vec<(Option<u64>, u64, usize, Value)>,
     /// The instant, the trigger, the message, and whether the end decided it.
     pub firings: Vec<(u64, usize, String, bool)>,
+    /// The instant and the time of each row, verdict and firing, if there is a clock.
+    pub times: Vec<(u64, i64)>,
     /// After each push that did not halt: how many rows and firings there were.
     pub progress: Vec<(usize, usize)>,
     /// With the number of events read when the monitor halted.
@@ -85,6 +87,11 @@ impl Transcript {
             let value = value(verdict.observed, verdict.instant);
             (verdict.decided_at, verdict.instant, verdict.observed, value)
         }));
+        let rows = step.rows().map(|instant| (instant, step.time(instant)));
+        let times = rows
+            .chain(step.verdicts().map(|it| (it.instant, it.time)))
+            .chain(step.firings().map(|it| (it.instant, it.time)));
+        self.times.extend(times.filter_map(|(instant, time)| Some((instant, time?))));
         let firings = step.firings();
         self.firings
             .extend(firings.map(|it| (it.instant, it.trigger, it.message.into(), it.at_end)));

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::spec::{Expr, Form, INPUTS, Node, Spec, Ty, Val};
+use crate::spec::{Bounds, Expr, Form, INPUTS, Node, Spec, Ty, Val};
 
 /// SplitMix64, so that a seed means the same case for ever.
 pub struct Random(pub u64);
@@ -28,7 +28,7 @@ impl Random {
     }
 }
 
-/// Each event has a value for each of `INPUTS`, then the mode's position.
+/// Each event has a value for each of `INPUTS`, then the mode's position and the time.
 pub fn trace(random: &mut Random, len: usize) -> Vec<Vec<Val>> {
     let (p, q) = (random.pick(&[3, 50, 97]), random.pick(&[3, 20, 50, 90]));
     // Zeros and huge values cause faults, which must be rare for a long run to get anywhere.
@@ -45,18 +45,31 @@ pub fn trace(random: &mut Random, len: usize) -> Vec<Vec<Val>> {
         let float = Val::Float(random.between(-8, 8) as f64 / 2.0 + 0.25);
         [flags, ints, [float, Val::Int(random.between(0, 2))]].concat()
     };
-    (0..len).map(event).collect()
+    let mut events: Vec<Vec<Val>> = (0..len).map(event).collect();
+
+    // Small steps, so that events share times and fall exactly on bounds.
+    let steps: &[i64] = random.pick(&[&[0, 1][..], &[0, 0, 0, 0, 3], &[1, 1, 2], &[0, 1, 1, 2, 9]]);
+    let mut time = random.pick(&[0, -20, i64::MIN, i64::MAX - len as i64]);
+    for event in &mut events {
+        event.push(Val::Int(time));
+        time = time.saturating_add(random.pick(steps));
+    }
+    events
 }
 
-/// `reach` bounds most offsets. Some results have a zero cycle.
-pub fn spec(random: &mut Random, reach: i64) -> Spec {
+/// `reach` bounds most offsets. Some results have a zero cycle, or a `per` that is not allowed.
+/// Only one that `nests` has a clock, `per` or `run`.
+pub fn spec(random: &mut Random, reach: i64, nests: bool) -> Spec {
     let types = (0..random.between(1, 5))
         .map(|_| random.pick(&[Ty::Bool, Ty::Bool, Ty::Bool, Ty::Int, Ty::Int, Ty::Float]))
         .collect();
     let scalar_only = random.percent(40);
     let sign = random.pick(&[-1, 1]);
+    let clock = nests.then(|| random.pick(&["t", "t", "max(t, t[-1, t])"]));
+    let place = if nests { Place::Outside } else { Place::Plain };
+    let (current, nodes, bound) = Default::default();
     let mut generator =
-        Generator { random, types, reach, scalar_only, sign, current: 0, nodes: 0, bound: vec![] };
+        Generator { random, types, reach, scalar_only, sign, place, current, nodes, bound };
     let count = generator.types.len();
     let mut streams = Vec::new();
     for index in 0..count {
@@ -70,7 +83,16 @@ pub fn spec(random: &mut Random, reach: i64) -> Spec {
     }
     generator.current = count;
     let triggers = (0..generator.random.below(3)).map(|_| generator.expr(Ty::Bool, 1)).collect();
-    Spec { streams, triggers, nodes: generator.nodes }
+    Spec { streams, triggers, clock, nodes: generator.nodes }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Place {
+    /// In a specification with no clock, `per` or `run`.
+    Plain,
+    Outside,
+    InPart,
+    InRun,
 }
 
 struct Generator<'a> {
@@ -81,6 +103,7 @@ struct Generator<'a> {
     scalar_only: bool,
     /// The direction in which to read this stream and later ones, which may close a cycle.
     sign: i64,
+    place: Place,
     current: usize,
     nodes: usize,
     bound: Vec<Expr>,
@@ -103,7 +126,8 @@ impl Generator<'_> {
 
     fn stream(&mut self, ty: Ty, among: std::ops::Range<usize>) -> Option<Expr> {
         let fitting: Vec<usize> = among.filter(|index| self.types[*index] == ty).collect();
-        let index = (!fitting.is_empty()).then(|| self.random.pick(&fitting))?;
+        let index = (!fitting.is_empty() && self.place != Place::InRun)
+            .then(|| self.random.pick(&fitting))?;
         Some(self.node(ty, Form::Stream(index)))
     }
 
@@ -132,12 +156,22 @@ impl Generator<'_> {
 
     /// A stream that may depend on the current one.
     fn later(&mut self, ty: Ty) -> Option<Expr> {
+        if self.place == Place::InPart {
+            return None;
+        }
         let end = if self.random.percent(50) { self.current + 1 } else { usize::MAX };
         self.stream(ty, self.current..end.min(self.types.len()))
     }
 
     /// A window's source and bounds.
-    fn window(&mut self, ty: Ty, depth: i64) -> (Expr, i64, i64) {
+    fn window(&mut self, ty: Ty, depth: i64) -> (Expr, Bounds) {
+        let has_clock = matches!(self.place, Place::Outside | Place::InPart);
+        let is_timed = has_clock && self.random.percent(75);
+        let (source, from, to) = self.source_and_offsets(ty, depth);
+        (source, Bounds { from, to, is_timed })
+    }
+
+    fn source_and_offsets(&mut self, ty: Ty, depth: i64) -> (Expr, i64, i64) {
         let width = self.distance() - 1;
         if ty == Ty::Float {
             // Its values are quarters, so their sums are exact in any order.
@@ -171,7 +205,11 @@ impl Generator<'_> {
             return self.leaf(ty);
         }
         let below = self.random.between((depth - 2).max(0), depth - 1);
+        let nests = self.place != Place::Plain;
         let form = match self.random.below(if self.scalar_only { 17 } else { 22 }) {
+            _ if nests && self.random.percent(20) => self.per(ty, depth),
+            _ if nests && self.random.percent(25) => self.aggregate(ty, below),
+            _ if nests && ty == Ty::Int && self.random.percent(10) => self.run(depth),
             0..3 => Form::Offset(self.expr(ty, below), self.offset(), self.expr(ty, below)),
             3 => Form::If(self.exprs([Ty::Bool, ty, ty], below)),
             4 => Form::Match(self.exprs([Ty::Bool, ty, ty, ty], below)),
@@ -189,6 +227,55 @@ impl Generator<'_> {
             _ => self.function(ty, below),
         };
         self.node(ty, form)
+    }
+
+    fn within(&mut self, place: Place, ty: Ty, depth: i64) -> Expr {
+        let place = if self.place == Place::InRun { Place::InRun } else { place };
+        let outside = std::mem::replace(&mut self.place, place);
+        let body = self.expr(ty, depth);
+        self.place = outside;
+        body
+    }
+
+    fn per(&mut self, ty: Ty, depth: i64) -> Form {
+        let key_type = self.random.pick(&[Ty::Bool, Ty::Bool, Ty::Int, Ty::Int, Ty::Float]);
+        let key = if key_type == Ty::Float { self.input(key_type) } else { self.prompt(key_type) };
+        let ending = self.random.percent(40).then(|| self.prompt(Ty::Bool));
+        Form::Per(key, ending, self.within(Place::InPart, ty, depth))
+    }
+
+    /// Something that seldom looks ahead, and may be a fault.
+    fn prompt(&mut self, ty: Ty) -> Expr {
+        let form = match self.random.below(10) {
+            0 | 1 => Form::Offset(self.leaf(ty), -self.distance(), self.input(ty)),
+            2 | 3 => {
+                let form = Form::Infix(self.input(Ty::Int), "%", self.input(Ty::Int));
+                let rest = self.node(Ty::Int, form);
+                if ty == Ty::Int {
+                    return rest;
+                }
+                Form::Infix(rest, ">", self.input(Ty::Int))
+            }
+            // Some keys come once and never again.
+            4 | 5 if ty == Ty::Int => {
+                let (instant, period) = (self.node(ty, Form::Instant), self.random.between(20, 70));
+                let [zero, period] =
+                    [0, period].map(|it| self.node(ty, Form::Literal(Val::Int(it))));
+                let phase = self.node(ty, Form::Infix(instant.clone(), "%", period));
+                let is_rare = self.node(Ty::Bool, Form::Infix(phase, "==", zero.clone()));
+                Form::If([is_rare, instant, zero])
+            }
+            _ => return self.input(ty),
+        };
+        self.node(ty, form)
+    }
+
+    fn run(&mut self, depth: i64) -> Form {
+        let (source, bounds) = self.window(Ty::Int, depth - 1);
+        let outside = std::mem::take(&mut self.bound);
+        let body = self.within(Place::InRun, Ty::Int, depth);
+        self.bound = outside;
+        Form::Run(body, source, bounds)
     }
 
     fn operator(&mut self, ty: Ty, depth: i64) -> Form {
@@ -217,17 +304,19 @@ impl Generator<'_> {
 
     fn aggregate(&mut self, ty: Ty, depth: i64) -> Form {
         let (method, element) = match ty {
-            Ty::Bool => (self.random.pick(&["any", "all", "until"]), ty),
+            Ty::Bool => (self.random.pick(&["any", "all", "until", "since"]), ty),
             Ty::Int if self.random.percent(30) => (self.random.pick(&["count", "len"]), Ty::Bool),
             Ty::Int => (self.random.pick(&["sum", "min", "max"]), ty),
             Ty::Float => (self.random.pick(&["sum", "min", "max", "mean"]), ty),
         };
-        let (source, a, b) = self.window(element, depth);
+        let (source, bounds) = self.window(element, depth);
         match method {
-            "until" if self.random.percent(50) => Form::Until(self.expr(ty, depth), source, a, b),
-            "until" => Form::Until(source, self.expr(ty, depth), a, b),
-            "min" | "max" | "mean" => Form::Optional(method, source, a, b, self.leaf(ty)),
-            _ => Form::Window(method, source, a, b),
+            "until" | "since" if self.random.percent(50) => {
+                Form::Until(method, self.expr(ty, depth), source, bounds)
+            }
+            "until" | "since" => Form::Until(method, source, self.expr(ty, depth), bounds),
+            "min" | "max" | "mean" => Form::Optional(method, source, bounds, self.leaf(ty)),
+            _ => Form::Window(method, source, bounds),
         }
     }
 
@@ -249,8 +338,8 @@ impl Generator<'_> {
                 Form::Call("triangle", vec![self.node(ty, small)])
             }
             (Ty::Int, 2 | 3) => {
-                let (source, a, b) = self.window(ty, depth);
-                Form::Fold(source, a, b, self.random.pick(&["*", "/"]), self.expr(ty, depth))
+                let (source, bounds) = self.window(ty, depth);
+                Form::Fold(source, bounds, self.random.pick(&["*", "/"]), self.expr(ty, depth))
             }
             (Ty::Int, _) => Form::Adder(self.expr(ty, depth), self.offset(), self.expr(ty, depth)),
             (Ty::Float, _) => self.operator(ty, depth),

@@ -3,8 +3,12 @@
 
 mod agreement;
 mod behaviour;
+mod clock;
 mod drive;
 mod generate;
 mod naive;
+mod naive_parts;
+mod nested;
+mod parts;
 mod resources;
 mod spec;

@@ -1,10 +1,12 @@
 //! The language's definition, followed literally: slow, and easy to check by eye.
 
+use std::collections::HashMap;
 use std::ops::{Add, Div, Mul, Rem, Sub};
 
 use lola_theory::{FaultKind, deep};
 
-use crate::spec::{Expr, Form, MODE, Spec, Ty, Val};
+use crate::naive_parts::Split;
+use crate::spec::{Bounds, Expr, Form, MODE, Spec, TIME, Ty, Val};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Unknown {
@@ -17,28 +19,47 @@ pub type Outcome = Result<Val, Unknown>;
 const OVERFLOW: Unknown = Unknown::Fault(FaultKind::Overflow);
 const FALSE: Outcome = Ok(Val::Bool(false));
 
-/// Evaluates a specification on a prefix of a trace.
+/// How much is known: the number of events, whether they are all, and the latest time.
+type Prefix = (i64, bool, i64);
+
+/// Evaluates a specification on a trace that grows. What is settled stays so.
 pub struct Naive<'a> {
-    spec: &'a Spec,
-    trace: &'a [Vec<Val>],
-    len: i64,
-    ended: bool,
-    /// By node and instant, with the prefix for which it was found.
-    memo: Vec<Option<(Outcome, (i64, bool))>>,
+    pub spec: &'a Spec,
+    pub trace: Vec<Vec<Val>>,
+    pub ended: bool,
+    /// No later event comes before this.
+    pub time: i64,
+    /// By instant and node, with the prefix for which it was found.
+    memo: Vec<Option<(Outcome, Prefix)>>,
+    /// By the node of each `per`.
+    pub splits: HashMap<usize, Split<'a>>,
 }
 
 impl<'a> Naive<'a> {
-    pub fn new(spec: &'a Spec, trace: &'a [Vec<Val>]) -> Naive<'a> {
-        Naive { spec, trace, len: 0, ended: false, memo: vec![None; spec.nodes * trace.len()] }
+    pub fn new(spec: &'a Spec) -> Naive<'a> {
+        let (trace, memo, splits) = Default::default();
+        Naive { spec, trace, ended: false, time: i64::MIN, memo, splits }
     }
 
-    /// Moves to a longer prefix. What is settled stays so.
-    pub fn read_up_to(&mut self, len: usize, ended: bool) {
-        (self.len, self.ended) = (len as i64, ended);
+    pub fn whole(spec: &'a Spec, trace: impl IntoIterator<Item = Vec<Val>>) -> Naive<'a> {
+        let mut naive = Naive { ended: true, ..Naive::new(spec) };
+        trace.into_iter().for_each(|event| naive.push(event));
+        naive
+    }
+
+    pub fn push(&mut self, event: Vec<Val>) {
+        self.time = int(event[TIME]);
+        self.trace.push(event);
+        self.memo.resize(self.trace.len() * self.spec.nodes, None);
+    }
+
+    pub fn len(&self) -> i64 {
+        self.trace.len() as i64
     }
 
     pub fn at(&mut self, expr: &Expr, now: i64) -> Outcome {
-        let (slot, prefix) = (expr.id * self.trace.len() + now as usize, (self.len, self.ended));
+        let slot = now as usize * self.spec.nodes + expr.id;
+        let prefix = (self.len(), self.ended, self.time);
         match self.memo[slot] {
             Some((outcome, found)) if outcome != Err(Unknown::Pending) || found == prefix => {
                 outcome
@@ -54,14 +75,40 @@ impl<'a> Naive<'a> {
     /// `None` outside the trace.
     fn shifted(&mut self, expr: &Expr, instant: i64) -> Option<Outcome> {
         match instant {
-            _ if (0..self.len).contains(&instant) => Some(self.at(expr, instant)),
+            _ if (0..self.len()).contains(&instant) => Some(self.at(expr, instant)),
             _ if instant < 0 || self.ended => None,
             _ => Some(Err(Unknown::Pending)),
         }
     }
 
-    fn window(&mut self, source: &Expr, now: i64, a: i64, b: i64) -> Vec<Outcome> {
-        (now + a..=now + b).filter_map(|instant| self.shifted(source, instant)).collect()
+    /// A window of time that a later event could still fall into ends in one pending cell.
+    fn window(&mut self, source: &Expr, now: i64, bounds: Bounds) -> Vec<Outcome> {
+        let Bounds { from, to, is_timed } = bounds;
+        if !is_timed {
+            return (now + from..=now + to).filter_map(|at| self.shifted(source, at)).collect();
+        }
+        let time = |at: i64| i128::from(int(self.trace[at as usize][TIME]));
+        let (earliest, latest) = (time(now) + i128::from(from), time(now) + i128::from(to));
+        let inside = (0..self.len()).filter(|at| {
+            (if from == 0 { *at >= now } else { time(*at) >= earliest })
+                && (if to == 0 { *at <= now } else { time(*at) <= latest })
+        });
+        let inside: Vec<i64> = inside.collect();
+        let is_open = to > 0 && !self.ended && i128::from(self.time) <= latest;
+        let cells = inside.into_iter().map(|at| self.at(source, at));
+        cells.chain(is_open.then_some(Err(Unknown::Pending))).collect()
+    }
+
+    fn run(&self, body: &Expr, elements: Vec<Val>) -> Outcome {
+        let event = |element| {
+            let m = int(element);
+            let (flags, f) = ([m > 0, m % 2 == 0].map(Val::Bool), (m % 4) as f64 + 0.25);
+            let rest = [element, element, Val::Float(f), Val::Int(if m > 0 { 0 } else { 2 })];
+            [&flags[..], &rest, &[Val::Int(0)]].concat()
+        };
+        let mut inner = Naive::whole(self.spec, elements.into_iter().map(event));
+        let values = all_known((0..inner.len()).map(|at| inner.at(body, at)).collect())?;
+        Ok(Val::Int(values.into_iter().fold(0, |acc, x| acc % 1000 * 3 + int(x) % 7)))
     }
 
     fn branch(&mut self, [condition, then, otherwise]: [&Expr; 3], now: i64) -> Outcome {
@@ -92,20 +139,27 @@ impl<'a> Naive<'a> {
             }
             Form::Call(name, args) => self.call(name, args, now),
             Form::Template(name, args) => self.template(name, expr, args, now),
-            Form::Window(method, source, a, b) => {
-                let cells = self.window(source, now, *a, *b);
+            Form::Window(method, source, bounds) => {
+                let cells = self.window(source, now, *bounds);
                 match *method {
                     "any" | "all" => witness(*method == "any", cells),
                     _ => total(method, &all_known(cells)?, expr),
                 }
             }
-            Form::Optional(method, source, a, b, default) => {
-                let values = all_known(self.window(source, now, *a, *b))?;
+            Form::Optional(method, source, bounds, default) => {
+                let values = all_known(self.window(source, now, *bounds))?;
                 if values.is_empty() { self.at(default, now) } else { total(method, &values, expr) }
             }
-            Form::Until(hold, goal, a, b) => self.until(hold, goal, now, *a, *b),
-            Form::Fold(source, a, b, op, captured) => {
-                let values = all_known(self.window(source, now, *a, *b))?;
+            Form::Until(method, hold, goal, bounds) => {
+                self.until(method, [hold, goal], now, *bounds)
+            }
+            Form::Per(key, ending, body) => self.per(expr.id, (key, ending.as_ref()), body, now),
+            Form::Run(body, source, bounds) => {
+                let elements = all_known(self.window(source, now, *bounds))?;
+                self.run(body, elements)
+            }
+            Form::Fold(source, bounds, op, captured) => {
+                let values = all_known(self.window(source, now, *bounds))?;
                 values.into_iter().try_fold(Val::Int(0), |acc, element| {
                     infix(Ok(Val::Int(int(acc) % 1000 * 3)), "+", || {
                         infix(Ok(element), op, || self.at(captured, now))
@@ -121,14 +175,18 @@ impl<'a> Naive<'a> {
         }
     }
 
-    fn until(&mut self, hold: &Expr, goal: &Expr, now: i64, a: i64, b: i64) -> Outcome {
-        let (holds, goals) = (self.window(hold, now, a, b), self.window(goal, now, a, b));
-        let unrolled = holds.iter().zip(&goals).rev().fold(FALSE, |rest, (hold, goal)| {
+    fn until(&mut self, method: &str, sources: [&Expr; 2], now: i64, bounds: Bounds) -> Outcome {
+        let [holds, goals] = sources.map(|source| self.window(source, now, bounds));
+        let mut farthest_first: Vec<_> = holds.iter().zip(&goals).collect();
+        if method == "until" {
+            farthest_first.reverse();
+        }
+        let unrolled = farthest_first.into_iter().fold(FALSE, |rest, (hold, goal)| {
             witness(true, [*goal, witness(false, [*hold, rest])])
         });
-        // A window is not a fault until all of it is settled.
-        let is_open = holds.iter().chain(&goals).any(|cell| *cell == Err(Unknown::Pending));
-        unrolled.map_err(|unknown| if is_open { Unknown::Pending } else { unknown })
+        // A window is not a fault until all of it is settled, and then it is its oldest fault.
+        let cells = goals.iter().zip(&holds).flat_map(|(goal, hold)| [*goal, *hold]);
+        unrolled.map_err(|_| all_known(cells.collect()).expect_err("some cell is unknown"))
     }
 
     fn call(&mut self, name: &str, args: &[Expr], now: i64) -> Outcome {
@@ -163,7 +221,7 @@ fn flag(value: Val) -> bool {
     value == Val::Bool(true)
 }
 
-fn int(value: Val) -> i64 {
+pub fn int(value: Val) -> i64 {
     let Val::Int(value) = value else { panic!("{value:?} is not an int") };
     value
 }

@@ -12,6 +12,7 @@ input m: int
 input n: int
 input f: float
 input mode: Mode
+input t: time
 fn pick(c, a, b) = if c then a else b
 fn triangle(k: int): int = if k <= 0 then 0 else k + triangle(k - 1)
 fn both(a: bool, b: bool): bool = toint(a) + toint(b) == 2
@@ -25,6 +26,12 @@ pub const INPUTS: [(&str, Ty); 5] =
     [("p", Ty::Bool), ("q", Ty::Bool), ("m", Ty::Int), ("n", Ty::Int), ("f", Ty::Float)];
 /// The input after those, of type `Mode`.
 pub const MODE: usize = INPUTS.len();
+/// The last input.
+pub const TIME: usize = MODE + 1;
+
+/// How a nested monitor makes every input but the time from its element, `m`.
+const FROM_ELEMENT: &str = "let p = m > 0 in let q = m % 2 == 0 in let n = m in \
+    let f = float(m % 4) + 0.25 in let mode = (if p then Low else High) in";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Ty {
@@ -38,6 +45,14 @@ pub enum Val {
     Bool(bool),
     Int(i64),
     Float(f64),
+}
+
+#[derive(Clone, Copy)]
+pub struct Bounds {
+    pub from: i64,
+    pub to: i64,
+    /// Whether they are nanoseconds.
+    pub is_timed: bool,
 }
 
 pub type Expr = Rc<Node>;
@@ -70,26 +85,34 @@ pub enum Form {
     Listed(&'static str, Vec<Expr>),
     Call(&'static str, Vec<Expr>),
     Template(&'static str, Vec<Expr>),
-    Window(&'static str, Expr, i64, i64),
+    Window(&'static str, Expr, Bounds),
     /// `min`, `max` or `mean`, and the default for an empty window.
-    Optional(&'static str, Expr, i64, i64, Expr),
-    Until(Expr, Expr, i64, i64),
+    Optional(&'static str, Expr, Bounds, Expr),
+    /// `until` or `since`, the hold and the goal.
+    Until(&'static str, Expr, Expr, Bounds),
     /// Folds a window with a closure that applies an operator to each element and a capture.
-    Fold(Expr, i64, i64, &'static str, Expr),
+    Fold(Expr, Bounds, &'static str, Expr),
     /// A closure that adds the first, taken from a stream at an offset and applied to the second.
     Adder(Expr, i64, Expr),
+    /// The key, the ending and the body.
+    Per(Expr, Option<Expr>, Expr),
+    /// A digest of the values of the first, run on a window of the second.
+    Run(Expr, Expr, Bounds),
 }
 
 pub struct Spec {
     /// Each with whether it is an output.
     pub streams: Vec<(Expr, bool)>,
     pub triggers: Vec<Expr>,
+    /// An expression whose value is `t`.
+    pub clock: Option<&'static str>,
     pub nodes: usize,
 }
 
 impl Display for Spec {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         f.write_str(PREAMBLE)?;
+        self.clock.iter().try_for_each(|clock| writeln!(f, "clock {clock}"))?;
         for (index, (body, is_output)) in self.streams.iter().enumerate() {
             let keyword = if *is_output { "output" } else { "define" };
             writeln!(f, "{keyword} s{index}: {} = {body}", body.ty)?;
@@ -101,6 +124,13 @@ impl Display for Spec {
 impl Display for Ty {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         f.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+impl Display for Bounds {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let unit = if self.is_timed { "ns" } else { "" };
+        write!(f, "[{}{unit}..{}{unit}]", self.from, self.to)
     }
 }
 
@@ -133,13 +163,23 @@ impl Display for Node {
             Form::Call(name, args) | Form::Template(name, args) => {
                 write!(f, "{name}({})", list(args))
             }
-            Form::Window(method, source, a, b) => write!(f, "{source}[{a}..{b}].{method}()"),
-            Form::Optional(method, source, a, b, default) => {
-                write!(f, "{source}[{a}..{b}].{method}().unwrap_or({default})")
+            Form::Window(method, source, bounds) => write!(f, "{source}{bounds}.{method}()"),
+            Form::Optional(method, source, bounds, default) => {
+                write!(f, "{source}{bounds}.{method}().unwrap_or({default})")
             }
-            Form::Until(hold, goal, a, b) => write!(f, "{hold}[{a}..{b}].until({goal}[{a}..{b}])"),
-            Form::Fold(source, a, b, op, captured) => {
-                write!(f, "{source}[{a}..{b}].fold(0, |acc, x| acc % 1000 * 3 + x {op} {captured})")
+            Form::Until(method, hold, goal, bounds) => {
+                write!(f, "{hold}{bounds}.{method}({goal}{bounds})")
+            }
+            Form::Fold(source, bounds, op, captured) => {
+                write!(f, "{source}{bounds}.fold(0, |acc, x| acc % 1000 * 3 + x {op} {captured})")
+            }
+            Form::Per(key, None, body) => write!(f, "(per {key} {{ {body} }})"),
+            Form::Per(key, Some(ending), body) => {
+                write!(f, "(per {key} ending {ending} {{ {body} }})")
+            }
+            Form::Run(body, source, bounds) => {
+                let digest = "fold(0, |acc, x| acc % 1000 * 3 + x % 7)";
+                write!(f, "run(|m| {FROM_ELEMENT} {body}, {source}{bounds}).{digest}")
             }
             Form::Adder(captured, offset, arg) => {
                 write!(f, "((|x| x + {captured})[{offset}, |y| y])({arg})")

@@ -15,6 +15,8 @@ mod program;
 mod replay;
 mod report;
 mod room;
+mod rules;
+mod stragglers;
 mod timeline;
 mod window;
 

@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 
 use lola_eval::{ColumnId, Fault, Machine};
 use lola_plan::{Plan, StreamId};
-use lola_theory::{Batch, Stop};
+use lola_theory::{Batch, Stop, Value};
 
 use crate::instants::NEVER;
 use crate::nested::NestedMonitors;
@@ -102,7 +102,9 @@ impl Monitor {
     /// For a debugger: a new monitor that no fault stops. See [`Step::settled`].
     #[must_use]
     pub fn passing_faults(mut self) -> Monitor {
-        Arc::get_mut(&mut self.program).expect("the monitor is new").watched.clear();
+        let program = Arc::get_mut(&mut self.program).expect("the monitor is new");
+        program.watched.clear();
+        program.stragglers = None;
         self
     }
 
@@ -251,14 +253,11 @@ impl Monitor {
     fn gather(&mut self) {
         let (program, timeline) = (&*self.program, &self.timeline);
         if program.report == Report::Verdicts {
-            find_settled(timeline, &program.observed, &mut self.verdicts, |column, instant| {
-                column.state(instant).is_known()
-            });
+            find_settled::<false>(timeline, &program.observed, &mut self.verdicts);
         }
-        find_settled(timeline, &program.triggers, &mut self.firings, |column, instant| {
-            column.boxed(instant).is_ok_and(|message| !message.is_none())
-        });
-        if program.watched.iter().any(|(_, column)| timeline.machine.columns[*column].has_faults())
+        find_settled::<true>(timeline, &program.triggers, &mut self.firings);
+        if program.stragglers.is_some()
+            || program.watched.iter().any(|(_, it)| timeline.machine.columns[*it].has_faults())
         {
             self.look_for_faults();
         }
@@ -273,7 +272,13 @@ impl Monitor {
     fn look_for_faults(&mut self) {
         for index in 0..self.program.watched.len() {
             let (stream, column) = self.program.watched[index];
-            if let Some((instant, stop)) = self.timeline.machine.columns[column].fault_from(0) {
+            let Cells { ring, late } = self.timeline.cells(column);
+            let late = late.iter().find_map(|(instant, cell)| match cell {
+                Value::Missing(fault) => Some((*instant, *fault)),
+                _ => None,
+            });
+            let faults = late.into_iter().chain(ring.fault_from(0));
+            if let Some((instant, stop)) = faults.min_by_key(|(instant, _)| *instant) {
                 self.note_fault(stream, instant as u64, stop);
             }
         }
@@ -319,7 +324,8 @@ impl Monitor {
 
     /// No trigger will fire at an instant before this.
     pub fn oldest_open_trigger(&self) -> u64 {
-        self.timeline.first_pending_of(&self.program.triggers) as u64
+        let in_rings = self.timeline.first_pending_of(&self.program.triggers);
+        self.timeline.stragglers.first().map_or(in_rings, |first| first.min(in_rings)) as u64
     }
 
     /// The rows that have not been given, short of any fault. Empty unless rows are reported.
@@ -342,17 +348,21 @@ impl Monitor {
 
     /// The cells of an observed stream. Those of the incomplete rows can be read.
     pub fn cells(&self, observed: usize) -> Cells<'_> {
-        Cells(&self.timeline.machine.columns[self.program.observed[observed]])
+        self.timeline.cells(self.program.observed[observed])
     }
 
     pub fn undecided(&self) -> Undecided {
-        let Timeline { machine, .. } = &self.timeline;
+        let Timeline { machine, stragglers, .. } = &self.timeline;
+        let apart = |column: &ColumnId| stragglers.pending(&self.program, *column);
         let pending_in = |column: &ColumnId| {
             let backlog = self.timeline.first_pending(*column)..machine.len;
-            backlog.filter(|instant| machine.columns[*column].is_pending(*instant)).count() as u64
+            let pending = backlog.filter(|instant| machine.columns[*column].is_pending(*instant));
+            pending.chain(apart(column)).count() as u64
         };
+        let in_rings = self.timeline.first_pending_of(&self.program.observed);
+        let firsts = self.program.observed.iter().filter_map(|column| apart(column).next());
         Undecided {
-            rows: (machine.len - self.timeline.first_pending_of(&self.program.observed)) as u64,
+            rows: (machine.len - firsts.fold(in_rings, i64::min)) as u64,
             values: self.program.observed.iter().map(pending_in).sum(),
             triggers: self.program.triggers.iter().map(pending_in).sum(),
         }

@@ -4,12 +4,14 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use lola_eval::{ColumnId, Compiler, Formula, Functions};
-use lola_plan::{Definition, Direction, Graph, Per, Plan, Role, Stream, StreamId};
+use lola_plan::{Direction, Graph, Per, Plan, Role, Stream, StreamId};
 use lola_theory::{Aggregate, Con, Repr, Type, deep};
 
 use crate::clock::ClockRule;
 use crate::layout::Layout;
 use crate::parts::PerRule;
+use crate::rules::Rules;
+use crate::stragglers::StragglerRule;
 use crate::window::WindowRule;
 use crate::{Options, Report};
 
@@ -32,6 +34,8 @@ pub(crate) struct Program {
     pub nodes: Vec<Node>,
     pub windows: Vec<WindowRule>,
     pub pers: Vec<PerRule>,
+    /// Whether and how instants that wait for a part can leave the rings.
+    pub stragglers: Option<StragglerRule>,
     pub tasks: Vec<Task>,
     /// The column of times, which is filled like an input's.
     pub clock: Option<ColumnId>,
@@ -122,6 +126,9 @@ impl Program {
                 _ => ClockRule::Computed(Box::new(source)),
             }
         });
+        if *report != Report::Rows {
+            program.stragglers = StragglerRule::new(&program);
+        }
         program
     }
 
@@ -131,7 +138,7 @@ impl Program {
         Program::build(plan, &goal, library)
     }
 
-    fn of_part(plan: &Arc<Plan>, per: &Per, library: &mut Library) -> Program {
+    pub fn of_part(plan: &Arc<Plan>, per: &Per, library: &mut Library) -> Program {
         let clock = plan.clock.filter(|clock| per.inputs.contains(clock));
         let goal = Goal { observed: &[per.body], triggers: &[], report: Report::Triggers, clock };
         let mut program = deep(|| Program::build(plan, &goal, library));
@@ -180,6 +187,7 @@ impl Program {
             clock,
             clock_rule: None,
             origin: None,
+            stragglers: None,
             given,
             inputs: inputs.filter_map(|(at, input)| Some((at, layout.column(*input)?))).collect(),
             lagging: observed.iter().copied().filter(|it| !nodes[*it].is_prompt).collect(),
@@ -198,70 +206,9 @@ impl Program {
 }
 
 impl Node {
-    fn new(rule: Rule, repr: Repr, reads: Vec<(ColumnId, i64)>) -> Node {
+    pub fn new(rule: Rule, repr: Repr, reads: Vec<(ColumnId, i64)>) -> Node {
         let is_prompt = matches!(rule, Rule::Input);
         Node { rule, repr, is_prompt, reads, cycle_readers: Vec::new() }
-    }
-}
-
-/// Turns definitions into rules.
-struct Rules<'a> {
-    plan: &'a Arc<Plan>,
-    layout: &'a Layout,
-    clock: Option<ColumnId>,
-    compiler: Compiler<'a>,
-    library: &'a mut Library,
-    windows: Vec<WindowRule>,
-    pers: Vec<PerRule>,
-}
-
-impl Rules<'_> {
-    fn node(&mut self, column: ColumnId) -> Node {
-        let (plan, layout) = (self.plan, self.layout);
-        let stream = &plan[layout.streams[column]];
-        let mut reads: Vec<_> = layout.reads(column).collect();
-        let rule = match &stream.definition {
-            _ if Some(column) == self.clock => Rule::Input,
-            Definition::Input => Rule::Input,
-            Definition::Expr(body) => Rule::Formula(self.compiler.formula(*body, column)),
-            Definition::Window(window) => {
-                reads.retain(|(source, _)| Some(*source) != self.clock);
-                reads.dedup_by_key(|(source, _)| *source);
-                self.windows.push(WindowRule {
-                    column,
-                    goal: layout.stored(window.source),
-                    hold: window.hold.map(|hold| layout.stored(hold)),
-                    // Bounds of 0 mean this event in either unit.
-                    clock: self
-                        .clock
-                        .filter(|_| window.is_timed && (window.from, window.to) != (0, 0)),
-                    from: window.from,
-                    to: window.to,
-                    aggregate: window.aggregate,
-                    element: plan[window.source].ty.repr(),
-                    site: stream.site,
-                });
-                Rule::Window(self.windows.len() - 1)
-            }
-            Definition::Per(per) => {
-                let program = Program::of_part(plan, per, self.library);
-                self.pers.push(PerRule {
-                    stream: layout.streams[column],
-                    column,
-                    key: layout.stored(per.key),
-                    ending: per.ending.map(|ending| layout.stored(ending)),
-                    clock: program.clock.and(self.clock),
-                    inputs: program
-                        .given
-                        .iter()
-                        .map(|(it, to)| (layout.stored(*it), *to))
-                        .collect(),
-                    program,
-                });
-                Rule::Per(self.pers.len() - 1)
-            }
-        };
-        Node::new(rule, stream.ty.repr(), reads)
     }
 }
 

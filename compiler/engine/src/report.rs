@@ -6,29 +6,40 @@ use lola_eval::{Column, ColumnId};
 use lola_theory::{Repr, Value};
 
 use crate::program::Program;
+use crate::stragglers::LateCell;
 use crate::timeline::Timeline;
 
 /// An instant, and a position among the observed streams or the triggers.
 pub(crate) type Finding = (i64, usize);
 
-/// The known cells of `columns` that the last step settled and that pass `wanted`, in order.
+/// The cells of `columns` that the last step settled and that are known, in order. Of `TRIGGERS`,
+/// only those that fire.
 #[inline]
-pub(crate) fn find_settled(
+pub(crate) fn find_settled<const TRIGGERS: bool>(
     timeline: &Timeline,
     columns: &[ColumnId],
     findings: &mut Vec<Finding>,
-    wanted: impl Fn(&Column, i64) -> bool,
 ) {
+    let fires = |message: &Value| !message.is_none();
     findings.clear();
     for (position, id) in columns.iter().enumerate() {
         let column = &timeline.machine.columns[*id];
         timeline.progress[*id].each_touched(&timeline.fresh, |cells| {
             for instant in cells {
-                if wanted(column, instant) {
+                let is_wanted = match TRIGGERS {
+                    true => column.boxed(instant).is_ok_and(fires),
+                    false => column.state(instant).is_known(),
+                };
+                if is_wanted {
                     findings.push((instant, position));
                 }
             }
         });
+        for (instant, cell) in timeline.stragglers.late(*id) {
+            if !matches!(cell, Value::Missing(_)) && (!TRIGGERS || fires(cell)) {
+                findings.push((*instant, position));
+            }
+        }
     }
     if findings.len() > 1 {
         findings.sort_unstable();
@@ -78,7 +89,7 @@ impl<'a> Step<'a> {
     /// The cells of an observed stream. Those of this step's rows and verdicts can be read.
     #[inline]
     pub fn cells(&self, observed: usize) -> Cells<'a> {
-        Cells(&self.timeline.machine.columns[self.program.observed[observed]])
+        self.timeline.cells(self.program.observed[observed])
     }
 
     /// In nanoseconds, if there is a clock: the time of one of this step's rows, verdicts, firings
@@ -89,7 +100,7 @@ impl<'a> Step<'a> {
     }
 
     /// Visits the cells of an observed stream that this step settled, faults included, and its new
-    /// cells, which may be pending.
+    /// cells, which may be pending. The monitor must be one that passes faults, or gives rows.
     #[inline]
     pub fn settled(&self, observed: usize, mut visit: impl FnMut(&Column, Range<i64>)) {
         let (timeline, id) = (self.timeline, self.program.observed[observed]);
@@ -121,8 +132,8 @@ impl<'a> Step<'a> {
         let (triggers, machine) = (&self.program.triggers, &self.timeline.machine);
         let (program, timeline) = (self.program, self.timeline);
         self.firings.iter().map(move |&(instant, trigger)| {
-            let message = match machine.columns[triggers[trigger]].boxed(instant) {
-                Ok(Value::String(message)) => message,
+            let message = match timeline.cells(triggers[trigger]).boxed(instant as u64) {
+                Value::String(message) => message,
                 _ => "",
             };
             let time = timeline.time(program, instant);
@@ -144,32 +155,54 @@ impl<'a> Step<'a> {
 
 /// The cells of one stream. Only instants that a step or a monitor names may be read.
 #[derive(Clone, Copy)]
-pub struct Cells<'a>(pub(crate) &'a Column);
+pub struct Cells<'a> {
+    pub(crate) ring: &'a Column,
+    /// Cells that were settled after they had left the ring.
+    pub(crate) late: &'a [LateCell],
+}
 
 impl<'a> Cells<'a> {
     #[inline]
     pub fn repr(self) -> Repr {
-        self.0.repr()
+        self.ring.repr()
     }
 
     /// A decided cell of a stream that is not boxed, as [`Value::to_word`] gives it.
     #[inline]
     pub fn word(self, instant: u64) -> u64 {
-        let instant = instant as i64;
-        let cell =
-            if self.repr() == Repr::Bool { self.0.flag(instant) } else { self.0.word(instant) };
+        let at = instant as i64;
+        let cell = match self.late(at) {
+            Some(value) => Ok(value.to_word()),
+            None if self.repr() == Repr::Bool => self.ring.flag(at),
+            None => self.ring.word(at),
+        };
         cell.expect("the cell is decided")
     }
 
     /// A decided cell of a boxed stream.
     #[inline]
     pub fn boxed(self, instant: u64) -> &'a Value {
-        self.0.boxed(instant as i64).expect("the cell is decided")
+        let at = instant as i64;
+        self.late(at).unwrap_or_else(|| self.ring.boxed(at).expect("the cell is decided"))
     }
 
     /// A cell of any stream, or `None` if it is pending or a fault.
     #[inline]
     pub fn value(self, instant: u64) -> Option<Value> {
-        self.0.value(instant as i64).ok()
+        match self.late(instant as i64) {
+            Some(Value::Missing(_)) => None,
+            Some(value) => Some(value.clone()),
+            None => self.ring.value(instant as i64).ok(),
+        }
     }
+
+    #[inline(always)]
+    fn late(self, instant: i64) -> Option<&'a Value> {
+        if self.late.is_empty() { None } else { find_late(self.late, instant) }
+    }
+}
+
+#[cold]
+fn find_late(cells: &[LateCell], instant: i64) -> Option<&Value> {
+    cells.binary_search_by_key(&instant, |(at, _)| *at).ok().map(|index| &cells[index].1)
 }

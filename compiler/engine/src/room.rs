@@ -54,6 +54,9 @@ impl Timeline {
     /// Forgets what no reader can need, and makes room for `events` more.
     #[inline(never)]
     pub(crate) fn make_room(&mut self, program: &Program, events: usize) {
+        if let Some(rule) = &program.stragglers {
+            self.set_stragglers_aside(program, rule);
+        }
         self.find_needs(program);
         let len = self.machine.len;
         let ahead = events.max(SLACK.min(program.max_step));
@@ -80,6 +83,7 @@ impl Timeline {
         let cells: usize = self.machine.columns.iter().map(|column| column.capacity()).sum();
         let clock = self.clock.as_ref().map_or(0, |clock| clock.cells_held());
         let parts: usize = self.splitters.iter().map(|it| it.parts.cells_held).sum();
-        cells + clock + parts + self.windows.iter().map(|window| window.cells_held()).sum::<usize>()
+        let apart = clock + parts + self.stragglers.cells_held();
+        cells + apart + self.windows.iter().map(|window| window.cells_held()).sum::<usize>()
     }
 }

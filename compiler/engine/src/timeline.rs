@@ -6,12 +6,13 @@ use lola_eval::{Column, ColumnId, Formula, Machine, State};
 use lola_plan::Direction;
 use lola_theory::Batch;
 
-use crate::Report;
 use crate::clock::Clock;
 use crate::instants::NEVER;
 use crate::parts::Splitter;
 use crate::program::{Program, Rule, Task};
+use crate::stragglers::Stragglers;
 use crate::window::Window;
+use crate::{Cells, Report};
 
 #[derive(Clone)]
 pub(crate) struct Timeline {
@@ -21,6 +22,7 @@ pub(crate) struct Timeline {
     pub windows: Vec<Window>,
     /// One for each `per`.
     pub splitters: Vec<Splitter>,
+    pub stragglers: Stragglers,
     /// Only the whole trace has one.
     pub clock: Option<Box<Clock>>,
     /// The instants that arrived in the last step.
@@ -85,6 +87,7 @@ impl Timeline {
             progress: progress.collect(),
             windows: program.windows.iter().map(Window::new).collect(),
             splitters: program.pers.iter().map(|_| Splitter::default()).collect(),
+            stragglers: Stragglers::default(),
             fresh: 0..0,
             rows: 0..0,
             room_until: 0,
@@ -167,7 +170,12 @@ impl Timeline {
     /// The time of an instant that is still held, if there is a clock.
     #[inline]
     pub fn time(&self, program: &Program, instant: i64) -> Option<i64> {
-        self.machine.columns[program.clock?].word(instant).ok().map(|word| word as i64)
+        program.clock.map(|clock| self.cells(clock).word(instant as u64) as i64)
+    }
+
+    #[inline]
+    pub fn cells(&self, column: ColumnId) -> Cells<'_> {
+        Cells { ring: &self.machine.columns[column], late: self.stragglers.late(column) }
     }
 
     /// Ends the trace, which settles every cell.
@@ -192,6 +200,8 @@ impl Timeline {
         }
         if program.report == Report::Rows {
             self.rows = self.rows.end..self.first_pending_of(&program.lagging);
+        } else if let Some(rule) = &program.stragglers {
+            self.finish_stragglers(program, rule);
         }
     }
 

@@ -10,11 +10,12 @@ use lola_plan::StreamId;
 use lola_theory::{Repr, Stop, Value};
 
 use crate::program::Program;
+use crate::stragglers::LateCell;
 use crate::timeline::Timeline;
 use deadlines::{Deadlines, NO_DEADLINE};
 use parked::Parked;
 use table::Table;
-use visit::{Then, Visitor};
+use visit::{Results, Then, Visitor};
 
 pub(crate) struct PerRule {
     pub stream: StreamId,
@@ -82,6 +83,14 @@ pub(crate) struct Splitter {
     bench: Option<Box<Timeline>>,
     /// The first event of this step that no part has taken.
     pub next: i64,
+    pub late: Late,
+}
+
+/// Values for instants that have left the ring.
+#[derive(Clone, Default)]
+pub(crate) struct Late {
+    pub before: i64,
+    pub cells: Vec<LateCell>,
 }
 
 impl Splitter {
@@ -93,8 +102,9 @@ impl Splitter {
         outer: &mut Machine,
         settled: &mut dyn FnMut(i64),
     ) -> u64 {
-        let Splitter { parts, bench, next } = self;
-        let mut visitor = Visitor { rule, outer, parts, bench, settled, revisits: 0 };
+        let Splitter { parts, bench, next, late } = self;
+        let results = Results { column: rule.column, late, settled };
+        let mut visitor = Visitor { rule, outer, parts, bench, results, revisits: 0 };
         while *next < visitor.outer.len && visitor.take_event(*next) {
             *next += 1;
         }
@@ -150,7 +160,7 @@ impl Visitor<'_> {
             Err(fault) => {
                 self.finish_all(Then::Spoil(fault), time);
                 self.parts.spoilt = Some(fault);
-                self.write_fault(instant, fault);
+                self.results.fault(self.outer, instant, fault);
             }
         }
         true

@@ -1,12 +1,12 @@
 //! Running one part for an event, for the passing of time, or to its end.
 
-use lola_eval::Machine;
-use lola_theory::Stop;
+use lola_eval::{Column, ColumnId, Machine};
+use lola_theory::{Stop, Value};
 
 use super::deadlines::NO_DEADLINE;
 use super::parked::{self, MAX_CELLS, Parked};
 use super::table::Slot;
-use super::{PartState, Parts, PerRule, Splitter};
+use super::{Late, PartState, Parts, PerRule, Splitter};
 use crate::program::Program;
 use crate::timeline::Timeline;
 
@@ -24,8 +24,34 @@ pub(super) struct Visitor<'a> {
     pub outer: &'a mut Machine,
     pub parts: &'a mut Parts,
     pub bench: &'a mut Option<Box<Timeline>>,
-    pub settled: &'a mut dyn FnMut(i64),
+    pub results: Results<'a>,
     pub revisits: u64,
+}
+
+/// Where the values of a `per` go, by their instants in the enclosing trace.
+pub(super) struct Results<'a> {
+    pub column: ColumnId,
+    pub late: &'a mut Late,
+    pub settled: &'a mut dyn FnMut(i64),
+}
+
+impl Results<'_> {
+    #[inline]
+    fn copy(&mut self, outer: &mut Machine, instant: i64, body: &Column, at: i64) {
+        if instant < self.late.before {
+            return self.late.cells.push((instant, body.value(at).unwrap_or_else(Value::Missing)));
+        }
+        outer.columns[self.column].copy(instant, body, at);
+        (self.settled)(instant);
+    }
+
+    pub fn fault(&mut self, outer: &mut Machine, instant: i64, fault: Stop) {
+        if instant < self.late.before {
+            return self.late.cells.push((instant, Value::Missing(fault)));
+        }
+        outer.columns[self.column].set_stop(instant, fault);
+        (self.settled)(instant);
+    }
 }
 
 impl Visitor<'_> {
@@ -35,11 +61,13 @@ impl Visitor<'_> {
         let timeline = match &mut part.state {
             PartState::Vacant => return,
             PartState::Spoilt(fault) => {
-                let fault = *fault;
-                event.into_iter().for_each(|instant| self.write_fault(instant, fault));
-                return if then == Then::End {
-                    self.free(slot)
-                };
+                if let Some(instant) = event {
+                    self.results.fault(self.outer, instant, *fault);
+                }
+                if then == Then::End {
+                    self.free(slot);
+                }
+                return;
             }
             PartState::Parked(parked) => {
                 let bench = self.bench.get_or_insert_with(|| parked::bench(program, self.outer));
@@ -52,7 +80,7 @@ impl Visitor<'_> {
             }
         };
         self.outer.swap_accounts(&mut timeline.machine);
-        run(self.rule, timeline, self.outer, event, then, self.settled);
+        run(self.rule, timeline, self.outer, event, then, &mut self.results);
         self.outer.swap_accounts(&mut timeline.machine);
         self.revisits += std::mem::take(&mut timeline.revisits);
 
@@ -103,11 +131,6 @@ impl Visitor<'_> {
         self.parts.cells_held -= self.parts.table.get(slot).cells_held;
         self.parts.table.remove(slot);
     }
-
-    pub fn write_fault(&mut self, instant: i64, fault: Stop) {
-        self.outer.columns[self.rule.column].set_stop(instant, fault);
-        (self.settled)(instant);
-    }
 }
 
 /// Takes a part's timeline a step on, and copies the cells of the body that settle to `outer`.
@@ -118,7 +141,7 @@ fn run(
     outer: &mut Machine,
     event: Option<i64>,
     then: Then,
-    settled: &mut dyn FnMut(i64),
+    results: &mut Results<'_>,
 ) {
     let (program, body) = (&rule.program, rule.program.observed[0]);
     let origin = |part: &Timeline, at: i64| {
@@ -129,8 +152,7 @@ fn run(
         let cells = &part.machine.columns[body];
         part.progress[body].each_touched(&part.fresh, |instants| {
             for at in instants.filter(|at| !cells.is_pending(*at)) {
-                outer.columns[rule.column].copy(origin(part, at), cells, at);
-                settled(origin(part, at));
+                results.copy(outer, origin(part, at), cells, at);
             }
         });
     };
@@ -157,8 +179,7 @@ fn run(
         }
         Then::Spoil(fault) => {
             for at in backlog.filter(|at| part.machine.columns[body].is_pending(*at)) {
-                outer.columns[rule.column].set_stop(origin(part, at), fault);
-                settled(origin(part, at));
+                results.fault(outer, origin(part, at), fault);
             }
         }
         Then::Wait | Then::End => {}
