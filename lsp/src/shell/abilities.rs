@@ -1,7 +1,7 @@
 //! What the client can do, and what the server offers.
 
 use serde_json::Value;
-use tower_lsp_server::ls_types::*;
+use tower_lsp::lsp_types::*;
 
 use super::{commands, convert};
 

@@ -2,7 +2,7 @@
 
 use lola_frontend::SourceFile;
 use lola_syntax::Span;
-use tower_lsp_server::ls_types::*;
+use tower_lsp::lsp_types::*;
 
 use super::requests::{Answer, workspace_edit};
 use super::snapshot::Snapshot;
@@ -54,7 +54,7 @@ impl Snapshot {
         Ok(Some(all))
     }
 
-    pub fn code_lenses(&self, uri: &Uri) -> Answer<Vec<CodeLens>> {
+    pub fn code_lenses(&self, uri: &Url) -> Answer<Vec<CodeLens>> {
         let file = self.file(uri);
         let lines = self.lines(file);
         let lenses =
@@ -118,7 +118,7 @@ impl Snapshot {
     }
 
     /// For editors that show no lenses, and have no way to ask for a path.
-    fn verdict_commands(&self, uri: &Uri) -> Vec<Command> {
+    fn verdict_commands(&self, uri: &Url) -> Vec<Command> {
         let file = self.file(uri);
         let Some(replay) = self.replay(file) else { return Vec::new() };
         let mut moves = Vec::new();

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use lola_frontend::names::imported_files;
 use lola_frontend::{Db, SourceFile, analyse};
 use rustc_hash::FxHashMap;
-use tower_lsp_server::ls_types::{Diagnostic, Range, Uri};
+use tower_lsp::lsp_types::{Diagnostic, Range, Url};
 
 use super::convert;
 use super::outbox::Message;
@@ -40,7 +40,7 @@ struct Report {
 
 #[derive(Clone, PartialEq)]
 struct Published {
-    uri: Uri,
+    uri: Url,
     version: Option<i32>,
     diagnostics: Vec<Diagnostic>,
 }

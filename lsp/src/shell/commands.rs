@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
-use tower_lsp_server::ls_types::{Command, ExecuteCommandParams, Uri};
+use tower_lsp::lsp_types::{Command, ExecuteCommandParams, Url};
 
 use super::snapshot::file_path;
 use crate::verdicts::Move;
@@ -23,7 +23,7 @@ pub enum Order {
     Go(Move),
 }
 
-pub fn read(params: &ExecuteCommandParams) -> Result<(Uri, Order), String> {
+pub fn read(params: &ExecuteCommandParams) -> Result<(Url, Order), String> {
     let order = match params.command.as_str() {
         SET_TRACE => {
             let named: Option<String> = argument(params, 1, "a path or null")?;
@@ -54,7 +54,7 @@ fn argument<T: DeserializeOwned>(
         .map_err(|_| format!("argument {} of `{}` must be {wanted}", index + 1, params.command))
 }
 
-pub fn go(title: &str, uri: &Uri, step: Move) -> Command {
+pub fn go(title: &str, uri: &Url, step: Move) -> Command {
     let (name, argument) = match step {
         Move::By(-1) => (BACK, None),
         Move::By(delta) => (STEP, Some(json!(delta))),
@@ -66,7 +66,7 @@ pub fn go(title: &str, uri: &Uri, step: Move) -> Command {
     command(title, name, [json!(uri)].into_iter().chain(argument).collect())
 }
 
-pub fn set_trace(title: &str, uri: &Uri, trace: Option<&Path>) -> Command {
+pub fn set_trace(title: &str, uri: &Url, trace: Option<&Path>) -> Command {
     command(title, SET_TRACE, vec![json!(uri), json!(trace.map(Path::to_string_lossy))])
 }
 

@@ -2,7 +2,7 @@
 
 use lola_frontend::{Code, Severity};
 use lola_syntax::Span;
-use tower_lsp_server::ls_types::*;
+use tower_lsp::lsp_types::*;
 
 use super::lines::Lines;
 use super::snapshot::Locator;

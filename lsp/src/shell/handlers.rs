@@ -3,10 +3,10 @@
 use std::sync::atomic::Ordering;
 
 use serde_json::Value;
-use tower_lsp_server::LanguageServer;
-use tower_lsp_server::jsonrpc::{Error, Result};
-use tower_lsp_server::ls_types::request::{GotoTypeDefinitionParams, GotoTypeDefinitionResponse};
-use tower_lsp_server::ls_types::*;
+use tower_lsp::LanguageServer;
+use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::lsp_types::request::{GotoTypeDefinitionParams, GotoTypeDefinitionResponse};
+use tower_lsp::lsp_types::*;
 
 use super::abilities::{self, Abilities};
 use super::lines::Lines;
@@ -16,10 +16,11 @@ use super::snapshot::{Snapshot, file_path};
 use super::{commands, convert};
 use crate::disk;
 
+#[tower_lsp::async_trait]
 impl LanguageServer for Server {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
         let abilities = Abilities::of(&params);
-        #[expect(deprecated, reason = "some editors send nothing else")]
+        // Some editors send nothing else.
         let root = params.root_uri;
         let folders = params.workspace_folders.into_iter().flatten().map(|it| it.uri);
         let mut roots: Vec<_> = folders.chain(root).filter_map(|uri| file_path(&uri)).collect();
@@ -33,7 +34,6 @@ impl LanguageServer for Server {
         Ok(InitializeResult {
             capabilities: abilities::of_server(),
             server_info: Some(ServerInfo { name: "lola".to_owned(), version }),
-            ..Default::default()
         })
     }
 
@@ -142,7 +142,7 @@ impl LanguageServer for Server {
     async fn symbol(
         &self,
         params: WorkspaceSymbolParams,
-    ) -> Result<Option<WorkspaceSymbolResponse>> {
+    ) -> Result<Option<Vec<SymbolInformation>>> {
         self.read(None, move |it| it.workspace_symbols(&params.query)).await
     }
 

@@ -2,7 +2,7 @@
 
 use line_index::{LineIndex, TextSize, WideEncoding, WideLineCol};
 use lola_syntax::Span;
-use tower_lsp_server::ls_types::{Position, Range, TextEdit};
+use tower_lsp::lsp_types::{Position, Range, TextEdit};
 
 pub struct Lines<'t> {
     pub text: &'t str,

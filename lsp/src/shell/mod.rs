@@ -9,6 +9,7 @@ mod checks;
 mod commands;
 mod convert;
 mod handlers;
+mod input;
 mod lines;
 mod outbox;
 mod replays;
@@ -22,8 +23,11 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use lola_theory::Theory;
-use tower_lsp_server::LspService;
+use tower::ServiceExt;
+use tower_lsp::LspService;
+use tower_lsp::jsonrpc::Request;
 
+use self::input::Input;
 use self::server::Server;
 
 /// As much as the main thread of `lola check` usually gets, and as much again.
@@ -55,8 +59,13 @@ pub fn serve(theory: &Theory) -> io::Result<Ending> {
         let service = service.custom_method("lola/panic", Server::panic);
         let service = service.custom_method("lola/waveform", Server::waveform);
         let (service, socket) = service.custom_method("lola/graph", Server::graph).finish();
-        let transport =
-            tower_lsp_server::Server::new(tokio::io::stdin(), tokio::io::stdout(), socket);
+        let has_exited = Arc::new(AtomicBool::new(false));
+        let input = Input { stdin: tokio::io::stdin(), has_exited: has_exited.clone() };
+        let service = service.map_request(move |request: Request| {
+            has_exited.fetch_or(request.method() == "exit", Ordering::Relaxed);
+            request
+        });
+        let transport = tower_lsp::Server::new(input, tokio::io::stdout(), socket);
         transport.concurrency_level(MOST_HANDLERS).serve(service).await;
         io::Result::Ok(())
     })?;

@@ -2,12 +2,12 @@
 
 use serde_json::Value;
 use tokio::sync::mpsc;
-use tower_lsp_server::Client;
-use tower_lsp_server::ls_types::notification::Notification;
-use tower_lsp_server::ls_types::{Diagnostic, MessageType, Uri};
+use tower_lsp::Client;
+use tower_lsp::lsp_types::notification::Notification;
+use tower_lsp::lsp_types::{Diagnostic, MessageType, Url};
 
 pub enum Message {
-    Diagnostics { uri: Uri, version: Option<i32>, diagnostics: Vec<Diagnostic> },
+    Diagnostics { uri: Url, version: Option<i32>, diagnostics: Vec<Diagnostic> },
     Status(Value),
     RefreshHints,
     RefreshLenses,

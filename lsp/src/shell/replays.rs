@@ -7,7 +7,7 @@ use std::time::Duration;
 use lola_frontend::Db;
 use lola_syntax::Span;
 use serde_json::{Value, json};
-use tower_lsp_server::ls_types::*;
+use tower_lsp::lsp_types::*;
 
 use super::commands::Order;
 use super::lines::Lines;
@@ -76,7 +76,7 @@ impl Session {
         });
     }
 
-    pub fn obey(&mut self, uri: &Uri, order: Order) -> Result<(), String> {
+    pub fn obey(&mut self, uri: &Url, order: Order) -> Result<(), String> {
         let outcome = self.update_replay(&self.workspace.path(uri), |replay| match order {
             Order::SetTrace(trace) => {
                 replay.choose(trace);
@@ -106,8 +106,10 @@ impl Session {
             let span = site.map_or(top, |it| Span { start: it.span.start, end: it.span.end });
             let event = setback.trace_line.and_then(|line| {
                 let start = Position::new(u32::try_from(line.checked_sub(1)?).ok()?, 0);
-                let location =
-                    Location::new(Uri::from_file_path(replay.trace()?)?, Range::new(start, start));
+                let location = Location::new(
+                    Url::from_file_path(replay.trace()?).ok()?,
+                    Range::new(start, start),
+                );
                 Some(vec![DiagnosticRelatedInformation {
                     location,
                     message: "in the trace".into(),
@@ -128,7 +130,7 @@ impl Session {
 }
 
 /// The parameters of `lola/status`.
-pub fn status(uri: &Uri, replay: &Replay) -> Value {
+pub fn status(uri: &Url, replay: &Replay) -> Value {
     let (state, message) = match replay.phase() {
         Phase::NoTrace => ("none", None),
         Phase::BrokenSpec => ("failed", Some("the specification has errors")),

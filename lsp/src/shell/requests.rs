@@ -6,7 +6,7 @@ use lola_frontend::report::{Drawing, role_name};
 use lola_frontend::{SourceFile, analyse, library};
 use lola_syntax::Span;
 use serde_json::{Value, json};
-use tower_lsp_server::ls_types::*;
+use tower_lsp::lsp_types::*;
 
 use super::convert;
 use super::snapshot::{Locator, Snapshot};
@@ -122,7 +122,7 @@ impl Snapshot {
         workspace_edit(edits, &mut self.locator()).map(Some)
     }
 
-    pub fn document_symbols(&self, uri: &Uri) -> Answer<DocumentSymbolResponse> {
+    pub fn document_symbols(&self, uri: &Url) -> Answer<DocumentSymbolResponse> {
         let file = self.file(uri);
         let (lines, found) = (self.lines(file), outline::outline(&self.db, file).into_iter());
         Ok(Some(if self.workspace.abilities.nested_symbols {
@@ -135,7 +135,7 @@ impl Snapshot {
         }))
     }
 
-    pub fn workspace_symbols(&self, query: &str) -> Answer<WorkspaceSymbolResponse> {
+    pub fn workspace_symbols(&self, query: &str) -> Answer<Vec<SymbolInformation>> {
         let (mut files, mut locator) = (self.all_files(), self.locator());
         files.retain(|file| !file.is_std(&self.db));
         if !query.is_empty() {
@@ -145,10 +145,10 @@ impl Snapshot {
             let location = locator.locate(it.at).ok()?;
             Some(convert::flat_symbol(it.name, it.category, location, Some(it.container)))
         });
-        Ok(Some(WorkspaceSymbolResponse::Flat(found.collect())))
+        Ok(Some(found.collect()))
     }
 
-    pub fn folding(&self, uri: &Uri) -> Answer<Vec<FoldingRange>> {
+    pub fn folding(&self, uri: &Url) -> Answer<Vec<FoldingRange>> {
         let file = self.file(uri);
         let lines = self.lines(file);
         let folds = features::folding::folds(&self.db, file).into_iter().filter_map(|fold| {
@@ -169,20 +169,20 @@ impl Snapshot {
         Ok(Some(folds.collect()))
     }
 
-    pub fn semantic_tokens(&self, uri: &Uri) -> Answer<SemanticTokensResult> {
+    pub fn semantic_tokens(&self, uri: &Url) -> Answer<SemanticTokensResult> {
         let file = self.file(uri);
         let found = features::highlighting::highlights(&self.db, file);
         let data = convert::semantic_tokens(&found, &self.lines(file));
         Ok(Some(SemanticTokens { result_id: None, data }.into()))
     }
 
-    pub fn formatting(&self, uri: &Uri) -> Answer<Vec<TextEdit>> {
+    pub fn formatting(&self, uri: &Url) -> Answer<Vec<TextEdit>> {
         let lines = self.lines(self.file(uri));
         let edit = features::formatting::format(lines.text);
         Ok(Some(edit.map(|it| lines.edit(it.span, &it.text)).into_iter().collect()))
     }
 
-    pub fn graph(&self, uri: &Uri) -> Answer<Value> {
+    pub fn graph(&self, uri: &Url) -> Answer<Value> {
         Ok(analyse(&self.db, self.file(uri)).checked.as_ref().map(|checked| {
             let Drawing { nodes, arrows } = Drawing::new(&checked.plan);
             let nodes = (nodes.into_iter()).map(
@@ -199,7 +199,7 @@ pub fn workspace_edit<'a>(
     edits: impl Iterator<Item = (lola_frontend::Location, &'a str)>,
     locator: &mut Locator<'_>,
 ) -> Result<WorkspaceEdit, String> {
-    let mut changes: HashMap<Uri, Vec<TextEdit>> = HashMap::new();
+    let mut changes: HashMap<Url, Vec<TextEdit>> = HashMap::new();
     for (at, text) in edits {
         let edit = locator.lines(at.file).edit(at.span, text);
         changes.entry(locator.locate(at)?.uri).or_default().push(edit);

@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 use lola_plot::View;
 use serde::Deserialize;
 use serde_json::Value;
-use tower_lsp_server::jsonrpc::{Error, ErrorCode, Result};
-use tower_lsp_server::ls_types::{TextDocumentPositionParams, Uri};
+use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
+use tower_lsp::lsp_types::{TextDocumentPositionParams, Url};
 
 use super::requests::Answer;
 use super::session::Handle;
@@ -30,12 +30,12 @@ pub struct Server {
 
 #[derive(Deserialize)]
 pub struct DocumentParams {
-    uri: Uri,
+    uri: Url,
 }
 
 #[derive(Deserialize)]
 pub struct WaveformParams {
-    uri: Uri,
+    uri: Url,
     from: u64,
     to: u64,
     width: u64,
@@ -53,7 +53,7 @@ impl Server {
     /// that the client meant, or it is the error that tells the client to ask again.
     pub async fn read<T: Send + 'static>(
         &self,
-        about: Option<Uri>,
+        about: Option<Url>,
         work: impl Fn(&Snapshot) -> Answer<T> + Send + Sync + 'static,
     ) -> Result<Option<T>> {
         self.read_version(about, None, work).await
@@ -62,7 +62,7 @@ impl Server {
     /// Like [`Server::read`], after a short wait for the document's verdicts.
     pub async fn read_settled<T: Send + 'static>(
         &self,
-        uri: Uri,
+        uri: Url,
         work: impl Fn(&Snapshot) -> Answer<T> + Send + Sync + 'static,
     ) -> Result<Option<T>> {
         let (start, mut meant) = (Instant::now(), None);
@@ -82,7 +82,7 @@ impl Server {
 
     async fn read_version<T: Send + 'static>(
         &self,
-        about: Option<Uri>,
+        about: Option<Url>,
         mut meant: Option<Version>,
         work: impl Fn(&Snapshot) -> Answer<T> + Send + Sync + 'static,
     ) -> Result<Option<T>> {
@@ -117,8 +117,8 @@ impl Server {
 
     pub async fn read_whole<T: Send + 'static>(
         &self,
-        uri: Uri,
-        work: fn(&Snapshot, &Uri) -> Answer<T>,
+        uri: Url,
+        work: fn(&Snapshot, &Url) -> Answer<T>,
     ) -> Result<Option<T>> {
         self.read(Some(uri.clone()), move |it| work(it, &uri)).await
     }

@@ -11,7 +11,7 @@ use lola_frontend::{Database, Db, library};
 use lola_theory::Theory;
 use tokio::runtime;
 use tokio::sync::oneshot;
-use tower_lsp_server::ls_types::{DidChangeTextDocumentParams, TextDocumentItem, Uri};
+use tower_lsp::lsp_types::{DidChangeTextDocumentParams, TextDocumentItem, Url};
 
 use super::abilities::Abilities;
 use super::checks::Checks;
@@ -113,7 +113,7 @@ impl Session {
     }
 
     /// `None` for the standard library, whose text no editor can change.
-    fn editable(&self, uri: &Uri) -> Option<PathBuf> {
+    fn editable(&self, uri: &Url) -> Option<PathBuf> {
         Some(self.workspace.path(uri)).filter(|path| !path.starts_with(library::FOLDER))
     }
 
@@ -149,7 +149,7 @@ impl Session {
         self.db.set_text(path, text);
     }
 
-    pub fn close(&mut self, uri: &Uri) {
+    pub fn close(&mut self, uri: &Url) {
         let Some(path) = self.editable(uri) else { return };
         self.checks.invalidate(None);
         if let Some(mut document) = self.workspace_mut().open.remove(&path) {

@@ -8,7 +8,7 @@ use lola_frontend::names::imported_files;
 use lola_frontend::{Database, Db, SourceFile};
 use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::Database as _;
-use tower_lsp_server::ls_types::{Location, TextDocumentPositionParams, Uri};
+use tower_lsp::lsp_types::{Location, TextDocumentPositionParams, Url};
 
 use super::abilities::Abilities;
 use super::lines::Lines;
@@ -21,7 +21,7 @@ const NOWHERE: &str = "<unsaved>";
 
 #[derive(Clone)]
 pub struct Document {
-    pub uri: Uri,
+    pub uri: Url,
     pub version: i32,
     pub replay: Replay,
 }
@@ -36,26 +36,26 @@ pub struct Workspace {
 }
 
 impl Workspace {
-    pub fn path(&self, uri: &Uri) -> PathBuf {
+    pub fn path(&self, uri: &Url) -> PathBuf {
         match file_path(uri) {
             Some(path) => self.library.original(&path).unwrap_or(path),
             None => Path::new(NOWHERE).join(uri.as_str().replace('/', "%2F")),
         }
     }
 
-    pub fn document(&self, uri: &Uri) -> Option<&Document> {
+    pub fn document(&self, uri: &Url) -> Option<&Document> {
         self.open.get(&self.path(uri))
     }
 
     /// An open document keeps the client's own spelling.
-    pub fn uri(&self, path: &Path) -> Option<Uri> {
-        self.open.get(path).map(|it| it.uri.clone()).or_else(|| Uri::from_file_path(path))
+    pub fn uri(&self, path: &Path) -> Option<Url> {
+        self.open.get(path).map(|it| it.uri.clone()).or_else(|| Url::from_file_path(path).ok())
     }
 }
 
 /// Without `.` and `..`, as the database keeps it.
-pub fn file_path(uri: &Uri) -> Option<PathBuf> {
-    let path = uri.to_file_path().filter(|_| uri.scheme().as_str().eq_ignore_ascii_case("file"))?;
+pub fn file_path(uri: &Url) -> Option<PathBuf> {
+    let path = uri.to_file_path().ok().filter(|_| uri.scheme() == "file")?;
     Some(lola_frontend::db::normalise(&path))
 }
 
@@ -83,7 +83,7 @@ pub fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, Interruption> {
 }
 
 impl Snapshot {
-    pub fn file(&self, uri: &Uri) -> SourceFile {
+    pub fn file(&self, uri: &Url) -> SourceFile {
         self.db.file(&self.workspace.path(uri))
     }
 
@@ -97,7 +97,7 @@ impl Snapshot {
         (Cursor { file, offset: lines.offset(at.position) }, lines)
     }
 
-    pub fn uri(&self, file: SourceFile) -> Result<Uri, String> {
+    pub fn uri(&self, file: SourceFile) -> Result<Url, String> {
         let mut path = file.path(&self.db).clone();
         if file.is_std(&self.db) {
             path = (self.workspace.library.provide(&path, file.text(&self.db)))
@@ -136,7 +136,7 @@ impl Snapshot {
 /// Converts places in many files, and indexes each file once.
 pub struct Locator<'a> {
     snapshot: &'a Snapshot,
-    files: FxHashMap<SourceFile, (Result<Uri, String>, Lines<'a>)>,
+    files: FxHashMap<SourceFile, (Result<Url, String>, Lines<'a>)>,
 }
 
 impl<'a> Locator<'a> {
@@ -149,7 +149,7 @@ impl<'a> Locator<'a> {
         Ok(Location::new(uri.clone()?, lines.range(at.span)))
     }
 
-    fn entry(&mut self, file: SourceFile) -> &(Result<Uri, String>, Lines<'a>) {
+    fn entry(&mut self, file: SourceFile) -> &(Result<Url, String>, Lines<'a>) {
         let snapshot = self.snapshot;
         self.files.entry(file).or_insert_with(|| (snapshot.uri(file), snapshot.lines(file)))
     }
