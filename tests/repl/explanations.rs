@@ -109,6 +109,14 @@ fn wide_and_deep_specifications_give_short_answers() {
     assert!(answer.lines().count() < 100 && answer.contains("i3 at 0 = 3.0"), "{answer}");
 }
 
+#[test]
+fn a_cause_beyond_what_is_kept_is_named_as_such() {
+    let lists = (1..200).map(|n| format!("define l{n} = l{}\n", n - 1)).collect::<String>();
+    let spec = format!("input x: int\ndefine l0 = [x]\n{lists}output n = n[-1, 0] + l199.len()");
+    let answer = on_trace(&spec, &("x\n".to_owned() + &"1\n".repeat(900)), ":goto 899\n:why n");
+    assert!(answer.contains("n at 899 = 900") && answer.contains("too far to follow"), "{answer}");
+}
+
 /// The cells of `input` that an explanation names.
 fn named(explanation: &str, input: &str) -> BTreeSet<usize> {
     let claims = explanation.lines().map(|line| line.trim_start_matches(['├', '└', '│', '─', ' ']));

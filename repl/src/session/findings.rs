@@ -51,11 +51,10 @@ impl Findings {
                     self.fault = Some((finding(instant, Value::NONE), text, stop.site()));
                 }
                 for instant in cells.filter(|_| alarm != Alarm::Output) {
-                    match column.value(instant) {
-                        Ok(value @ (Value::String(_) | Value::Bool(true))) => {
-                            self.add(finding(instant, value));
-                        }
-                        _ => {}
+                    if let Ok(value @ (Value::String(_) | Value::Bool(true))) =
+                        column.value(instant)
+                    {
+                        self.add(finding(instant, value));
                     }
                 }
             });

@@ -65,9 +65,7 @@ impl Inquiry<'_> {
             Subject::EmptyWindow => return Line::note("no event lies in the window"),
             Subject::Beyond => {
                 let instant = self.in_whole(instants).first();
-                return Line::note(format!(
-                    "… too far to follow from here: ask again at {instant}"
-                ));
+                return Line::note(format!("… too far to follow from {instant} in one go"));
             }
             Subject::Unfollowed => return Line::note("… too long to follow to its end"),
         };
