@@ -1,7 +1,7 @@
 //! Running one part for an event, for the passing of time, or to its end.
 
 use lola_eval::{Column, ColumnId, Machine};
-use lola_theory::{Stop, Value};
+use lola_theory::{Stop, Value, deep};
 
 use super::deadlines::NO_DEADLINE;
 use super::parked::{self, MAX_CELLS, Parked};
@@ -80,7 +80,12 @@ impl Visitor<'_> {
             }
         };
         self.outer.swap_accounts(&mut timeline.machine);
-        run(self.rule, timeline, self.outer, event, then, &mut self.results);
+        let mut step = || run(self.rule, timeline, self.outer, event, then, &mut self.results);
+        if program.pers.is_empty() {
+            step()
+        } else {
+            deep(step)
+        }
         self.outer.swap_accounts(&mut timeline.machine);
         self.revisits += std::mem::take(&mut timeline.revisits);
 
