@@ -5,14 +5,15 @@ use std::sync::Arc;
 
 use clap::ValueEnum;
 use lola_engine::{Halt, Monitor, Options, Report, Step};
-use lola_plan::Plan;
+use lola_plan::{Definition, Expr, Plan, Role, Stream, StreamId};
 use lola_testing::RandomTrace;
-use lola_theory::Theory;
+use lola_theory::{Con, SiteId, Theory, Type};
 use lola_trace::{Writer, escape_controls};
 
 use crate::load::SpecArgs;
 use crate::status::{Failure, Status};
-use crate::test::parse_seed;
+use crate::terminal;
+use crate::test::Seed;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -22,8 +23,8 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = 100)]
     events: u64,
     /// A number that settles the trace, or `random`
-    #[arg(long, default_value = "0", value_parser = parse_seed)]
-    seed: u64,
+    #[arg(long, default_value = "0")]
+    seed: Seed,
     #[arg(long, value_enum, default_value_t = Format::Jsonl)]
     format: Format,
     /// Include numbers such as NaN and the largest int
@@ -51,17 +52,27 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
         Format::Csv => lola_trace::Format::Csv,
     };
 
+    if args.seed.is_random {
+        terminal::report(&format!(
+            "To write this trace again, give `--seed {}`.",
+            args.seed.number
+        ));
+    }
+
     // The events are written as the rows of a monitor that shows only its inputs.
-    let plan = Arc::new(Plan { triggers: Vec::new(), clock: None, ..Plan::clone(&plan) });
-    let mut writer = Writer::new(&plan, &plan.inputs, Report::Rows, format, stdout().is_terminal());
-    let options = Options { observed: plan.inputs.clone(), ..Options::default() };
-    let mut monitor = Monitor::new(plan.clone(), options);
+    let mut plan = Plan { triggers: Vec::new(), clock: None, ..Plan::clone(&plan) };
+    let mut observed = plan.inputs.clone();
+    let is_text = |it: &StreamId| matches!(plan[*it].ty.con(), Some(Con::String | Con::Option));
+    if matches!(args.format, Format::Csv) && observed.iter().all(is_text) {
+        observed.push(add_row_numbers(&mut plan));
+    }
+    let mut writer = Writer::new(&plan, &observed, Report::Rows, format, stdout().is_terminal());
+    let mut monitor = Monitor::new(Arc::new(plan), Options { observed, ..Options::default() });
     let mut out = stdout().lock();
     let mut write = |step: &Step| {
-        let cells: Vec<_> = (0..plan.inputs.len()).map(|input| step.cells(input)).collect();
         let mut rows = step.rows();
         loop {
-            writer.rows(&cells, &mut rows).map_err(io::Error::other)?;
+            writer.rows(step, &mut rows).map_err(io::Error::other)?;
             writer.drain(|lines| out.write_all(lines))?;
             if rows.is_empty() {
                 return out.flush();
@@ -69,7 +80,7 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
         }
     };
     let mut written = Ok(());
-    for batch in trace.batches(args.seed, args.events, args.extremes) {
+    for batch in trace.batches(args.seed.number, args.events, args.extremes) {
         written = monitor.push(&batch.map_err(refuse)?, &mut write);
         if written.is_err() {
             break;
@@ -81,4 +92,21 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
         }
         _ => Ok(Status::Fine),
     }
+}
+
+/// In CSV, a row that is empty or that repeats the header is no event. With a number it is neither.
+fn add_row_numbers(plan: &mut Plan) -> StreamId {
+    let mut name = "instant".to_owned();
+    while plan.find(&name).is_some() {
+        name.push('_');
+    }
+    let definition = Definition::Expr(plan.exprs.add(Expr::Instant, Type::INT));
+    plan.streams.push(Stream {
+        name,
+        role: Role::Helper,
+        ty: Type::INT,
+        definition,
+        site: SiteId(0),
+    });
+    StreamId(plan.streams.len() as u32 - 1)
 }

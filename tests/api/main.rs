@@ -191,3 +191,29 @@ fn a_lifted_name_may_be_one_that_the_prelude_has() {
     monitor.end().unwrap();
     assert_eq!(values(&mut monitor), ["[-1.0,-2]", "true"]);
 }
+
+#[test]
+fn times_and_durations_go_in_and_come_out() {
+    use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+    #[derive(Serialize)]
+    struct Event {
+        at: SystemTime,
+        took: Duration,
+        slack: f64,
+    }
+    let source = "input at: time\ninput took: duration\ninput slack: duration
+        output due = at + took + slack\noutput spare = slack - took";
+    let mut monitor = Spec::compile(source).unwrap().monitor();
+    let at = UNIX_EPOCH + Duration::new(1_700_000_000, 100);
+    for took in [Duration::from_millis(100), Duration::from_secs(1)] {
+        monitor.push(&Event { at, took, slack: 0.3 }).unwrap();
+    }
+    assert!(monitor.push(&Event { at, took: Duration::MAX, slack: 0.0 }).is_err());
+    let verdicts: Vec<_> = monitor.verdicts().collect();
+    assert_eq!(verdicts[0].value::<SystemTime>().unwrap(), at + Duration::from_millis(400));
+    assert_eq!(verdicts[0].value::<String>().unwrap(), "2023-11-14T22:13:20.4000001Z");
+    assert_eq!(verdicts[1].value::<Duration>().unwrap(), Duration::from_millis(200));
+    assert_eq!(verdicts[3].value::<f64>().unwrap(), -0.7);
+    assert!(verdicts[3].value::<Duration>().unwrap_err().to_string().contains("-700ms"));
+}

@@ -1,6 +1,7 @@
 //! Lifted Rust types and functions, used from Lola.
 
 use std::net::Ipv4Addr;
+use std::time::{Duration, SystemTime};
 
 use lola_theory::{Theory, Value, lift_type};
 
@@ -73,4 +74,22 @@ fn a_type_allows_only_what_it_lists() {
         let errors = Spec::compile(theory(), source).err().unwrap_or_default();
         assert!(errors.contains("Tally"), "{source} gave {errors:?}");
     }
+}
+
+#[test]
+fn rusts_times_and_durations_are_lolas() {
+    let theory = || {
+        Theory::builder()
+            .function("earlier", |at: SystemTime, by: Duration| at - by)
+            .function("twice", |span: Duration| span * 2)
+            .build()
+            .unwrap()
+    };
+    let value = |expression| evaluate(theory(), "", expression);
+    assert_eq!(
+        value("earlier(from_seconds(-1), twice(250ms))"),
+        Ok("1969-12-31T23:59:58.5Z".into())
+    );
+    assert!(value("twice(-1s)").unwrap_err().contains("-1s does not fit in a `Duration`"));
+    assert!(value("twice(100000d)").unwrap_err().contains("out of range"));
 }

@@ -10,3 +10,4 @@ mod reference;
 mod robustness;
 mod statistics;
 mod temporal;
+mod timed;

@@ -231,6 +231,8 @@ fn senseless_bounds_are_refused() {
         "mltl::until(-1, s, t)",
         "stl::until(-1, 2, 1.0, 2.0)",
         "stats::sma(0, 1.0)",
+        "mtl::since(-1s, 2s, s, t)",
+        "stats::sum(0s, 1)",
     ];
     for call in calls {
         let source = format!("{HEADER}use std::stl\nuse std::stats\noutput o = {call}");

@@ -7,6 +7,7 @@ mod live;
 mod results;
 #[cfg(target_os = "linux")]
 mod terminal;
+mod times;
 
 use std::path::PathBuf;
 use std::process::{Command, Output, Stdio};

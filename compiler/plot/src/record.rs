@@ -29,6 +29,7 @@ impl Recording {
         reader: &mut Reader<impl Read>,
         options: &Options,
     ) -> Option<Recording> {
+        reader.follow_clock(&plan);
         let mut keeper = Keeper::new(&plan, options);
         let observed = keeper.observed.iter().map(|index| keeper.tracks[*index].id).collect();
         let interrupt = Some(options.stop.0.clone());

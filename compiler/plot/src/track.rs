@@ -118,6 +118,10 @@ impl Track {
         self.decide(instant, verdict.decided_at);
         let word = match cells.repr() {
             Repr::Boxed => self.word_for(instant, cells.boxed(instant)),
+            // A time or a duration.
+            Repr::Int if self.kind == Kind::Label => {
+                self.word_for(instant, &Value::Int(cells.word(instant) as i64))
+            }
             _ => cells.word(instant),
         };
         let zigzag = word << 1 ^ ((word as i64) >> 63) as u64;

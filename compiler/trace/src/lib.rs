@@ -4,6 +4,7 @@
 //! This crate knows nothing of syntax or of the command line, and never touches the standard
 //! streams. It is internal to `lola`.
 
+mod clock;
 mod drive;
 mod escape;
 mod problem;

@@ -43,7 +43,9 @@ impl Temporal<'_> {
         let ty = if self.is_time { "time" } else { "duration" };
         let parts = Parts::deserialize(de::value::MapAccessDeserializer::new(object));
         let Parts { secs, nanos } = parts.map_err(|_| {
-            Mismatch::new(format!("expected a {ty}, found an object without `secs` and `nanos`"))
+            Mismatch::new(format!(
+                "expected a {ty}, found an object with no usable `secs` and `nanos`"
+            ))
         })?;
         from_parts(secs, nanos.into())
             .ok_or_else(|| Mismatch::new(format!("{secs} seconds is out of range for a {ty}")))

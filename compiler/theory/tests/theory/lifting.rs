@@ -66,7 +66,7 @@ fn a_type_with_no_traits_passes_by_reference() {
             .function("total", |all: Vec<&Counter>| all.iter().map(|it| it.0).sum::<i64>())
     };
     let [(_, zero), (bump_type, bump), (_, total)] =
-        ["zero", "bump", "total"].map(|name| lifted(builder(), name));
+        ["fresh", "bump", "total"].map(|name| lifted(builder(), name));
     assert_eq!(bump_type, "fn(Counter) -> Counter");
     let ten = bump(&[zero(&[]).unwrap()]).unwrap();
     assert_eq!(total(&[Value::List([ten.clone(), ten].into_iter().collect())]), Ok(Value::Int(20)));

@@ -1,5 +1,6 @@
 //! Runs a monitor from a reader to a console.
 
+mod holdup;
 mod lines;
 mod show;
 mod summary;
@@ -13,6 +14,7 @@ use lola_plan::{Plan, StreamId};
 pub use lines::LineMap;
 pub use show::streams_named;
 
+use crate::clock::Clock;
 use crate::{Format, Problem, ProblemKind, Reader, StopFlag, Writer, escape_controls};
 
 pub struct Run {
@@ -65,6 +67,7 @@ enum Ending {
 impl Run {
     /// Everything decided is flushed before each wait for input, and before it returns.
     pub fn drive(&self, reader: &mut Reader<impl Read>, console: &mut dyn Console) -> Outcome {
+        reader.follow_clock(&self.plan);
         let (observed, interrupt) = (self.observed.clone(), Some(self.stop.0.clone()));
         let options = Options { observed, report: self.report, interrupt };
         let mut monitor = Monitor::new(self.plan.clone(), options);
@@ -82,29 +85,32 @@ impl Run {
             ending = Ending::Unwritable(error);
         }
         let mut errors = Vec::new();
-        errors.extend(
-            monitor
-                .fault()
-                .map(|fault| summary::fault(fault, &self.plan, &output.place(fault.instant))),
-        );
+        let reversal = monitor.clock_fault().filter(|it| it.reversal.is_some()).map(|it| &it.fault);
+        if let Some(fault) = monitor.fault().filter(|fault| Some(*fault) != reversal) {
+            errors.push(summary::fault(fault, &self.plan, &output.place(fault.instant)));
+        }
+        errors.extend(reversal.map(|fault| summary::reversal(fault, &output.place(fault.instant))));
         summary::skipped(reader.skipped(), &self.trace_name, output.console);
         match ending {
             Ending::Unwritable(error) if error.kind() == ErrorKind::BrokenPipe => {}
             Ending::Unwritable(error) => errors.push(format!("cannot write the results: {error}")),
             Ending::BadTrace(problem) => {
-                summary::cut_short(&monitor, self.report, output.console);
+                summary::cut_short(&monitor, self, output.console);
                 errors.push(problem.render(&self.trace_name));
             }
             Ending::Interrupted => {
-                summary::left_open("interrupted", &monitor, self.report, output.console)
+                summary::left_open("interrupted", &monitor, self, output.console)
             }
             Ending::Exhausted if self.is_open_ended => {
-                summary::left_open("left open", &monitor, self.report, output.console);
+                summary::left_open("left open", &monitor, self, output.console);
             }
             Ending::Exhausted if monitor.events_read() == 0 => {
                 let text =
                     format!("{}: the trace has no events", escape_controls(&self.trace_name));
                 output.console.message(Level::Warning, &text);
+            }
+            Ending::Fault if reversal.is_some() => {
+                summary::cut_short(&monitor, self, output.console)
             }
             Ending::Exhausted | Ending::Fault => {}
         }
@@ -128,7 +134,7 @@ impl Output<'_> {
         reader: &mut Reader<impl Read>,
         monitor: &mut Monitor,
     ) -> Result<Ending, Halt<io::Error>> {
-        let mut batch = self.run.plan.empty_batch();
+        let (mut batch, mut watch) = (self.run.plan.empty_batch(), holdup::Watch::new());
         loop {
             batch.clear();
             let read = reader.read(&mut batch);
@@ -144,6 +150,14 @@ impl Output<'_> {
                 Err(problem) => return Ok(Ending::BadTrace(problem)),
             }
             monitor.push(&batch, |step| self.step(step))?;
+            if watch.is_due(monitor)
+                && let Some(cause) = holdup::cause(monitor, &self.run.observed)
+            {
+                watch.stop();
+                let place = self.place(monitor.incomplete_rows().start);
+                self.console
+                    .message(Level::Note, &format!("{place}: rows are held up, since {cause}"));
+            }
             self.flush().map_err(Halt::Sink)?;
             self.lines.forget_before(|| oldest_needed(monitor));
         }
@@ -157,10 +171,9 @@ impl Output<'_> {
         // First, since a firing counts even if nobody is left to read the rows.
         self.has_fired |= step.firings().len() > 0;
         if !step.rows().is_empty() {
-            let cells: Vec<_> = (0..self.run.observed.len()).map(|n| step.cells(n)).collect();
             let mut instants = step.rows();
             while !instants.is_empty() {
-                self.writer.rows(&cells, &mut instants).map_err(io::Error::other)?;
+                self.writer.rows(step, &mut instants).map_err(io::Error::other)?;
                 self.spill()?;
             }
         }
@@ -176,7 +189,10 @@ impl Output<'_> {
             }
             let (place, message) = (self.place(firing.instant), escape_controls(firing.message));
             let cause = if firing.at_end { " (decided only by the end of the trace)" } else { "" };
-            let text = format!("{place}: instant {}: {message}{cause}", firing.instant);
+            let when = Clock::of(&self.run.plan).zip(firing.time);
+            let when =
+                when.map(|(clock, time)| format!(" at {}", clock.text(time))).unwrap_or_default();
+            let text = format!("{place}: instant {}{when}: {message}{cause}", firing.instant);
             self.console.message(Level::Trigger, &text);
         }
         Ok(())

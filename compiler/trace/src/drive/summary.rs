@@ -5,7 +5,7 @@ use std::fmt::Write;
 use lola_engine::{Monitor, Report, StreamFault};
 use lola_plan::{Plan, Role};
 
-use super::{Console, Level};
+use super::{Console, Level, Run, holdup};
 use crate::{Skipped, escape_controls};
 
 fn counted(count: u64, noun: &str) -> String {
@@ -23,6 +23,11 @@ pub(super) fn fault(fault: &StreamFault, plan: &Plan, place: &str) -> String {
     format!("{}\n  note: that is the event at {place}", escape_controls(&headline))
 }
 
+pub(super) fn reversal(fault: &StreamFault, place: &str) -> String {
+    let help = "sort the trace by time, or leave out late events with `--skip-bad-lines`";
+    format!("{place}: {}\n  help: {help}", fault.cause.message)
+}
+
 pub(super) fn skipped(skipped: &Skipped, trace_name: &str, console: &mut dyn Console) {
     if skipped.count == 0 {
         return;
@@ -38,16 +43,18 @@ pub(super) fn skipped(skipped: &Skipped, trace_name: &str, console: &mut dyn Con
 }
 
 /// For a trace that was left open on purpose.
-pub(super) fn left_open(how: &str, monitor: &Monitor, report: Report, console: &mut dyn Console) {
-    let rest = undecided(monitor, report).unwrap_or_else(|| "nothing is undecided".to_owned());
+pub(super) fn left_open(how: &str, monitor: &Monitor, run: &Run, console: &mut dyn Console) {
+    let mut rest =
+        undecided(monitor, run.report).unwrap_or_else(|| "nothing is undecided".to_owned());
+    rest.extend(holdup::cause(monitor, &run.observed).map(|cause| format!("\n  {cause}")));
     let events = counted(monitor.events_read(), "event");
     console.message(Level::Note, &format!("{how} after {events}; {rest}"));
 }
 
 /// For a trace that an error has ended.
-pub(super) fn cut_short(monitor: &Monitor, report: Report, console: &mut dyn Console) {
-    if undecided(monitor, report).is_some() {
-        left_open("stopped", monitor, report, console);
+pub(super) fn cut_short(monitor: &Monitor, run: &Run, console: &mut dyn Console) {
+    if undecided(monitor, run.report).is_some() {
+        left_open("stopped", monitor, run, console);
     }
 }
 

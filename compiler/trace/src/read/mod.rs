@@ -7,6 +7,7 @@ mod csv;
 mod decode;
 mod json;
 mod options;
+mod order;
 mod scan;
 mod sink;
 #[cfg(test)]
@@ -29,6 +30,7 @@ use crate::{Problem, ProblemKind};
 use csv::{Csv, CsvStep};
 use decode::Decoder;
 use json::Json;
+use order::OrderFilter;
 use sink::{Sink, Step, Warnings};
 use text::Text;
 use unpack::Unpacker;
@@ -51,6 +53,15 @@ pub struct Skipped {
     pub first: Vec<Problem>,
 }
 
+impl Skipped {
+    fn add(&mut self, bad: Problem) {
+        self.count += 1;
+        // A late event is found only after the lines that were read with it.
+        self.first.insert(self.first.partition_point(|it| it.line <= bad.line), bad);
+        self.first.truncate(SKIPPED_KEPT);
+    }
+}
+
 pub struct Reader<R> {
     source: R,
     inputs: Inputs,
@@ -68,6 +79,7 @@ pub struct Reader<R> {
     source_error: Option<io::Error>,
     warnings: Warnings,
     skipped: Skipped,
+    order: Option<Box<OrderFilter>>,
     is_quick: bool,
 }
 
@@ -92,7 +104,15 @@ impl<R: Read> Reader<R> {
             source_error: None,
             warnings: Warnings::default(),
             skipped: Skipped::default(),
+            order: None,
             is_quick: true,
+        }
+    }
+
+    /// Where bad lines are skipped, makes one of each event at which the plan's clock goes back.
+    pub fn follow_clock(&mut self, plan: &Plan) {
+        if self.options.skip_bad_lines {
+            self.order = OrderFilter::new(plan).map(Box::new);
         }
     }
 
@@ -102,6 +122,17 @@ impl<R: Read> Reader<R> {
     /// A problem comes after all the events before it. Reading goes on after a
     /// [`ProblemKind::BadLine`]; any other is given again by every later call.
     pub fn read(&mut self, batch: &mut Batch) -> Result<usize, Problem> {
+        loop {
+            let count = self.read_in_any_order(batch)?;
+            let Some(order) = self.order.as_mut().filter(|_| count > 0) else { return Ok(count) };
+            order.sift(batch, &mut self.lines, |late| self.skipped.add(late));
+            if !self.lines.is_empty() {
+                return Ok(self.lines.len());
+            }
+        }
+    }
+
+    fn read_in_any_order(&mut self, batch: &mut Batch) -> Result<usize, Problem> {
         self.lines.clear();
         while self.problem.is_none() && self.lines.len() < MAX_BATCH {
             match self.step(batch) {
@@ -109,10 +140,7 @@ impl<R: Read> Reader<R> {
                 Ok(Step::Starved) if self.text.has_ended || !self.lines.is_empty() => break,
                 Ok(Step::Starved) => self.refill(),
                 Err(bad) if bad.kind == ProblemKind::BadLine && self.options.skip_bad_lines => {
-                    self.skipped.count += 1;
-                    if self.skipped.first.len() < SKIPPED_KEPT {
-                        self.skipped.first.push(bad);
-                    }
+                    self.skipped.add(bad);
                 }
                 Err(problem) => self.problem = Some(problem),
             }

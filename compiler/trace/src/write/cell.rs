@@ -109,7 +109,7 @@ impl Spelling {
         }
     }
 
-    fn value(&self, out: &mut Vec<u8>, id: ShapeId, value: &Value) -> Result<(), String> {
+    pub fn value(&self, out: &mut Vec<u8>, id: ShapeId, value: &Value) -> Result<(), String> {
         match (&self.shapes[id], value) {
             _ if self.format == Format::JsonLines => json::write(out, &self.shapes, id, value)?,
             (_, Value::Nothing(_)) if self.format == Format::Table => out.extend(b"None"),

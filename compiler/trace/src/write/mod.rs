@@ -5,10 +5,10 @@ mod table;
 
 use std::ops::Range;
 
-use lola_engine::{Cells, Firing, Report, Verdict};
-use lola_plan::{Plan, StreamId};
+use lola_engine::{Cells, Firing, Report, Step, Verdict};
+use lola_plan::{Definition, Expr, Plan, StreamId};
 use lola_theory::json::{write_int, write_string};
-use lola_theory::{Con, Repr, Shapes, Type};
+use lola_theory::{Con, Repr, ShapeId, Shapes, Type, Value};
 
 use cell::{Column, Piece, Spelling};
 use table::{Align, Table};
@@ -29,6 +29,8 @@ pub struct Writer {
     names: Vec<Piece>,
     /// What stands before each field of a verdict or a firing.
     leads: Vec<Piece>,
+    /// What stands before the time of a line, and its shape, if lines have a time.
+    time: Option<(Piece, ShapeId)>,
     line_end: Piece,
     table: Option<Table>,
     buffer: Vec<u8>,
@@ -62,10 +64,17 @@ impl Writer {
         let mut shapes = Shapes::default();
         let ids: Vec<_> =
             streams.iter().map(|stream| shapes.add(&stream.ty, &plan.types)).collect();
+        let time = plan.clock.filter(|clock| match report {
+            Report::Triggers => true,
+            _ if format != Format::Table => false,
+            Report::Verdicts => true,
+            Report::Rows => !observed.is_empty() && !shows_clock(plan, *clock, observed),
+        });
+        let time = time.map(|clock| shapes.add(&plan[clock].ty, &plan.types));
         let spelling = Spelling { format, shapes, is_terminal };
 
         let is_numbered = format == Format::Table && !streams.is_empty();
-        let fields: Vec<(&str, Align, usize)> = match report {
+        let mut fields: Vec<(&str, Align, usize)> = match report {
             Report::Rows => {
                 let named = streams.iter().map(|stream| {
                     let (align, width) = room_for(&stream.ty);
@@ -80,7 +89,12 @@ impl Writer {
             Report::Verdicts => VERDICT.map(|(name, align)| (name, align, 0)).into(),
             Report::Triggers => FIRING.map(|(name, align)| (name, align, 0)).into(),
         };
-        let lead = |field: usize| lead(format, field, fields[field].0);
+        let untimed = fields.clone();
+        let lead = |field: usize| lead(format, field, untimed[field].0);
+        if let Some(id) = time {
+            let (align, width) = room_for(spelling.shapes.type_of(id));
+            fields.insert(1 + usize::from(report == Report::Verdicts), ("time", align, width));
+        }
         let spell = |mut out: Vec<u8>, text: &str| {
             spelling.text(&mut out, text);
             out
@@ -88,7 +102,8 @@ impl Writer {
 
         let mut buffer = Vec::new();
         if format != Format::JsonLines && !fields.is_empty() {
-            buffer.extend((0..fields.len()).flat_map(|field| spell(lead(field), fields[field].0)));
+            let title = |(at, field): (usize, &(&str, _, _))| spell(lead(at.min(1)), field.0);
+            buffer.extend(fields.iter().enumerate().flat_map(title));
             buffer.push(b'\n');
         }
         let columns = ids.iter().enumerate().filter_map(|(position, id)| match report {
@@ -99,7 +114,8 @@ impl Writer {
         Writer {
             columns: columns.collect(),
             names: streams.iter().map(|stream| Piece::new(spell(lead(0), &stream.name))).collect(),
-            leads: (0..fields.len().min(4)).map(lead).map(Piece::new).collect(),
+            leads: (0..untimed.len().min(4)).map(lead).map(Piece::new).collect(),
+            time: time.map(|id| (Piece::new(self::lead(format, 1, "time")), id)),
             line_end: Piece::new(match (format, fields.is_empty()) {
                 (Format::JsonLines, false) => "}\n",
                 (Format::JsonLines, true) => "{}\n",
@@ -113,10 +129,10 @@ impl Writer {
         }
     }
 
-    /// Takes rows from the front of `instants` until the buffer is full. `cells` has one entry for
-    /// each observed stream.
-    pub fn rows(&mut self, cells: &[Cells], instants: &mut Range<u64>) -> Result<(), String> {
-        let Writer { spelling, columns, line_end, buffer: out, .. } = self;
+    /// Takes rows from the front of `instants` until the buffer is full. They must be among `step`'s.
+    pub fn rows(&mut self, step: &Step, instants: &mut Range<u64>) -> Result<(), String> {
+        let Writer { spelling, columns, time, line_end, buffer: out, .. } = self;
+        let cells: Vec<Cells> = (0..columns.len()).map(|observed| step.cells(observed)).collect();
         let is_numbered = spelling.format == Format::Table && !cells.is_empty();
         // Readers of CSV skip a blank line.
         let marks_gaps = spelling.format == Format::Csv && cells.len() == 1;
@@ -126,8 +142,9 @@ impl Writer {
             let start = out.len();
             if is_numbered {
                 write_int(out, instant as i64);
+                write_time(out, spelling, time, step.time(instant));
             }
-            for (column, cells) in columns.iter().zip(cells) {
+            for (column, cells) in columns.iter().zip(&cells) {
                 spelling.cell(out, column, *cells, instant).inspect_err(|_| out.truncate(start))?;
             }
             if marks_gaps && out.len() == start {
@@ -145,6 +162,7 @@ impl Writer {
         self.names[verdict.observed].write(out);
         self.leads[1].write(out);
         write_int(out, verdict.instant as i64);
+        write_time(out, &self.spelling, &self.time, verdict.time);
         let column = &self.columns[verdict.observed];
         self.spelling
             .cell(out, column, cells, verdict.instant)
@@ -165,6 +183,7 @@ impl Writer {
         let out = &mut self.buffer;
         self.leads[0].write(out);
         write_int(out, firing.instant as i64);
+        write_time(out, &self.spelling, &self.time, firing.time);
         self.leads[1].write(out);
         write_int(out, line as i64);
         self.leads[2].write(out);
@@ -192,6 +211,25 @@ impl Writer {
     }
 }
 
+#[inline]
+fn write_time(
+    out: &mut Vec<u8>,
+    spelling: &Spelling,
+    field: &Option<(Piece, ShapeId)>,
+    time: Option<i64>,
+) {
+    if let (Some((lead, id)), Some(time)) = (field, time) {
+        lead.write(out);
+        spelling.value(out, *id, &Value::Int(time)).expect("a time has a form");
+    }
+}
+
+/// Whether the clock only names a stream that has a column anyway.
+fn shows_clock(plan: &Plan, clock: StreamId, observed: &[StreamId]) -> bool {
+    let Definition::Expr(body) = plan[clock].definition else { return false };
+    matches!(plan.exprs[body], Expr::Read { stream, offset: 0, .. } if observed.contains(&stream))
+}
+
 /// What stands before a field's value.
 fn lead(format: Format, field: usize, name: &str) -> Vec<u8> {
     match (format, field) {
@@ -210,6 +248,8 @@ fn lead(format: Format, field: usize, name: &str) -> Vec<u8> {
 /// A live table is laid out from its first row, so each type starts with room for its usual values.
 fn room_for(ty: &Type) -> (Align, usize) {
     match ty.repr() {
+        Repr::Int if *ty == Type::TIME => (Align::Left, 24),
+        Repr::Int if *ty == Type::DURATION => (Align::Right, 7),
         Repr::Int => (Align::Right, 5),
         Repr::Float => (Align::Right, 8),
         Repr::Boxed if ty.con() == Some(&Con::Option) => room_for(&ty.args()[0]),

@@ -38,6 +38,8 @@ fn inputs(declarations: &str) -> Inputs {
                 "bool" => Type::BOOL,
                 "int" => Type::INT,
                 "float" => Type::FLOAT,
+                "time" => Type::TIME,
+                "duration" => Type::DURATION,
                 "string" => Type::STRING,
                 "ints" => Type::list(Type::INT),
                 "Mode" => mode.clone(),

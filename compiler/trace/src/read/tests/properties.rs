@@ -9,7 +9,9 @@ use super::encodings::gzip;
 use super::{inputs, read_in};
 use crate::{DecimalMark, ReadOptions};
 
-const INPUTS: [&str; 4] = [
+const INPUTS: [&str; 6] = [
+    "n: duration?; x: time",
+    "x: duration; s: time?",
     "b: bool; n: int; x: float",
     "x: float; s: string; m: Mode",
     "b: bool?; n: int?; x: float?; s: string?; m: Mode?; l: ints?; other: int?",
@@ -48,7 +50,15 @@ fn event(words: [&'static [&'static str]; 4]) -> impl Strategy<Value = [String; 
 fn json_trace() -> impl Strategy<Value = String> {
     let event = event([
         &["true", "false", "true", "false", "null"],
-        &["\"\"", "\"plain\"", "\"é\"", r#""a\"\n\u00e9""#, "\"a long one, with } and {\""],
+        &[
+            "\"\"",
+            "\"plain\"",
+            "\"é\"",
+            r#""a\"\n\u00e9""#,
+            "\"a long one, with } and {\"",
+            "\"2024-03-02T14:00:00.25Z\"",
+            "\"2024-03-02 14:00:00+01:00\"",
+        ],
         &["\"Idle\"", "\"Climb\"", "{\"Idle\":null}"],
         &["[]", "[1, 2.0]", "[1,\n2]"],
     ]);
@@ -70,7 +80,19 @@ fn json_trace() -> impl Strategy<Value = String> {
 fn csv_trace() -> impl Strategy<Value = String> {
     let event = event([
         &["true", "false", "1", "0", "TRUE", "False", "Yes", " 1", "\"0\"", ""],
-        &["", "plain", " é ", "\"a,;\"", "\"a\"\"b\"", "\"a\nb\"", " \"q\" ", "5\" disk"],
+        &[
+            "",
+            "plain",
+            " é ",
+            "\"a,;\"",
+            "\"a\"\"b\"",
+            "\"a\nb\"",
+            " \"q\" ",
+            "5\" disk",
+            "2024-03-02",
+            "2024-03-02 14:00:00.250",
+            "2024-03-02T14:00:00-05:30",
+        ],
         &["Idle", "Climb"],
         &["[]", "\"[1, 2]\""],
     ]);
