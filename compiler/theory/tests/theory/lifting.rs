@@ -61,14 +61,14 @@ fn a_type_with_no_traits_passes_by_reference() {
     let step = 10;
     let builder = || {
         Theory::builder()
-            .function("Counter::zero", || Counter(0))
+            .function("Counter::fresh", || Counter(0))
             .method("bump", move |counter: &Counter| Counter(counter.0 + step))
             .function("total", |all: Vec<&Counter>| all.iter().map(|it| it.0).sum::<i64>())
     };
-    let [(_, zero), (bump_type, bump), (_, total)] =
+    let [(_, fresh), (bump_type, bump), (_, total)] =
         ["fresh", "bump", "total"].map(|name| lifted(builder(), name));
     assert_eq!(bump_type, "fn(Counter) -> Counter");
-    let ten = bump(&[zero(&[]).unwrap()]).unwrap();
+    let ten = bump(&[fresh(&[]).unwrap()]).unwrap();
     assert_eq!(total(&[Value::List([ten.clone(), ten].into_iter().collect())]), Ok(Value::Int(20)));
 
     let theory = builder().build().unwrap();
