@@ -50,6 +50,7 @@ mod run;
 mod status;
 mod terminal;
 mod test;
+mod trace;
 
 pub use api::{CompileError, Compiler, Diagnostic, Error, ErrorKind, Firing, Monitor, Spec, Verdict};
 pub use app::main;

@@ -1,9 +1,5 @@
 //! `lola plot`
 
-#[path = "run/trace.rs"]
-#[allow(clippy::duplicate_mod, dead_code, reason = "`run` keeps this module private")]
-mod trace;
-
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -17,7 +13,7 @@ use lola_trace::{Reader, Skipped, escape_controls, inputs_of, streams_named};
 use crate::load::SpecArgs;
 use crate::status::{Failure, Status};
 use crate::terminal;
-use trace::TraceArgs;
+use crate::trace::{self, TraceArgs};
 
 #[derive(clap::Args)]
 pub struct Args {

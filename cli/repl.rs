@@ -10,8 +10,8 @@ use lola_trace::StopFlag;
 use signal_hook::consts::SIGINT;
 
 use crate::load::Disk;
-use crate::run::TraceArgs;
 use crate::status::{Failure, Status};
+use crate::trace::TraceArgs;
 
 #[derive(clap::Args)]
 pub struct Args {

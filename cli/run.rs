@@ -1,7 +1,6 @@
 //! `lola run`
 
 mod console;
-mod trace;
 
 use std::io::{IsTerminal, stdout};
 use std::path::PathBuf;
@@ -17,8 +16,8 @@ use signal_hook::flag;
 
 use crate::load::SpecArgs;
 use crate::status::{Failure, Status};
+use crate::trace::{self, TraceArgs};
 use console::Terminal;
-pub use trace::TraceArgs;
 
 /// What shells give for a process that Ctrl-C ended.
 const INTERRUPTED: i32 = 130;

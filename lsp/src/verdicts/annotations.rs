@@ -51,12 +51,14 @@ pub fn marks(db: &dyn Db, file: SourceFile, replay: &Replay) -> Vec<Mark> {
         let value = value(track, instant)?;
         let (wait, when) = match track.decided(instant) {
             Decided::At(later) if later > instant => {
-                (format!(" (at {later})"), format!("\nDecided at instant {later}."))
+                (format!(" (decided at {later})"), format!("\nDecided at instant {later}."))
             }
-            Decided::AtEnd => (" (at the end)".into(), "\nDecided by the end of the trace.".into()),
+            Decided::AtEnd => {
+                (" (decided at the end)".into(), "\nDecided by the end of the trace.".into())
+            }
             _ => (String::new(), String::new()),
         };
-        let mut label = format!("▸ {}{wait}  {summary}", shorten(&value));
+        let mut label = format!("▸ {}{wait} │ {summary}", shorten(&value));
         if track.role == Role::Trigger {
             label = format!("{label} {}", firings(track, run));
         }
@@ -68,10 +70,8 @@ pub fn marks(db: &dyn Db, file: SourceFile, replay: &Replay) -> Vec<Mark> {
 
 /// `None` for a stream of functions, which have no text.
 fn value(track: &Track, instant: u64) -> Option<String> {
-    let has_faulted = track.fault.as_ref().is_some_and(|fault| fault.instant <= instant);
     let text = match (track.kind, track.text_at(instant), track.message_at(instant)) {
         (Kind::Formless, ..) => return None,
-        (_, None, _) if has_faulted => "not kept after a fault".to_owned(),
         (_, None, _) => "undecided".to_owned(),
         (Kind::Trigger, _, Some(message)) => format!("fires: {message}"),
         (Kind::Trigger, _, None) => "quiet".to_owned(),
