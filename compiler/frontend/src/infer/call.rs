@@ -183,8 +183,10 @@ impl<'db> Checker<'_, 'db> {
         match ty.as_function() {
             Some((params, result)) if params.len() == args.len() => {
                 let because = |index: usize| Because::Argument(callee, index);
-                let pairs = args.iter().zip(params).enumerate();
-                let failures = pairs.filter(|(i, (arg, ty))| !self.check(**arg, ty, because(*i)));
+                let mut pairs: Vec<_> = args.iter().zip(params).enumerate().collect();
+                pairs.sort_by_key(|(_, (arg, _))| self.is_bare_number(**arg));
+                let failures =
+                    pairs.into_iter().filter(|(i, (arg, ty))| !self.check(**arg, ty, because(*i)));
                 // A bad argument leaves a generic result open, or settles it wrongly.
                 let is_unsure = failures.count() > 0 && result.any(&mut |it| it.con().is_none());
                 return if is_unsure { Type::Error } else { result.clone() };

@@ -97,9 +97,7 @@ impl Checker<'_, '_> {
             }
             Expr::Window { stream, from, to } => {
                 let distance = self.group.table.fresh(Bounds::DISTANCE);
-                // A bare `0` beside a duration is the one to blame.
-                let is_bare = matches!(tree[*from], Expr::Literal(Literal::Whole(_)));
-                for bound in if is_bare { [to, from] } else { [from, to] } {
+                for bound in if self.is_bare_number(*from) { [to, from] } else { [from, to] } {
                     self.check(*bound, &distance, Because::Bound);
                 }
                 Type::list(self.infer(*stream))
@@ -112,6 +110,11 @@ impl Checker<'_, '_> {
                 self.visit(*body, expected)
             }
         }
+    }
+
+    /// Such a literal is checked after its neighbours: beside a duration, it is the one to blame.
+    pub fn is_bare_number(&self, id: ExprId) -> bool {
+        matches!(self.own.tree[id], Expr::Literal(Literal::Whole(_)))
     }
 
     pub fn literal(&mut self, literal: Literal) -> Type {

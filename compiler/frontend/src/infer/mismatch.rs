@@ -1,6 +1,6 @@
 //! Explains why two types had to agree, and how to make them.
 
-use lola_syntax::ast::{Expr, ExprId, Literal, NameId, TypeId};
+use lola_syntax::ast::{Expr, ExprId, NameId, TypeId};
 use lola_theory::{Bounds, Con, Type};
 
 use super::group::Checker;
@@ -184,8 +184,6 @@ impl Checker<'_, '_> {
     ) -> Diagnostic<Place> {
         const NO_CONVERSION: &str = "nothing converts by itself";
         let wants_number = self.describe(expected).starts_with("a number");
-        let is_whole =
-            |expr: ExprId| matches!(self.own.tree[expr], Expr::Literal(Literal::Whole(_)));
         let (expected, found) =
             (self.group.table.shallow(expected), self.group.table.shallow(found));
         let convert = |problem: Diagnostic<Place>, function: &str, expr: ExprId| {
@@ -193,7 +191,7 @@ impl Checker<'_, '_> {
             problem.wrap(&title, self.at(expr), &format!("{function}("), ")")
         };
         match (expected.con(), found.con(), because) {
-            (Some(Con::Duration), ..) if is_whole(id) => problem.wrap(
+            (Some(Con::Duration), ..) if self.is_bare_number(id) => problem.wrap(
                 "a duration has a unit, such as `ms`, `s` or `min`",
                 self.at(id),
                 "",

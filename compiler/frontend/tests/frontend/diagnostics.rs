@@ -182,6 +182,10 @@ fn a_fix_gives_a_correct_specification() {
         ("input n: int\noutput a = (n + 1) * 0.5", "input n: int\noutput a = float((n + 1)) * 0.5"),
         ("input p: bool\noutput a = 1 + p", "input p: bool\noutput a = 1 + toint(p)"),
         ("define f(s, n) = s[n, s]", "define f(s, const n) = s[n, s]"),
+        (
+            "input t: time\nclock t\noutput a = std::mtl::once(0, 3s, true)",
+            "input t: time\nclock t\noutput a = std::mtl::once(0s, 3s, true)",
+        ),
         ("output a = [1].len", "output a = [1].len()"),
         ("enum A { X }\nenum B { X }\noutput a = X", "enum A { X }\nenum B { X }\noutput a = A::X"),
         ("use ltl\noutput a = ltl::once(true)", "use std::ltl\noutput a = ltl::once(true)"),
