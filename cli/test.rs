@@ -3,6 +3,7 @@
 use std::hash::{BuildHasher, RandomState};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 
 use clap::builder::styling::{AnsiColor, Style};
 use lola_frontend::diagnostic::words::count;
@@ -27,8 +28,8 @@ pub struct Args {
     #[arg(long, value_name = "TEXT")]
     filter: Option<String>,
     /// A number that settles all that is generated, or `random`
-    #[arg(long, default_value = "0", value_parser = parse_seed)]
-    seed: u64,
+    #[arg(long, default_value = "0")]
+    seed: Seed,
     /// How many random traces each test is tried on
     #[arg(long, value_name = "N", default_value = "200")]
     cases: NonZeroUsize,
@@ -45,10 +46,22 @@ pub struct Args {
     settings: Settings,
 }
 
-pub fn parse_seed(text: &str) -> Result<u64, String> {
-    match text {
-        "random" => Ok(RandomState::new().hash_one(()) % 1_000_000_000),
-        _ => text.parse().map_err(|_| "give a whole number from 0 up, or `random`".to_owned()),
+#[derive(Clone, Copy)]
+pub struct Seed {
+    pub number: u64,
+    pub is_random: bool,
+}
+
+impl FromStr for Seed {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Seed, Self::Err> {
+        let is_random = text == "random";
+        let number = match is_random {
+            true => RandomState::new().hash_one(()) % 1_000_000_000,
+            false => text.parse().map_err(|_| "give a whole number from 0 up, or `random`")?,
+        };
+        Ok(Seed { number, is_random })
     }
 }
 
@@ -66,7 +79,7 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
         return Err(Failure::new(Status::BadSpec, message));
     }
     let config = Config {
-        seed: args.seed,
+        seed: args.seed.number,
         cases: args.cases.get(),
         events: args.events.map(|it| it as usize),
         extremes: args.extremes,
@@ -109,7 +122,10 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
         others.iter().filter(|it| it.0 > 0).map(|(number, what)| format!("; {number} {what}")),
     );
     let (style, word) = if status == Status::Fine { (GOOD, "ok") } else { (BAD, "FAILED") };
-    terminal::print(&format!("test result: {style}{word}{style:#}. {line}; seed {}\n", args.seed))?;
+    terminal::print(&format!(
+        "test result: {style}{word}{style:#}. {line}; seed {}\n",
+        args.seed.number
+    ))?;
     Ok(status.max(saving))
 }
 

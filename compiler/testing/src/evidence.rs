@@ -15,7 +15,7 @@ use crate::table::{Column, table};
 
 /// Of the outputs and `define`s that a check reads, how many are shown.
 const MOST_STREAMS: usize = 6;
-const LONGEST_CELL: usize = 60;
+const LONGEST_CELL: usize = 100;
 const LONGEST_VALUE: usize = 2000;
 
 type Cell = Result<Value, Stop>;

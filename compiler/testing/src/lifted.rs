@@ -1,5 +1,7 @@
 //! Simplifiers that were lifted from Rust, set out like those that are written in Lola.
 
+use std::sync::Arc;
+
 use lola_plan::{Definition, Expr, ExprId, Op, Plan, SimplifierCheck};
 use lola_theory::{Type, Value};
 use rustc_hash::FxHashSet;
@@ -7,12 +9,11 @@ use rustc_hash::FxHashSet;
 use crate::edit::Edit;
 
 /// Adds a check for each one that the plan calls.
-pub fn add_checks(plan: &mut Plan) {
+pub fn add_checks(plan: &mut Arc<Plan>) {
     let mut seen = FxHashSet::default();
     for id in (0..plan.exprs.len() as u32).map(ExprId) {
-        let Expr::Op { op: Op::Anticipate, args: operands, .. } = plan.exprs[id].clone() else {
-            continue;
-        };
+        let Expr::Op { op: Op::Anticipate, args, .. } = &plan.exprs[id] else { continue };
+        let operands = args.clone();
         let (
             Expr::Op { op: Op::Native(function), site, .. },
             Expr::Op { op: Op::Native(rule), .. },
@@ -23,6 +24,7 @@ pub fn add_checks(plan: &mut Plan) {
         if rule.key != format!("simplify {}", function.key) || !seen.insert(rule.key.clone()) {
             continue;
         }
+        let plan = Arc::make_mut(plan);
         let (mut arguments, mut values, mut options) = (Vec::new(), Vec::new(), Vec::new());
         for (at, operand) in operands[2..].iter().enumerate() {
             let (name, ty) = (format!("argument {}", at + 1), plan.exprs.ty(*operand).clone());

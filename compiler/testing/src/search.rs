@@ -124,13 +124,18 @@ impl Search<'_> {
     /// Short traces come first, since they fail most plainly. The last is always long.
     fn recipe(&self, case: usize, cases: usize, random: &mut Random) -> Recipe {
         let full = self.full_length();
-        let period = (full / LONG_EVENTS_A_CASE).max(5) | 1;
+        // An event that is steered costs several that are not.
+        let cost = full.saturating_mul(if self.subject.assumed.is_empty() { 1 } else { 4 });
+        let period = (cost / LONG_EVENTS_A_CASE).clamp(5, 40) | 1;
         let is_long =
             (cases - 1 - case).is_multiple_of(period) && (case >= 10 || case + 1 == cases);
         let length = match self.subject.length {
             Some(fixed) => fixed,
             None if is_long => full,
-            None => (1 + random.below(USUAL.min(2 + 2 * case))).min(full),
+            None => {
+                let usual = USUAL.max(self.generator.reach().saturating_mul(3).min(4 * USUAL));
+                (1 + random.below(usual.min(2 + 2 * case))).min(full)
+            }
         };
         Recipe {
             length: length as u64,

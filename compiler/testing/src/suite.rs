@@ -81,12 +81,12 @@ pub struct Failure {
 }
 
 pub struct Suite {
-    plan: Plan,
+    plan: Arc<Plan>,
     items: Vec<Item>,
 }
 
 impl Suite {
-    pub fn new(plan: &Plan) -> Suite {
+    pub fn new(plan: &Arc<Plan>) -> Suite {
         let mut plan = plan.clone();
         lifted::add_checks(&mut plan);
         let item = |title: &str, site: SiteId, kind: Kind| Item {
@@ -218,6 +218,7 @@ impl Run<'_> {
             columns,
             &subject.assumed,
             &subject.checked(),
+            true,
             &config.interrupt,
         );
         let mut search = Search {

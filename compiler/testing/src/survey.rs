@@ -1,6 +1,8 @@
 //! What the equations say about the traces that are worth trying.
 
-use lola_plan::{Definition, Expr, ExprId, FAR, Graph, Op, Plan, Role, StreamId, edges_with_parts};
+use lola_plan::{
+    Definition, Direction, Expr, ExprId, FAR, Graph, Op, Plan, Role, StreamId, edges_with_parts,
+};
 use lola_theory::{Type, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -21,13 +23,17 @@ pub struct Survey {
     pub durations: Vec<i64>,
     /// How many events one value can depend on, cycles and timed windows aside.
     pub reach: usize,
+    /// Whether anything can count events without limit: `instant`, a cycle, a timed window.
+    pub can_count: bool,
     /// What the key of a `per` is made from.
     pub keys: Vec<Place>,
 }
 
 impl Survey {
     pub fn new(plan: &Plan, roots: &[StreamId]) -> Survey {
-        let mut survey = Survey { reach: reach(plan, roots), ..Survey::default() };
+        let graph = Graph::with_parts(plan, roots.iter().copied());
+        let can_count = graph.components.iter().any(|it| it.direction != Direction::Acyclic);
+        let mut survey = Survey { reach: reach(plan, &graph), can_count, ..Survey::default() };
         let mut pending = Vec::new();
         for stream in reached(plan, roots) {
             match &plan[stream].definition {
@@ -41,6 +47,7 @@ impl Survey {
                 }),
                 Definition::Window(it) if it.is_timed => {
                     survey.durations.extend([it.from.abs(), it.to.abs()]);
+                    survey.can_count = true;
                 }
                 Definition::Window(it) => {
                     let spans = [it.from, it.to, it.to - it.from + 1];
@@ -56,6 +63,7 @@ impl Survey {
                 Expr::Constant(it) => {
                     survey.constants.push((plan.exprs.ty(id).clone(), it.clone()))
                 }
+                Expr::Instant => survey.can_count = true,
                 Expr::Read { offset, .. } => survey.spans.push(offset.unsigned_abs() as usize),
                 Expr::Op { op: Op::Call(it), .. } => {
                     pending.push(plan.functions[it.0 as usize].body)
@@ -92,8 +100,7 @@ pub fn reached(plan: &Plan, roots: &[StreamId]) -> Vec<StreamId> {
     streams
 }
 
-fn reach(plan: &Plan, roots: &[StreamId]) -> usize {
-    let graph = Graph::with_parts(plan, roots.iter().copied());
+fn reach(plan: &Plan, graph: &Graph) -> usize {
     let mut reaches: FxHashMap<StreamId, usize> = FxHashMap::default();
     for component in &graph.components {
         let (mut around, mut beyond) = (0usize, 0usize);

@@ -16,6 +16,7 @@ use crate::survey::{Place, places_read};
 
 /// How many earlier events a step can be measured from.
 const REMEMBERED: usize = 6;
+const HOUR: i64 = 3600 * SECOND;
 
 /// A number in each event that the clock grows with.
 pub struct Hand {
@@ -114,7 +115,7 @@ pub struct Pace {
     usual: i64,
     usual_left: usize,
     is_steady: bool,
-    /// The times of the last events, counted from the first.
+    /// The times of the last events.
     recent: VecDeque<i64>,
 }
 
@@ -125,9 +126,22 @@ impl Pace {
         let mut bounds: Vec<i64> = durations.iter().map(|it| it.abs()).collect();
         bounds.retain(|it| (1..LARGEST_ORDINARY_TIME).contains(it));
         if bounds.is_empty() {
-            bounds.push(SECOND.max(tick));
+            bounds.extend([SECOND, SECOND, HOUR].map(|it| it.max(tick)));
         }
         Pace { bounds, tick, usual: 0, usual_left: 0, is_steady: false, recent: [0].into() }
+    }
+
+    /// The time of the first event: zero, shortly before one of `landmarks`, or any day and hour.
+    pub fn start(&mut self, random: &mut Random, landmarks: &[i64]) -> i64 {
+        let start = match (random.below(4), random.pick(landmarks)) {
+            (0..=1, Some(it)) => {
+                it.saturating_sub(self.bounds[0].saturating_mul(random.between(0, 2)))
+            }
+            (3, _) => random.between(0, 24 * 20_000) * HOUR,
+            _ => 0,
+        };
+        self.recent = [start.clamp(0, LARGEST_ORDINARY_TIME) / self.tick * self.tick].into();
+        self.recent[0]
     }
 
     /// `events_left` keeps a long trace from running past the end of time.

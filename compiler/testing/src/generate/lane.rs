@@ -79,7 +79,7 @@ impl Lane {
             }
             (Mood::Runs(most), _) => self.run_left = draw.random.below(most),
             (Mood::Spans, _) => {
-                let span = draw.random.pick(draw.spans).copied().unwrap_or(1);
+                let span = draw.random.pick(&draw.spans).copied().unwrap_or(1);
                 let run = draw.random.one_of([1, span - 1, span, span + 1, span + 2, 2 * span]);
                 self.run_left = run.saturating_sub(1);
             }
@@ -110,7 +110,7 @@ impl Lane {
 
     fn change_mood(&mut self, draw: &mut Draw) {
         let random = &mut draw.random;
-        let span = random.pick(draw.spans).copied().unwrap_or(1);
+        let span = random.pick(&draw.spans).copied().unwrap_or(1);
         self.mood_left = random.one_of([12, 50, 150]) + span * random.one_of([0, 1, 3]);
         self.scale = random.one_of([2, 5, 10, 10, 100, 100, 1000, 30_000]);
         if self.keys.iter().any(Vec::is_empty) && !self.is_composite(draw) {

@@ -57,6 +57,7 @@ pub(crate) struct Generator {
     constants: Constants,
     /// The spans of the survey, and the constants that may be counts.
     spans: Vec<usize>,
+    largest_count: usize,
     has_clock: bool,
     hands: Vec<Hand>,
     /// There if anything is assumed.
@@ -73,18 +74,23 @@ impl Generator {
         columns: Columns,
         assumed: &[StreamId],
         checked: &[StreamId],
+        may_aim: bool,
         interrupt: &Interrupt,
     ) -> Generator {
         let survey = Survey::new(plan, &[assumed, checked].concat());
         let constants = Constants::new(&survey, &columns.forms, &plan.types);
-        let counts = constants.ints.iter().filter(|it| (2..=LARGEST_COUNT).contains(*it));
+        let is_count = |it: &&i64| survey.can_count && (2..=LARGEST_COUNT).contains(*it);
+        let counts: Vec<usize> =
+            constants.ints.iter().filter(is_count).map(|it| *it as usize).collect();
         let spans = survey.spans.iter().map(|span| LONGEST_SPAN.min(*span));
         Generator {
-            spans: spans.clone().chain(spans).chain(counts.map(|it| *it as usize)).collect(),
+            spans: spans.clone().chain(spans).chain(counts.iter().copied()).collect(),
+            largest_count: counts.last().copied().unwrap_or(0),
             has_clock: plan.clock.is_some(),
             hands: clock::hands(plan, &columns),
             steering: (!assumed.is_empty()).then(|| Probe::new(plan, assumed, &[], interrupt)),
-            aiming: Some(Probe::new(plan, assumed, checked, interrupt))
+            aiming: may_aim
+                .then(|| Probe::new(plan, assumed, checked, interrupt))
                 .filter(|it| !it.targets.is_empty()),
             interrupt: interrupt.clone(),
             columns,
@@ -103,11 +109,7 @@ impl Generator {
 
     /// The largest constant that may be a count of events.
     pub fn largest_count(&self) -> usize {
-        self.constants
-            .ints
-            .iter()
-            .rfind(|it| (0..=LARGEST_COUNT).contains(*it))
-            .map_or(0, |it| *it as usize)
+        self.largest_count
     }
 
     /// The parts of an event that move the clock.
@@ -152,7 +154,7 @@ impl RandomTrace {
         let assumed: Vec<StreamId> = clock_runs_forward(&mut plan).into_iter().collect();
         let named = plan.stream_ids().filter(|it| plan[*it].is_named());
         let checked: Vec<StreamId> = plan.triggers.iter().copied().chain(named).collect();
-        let generator = Generator::new(&plan, columns, &assumed, &checked, &None);
+        let generator = Generator::new(&plan, columns, &assumed, &checked, false, &None);
         Ok(RandomTrace { generator, empty: plan.empty_batch() })
     }
 

@@ -52,6 +52,10 @@ pub struct Trial {
 }
 
 impl Trial {
+    pub fn to_mend(&self) -> &[usize] {
+        if self.broken.is_empty() { &self.broken_at_end } else { &self.broken }
+    }
+
     pub fn cost(&self) -> (usize, usize) {
         (self.broken.len(), self.broken_at_end.len())
     }

@@ -22,7 +22,7 @@ const EXTREME_FLOATS: [f64; 8] =
 pub struct Constants {
     pub ints: Vec<i64>,
     floats: Vec<f64>,
-    times: Vec<i64>,
+    pub times: Vec<i64>,
     pub durations: Vec<i64>,
     strings: Vec<String>,
     /// Whole constants, for each form.
@@ -101,7 +101,8 @@ pub struct Draw<'a> {
     pub random: Random,
     pub forms: &'a Forms,
     pub constants: &'a Constants,
-    pub spans: &'a [usize],
+    /// Lengths of runs that matter, and that fit in the trace.
+    pub spans: Vec<usize>,
     pub with_extremes: bool,
     /// The last value of each form, so that different inputs are sometimes equal.
     pub recent: Vec<Option<Value>>,
@@ -110,7 +111,7 @@ pub struct Draw<'a> {
 impl Draw<'_> {
     /// A value of a form that has no parts. Other than constants, numbers stay within `scale`.
     pub fn scalar(&mut self, id: FormId, scale: i64) -> Value {
-        let is_extreme = self.with_extremes && self.random.percent(15);
+        let is_extreme = self.with_extremes && self.random.percent(25);
         let constants = self.constants;
         match &self.forms[id] {
             Form::Float if is_extreme => Value::Float(self.random.one_of(EXTREME_FLOATS)),

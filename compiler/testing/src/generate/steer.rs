@@ -7,12 +7,14 @@ use super::lane::Lane;
 use super::probe::{Probe, Trial};
 use super::scalars::{Draw, SECOND};
 use crate::Event;
-use crate::forms::{Form, FormId, Path, part, with_part};
+use crate::forms::{Form, FormId, Path, is_extreme_float, part, with_part};
 use crate::survey::Place;
 
 /// How many changes are tried without any gain before an event is given up.
 const PATIENCE: usize = 120;
 const SECANT_STEPS: usize = 6;
+/// A smaller correction is only rounding.
+const SMALLEST_STEP: f64 = 1e-12;
 
 /// The search for one event.
 pub struct Steering<'a, 'b> {
@@ -37,35 +39,46 @@ impl Steering<'_, '_> {
         self.probe.try_event(self.before, event, self.is_last)
     }
 
-    /// The best event that was found from `best`, which may still break something.
-    pub fn mend(&mut self, mut best: Trial) -> Trial {
+    /// The best event that was found from `start`, which may still break something.
+    pub fn mend(&mut self, start: Trial) -> Trial {
+        let mut current = start;
+        // The best so far, while `current` is worse.
+        let mut best: Option<Trial> = None;
         let mut tries_left = PATIENCE;
         while tries_left > 0 {
             tries_left -= 1;
-            let broken = if best.broken.is_empty() { &best.broken_at_end } else { &best.broken };
-            let condition =
-                self.draw.random.pick(broken).and_then(|it| self.probe.conditions.get(*it));
-            let Some(condition) = condition else { break };
-            let comparison = self.draw.random.pick(&condition.comparisons).copied();
-            let changed = match (self.draw.random.below(20), comparison) {
-                (0..=5, Some(comparison)) => {
-                    let margin = self.margin(comparison);
-                    self.solve(&best, comparison, margin)
-                }
-                (6..=8, Some(comparison)) => self.copy_side(&best, comparison),
-                (9, _) => self.repeat(&best, &condition.places),
-                (10..=11, _) => self.redraw(&best, &condition.places, 2 * condition.places.len()),
-                _ => self.redraw(&best, &condition.places, 1),
+            let Some(&broken) = self.draw.random.pick(current.to_mend()) else { break };
+            let changed = match self.previous.filter(|_| tries_left == PATIENCE / 2) {
+                Some(previous) => Some(self.repeat_all(&current, previous)),
+                None => self.change(&current, broken),
             };
-            // A change that gains nothing is kept too, since the next may need it.
-            if let Some(changed) = changed.filter(|it| it.cost() <= best.cost()) {
-                if changed.cost() < best.cost() {
-                    tries_left = PATIENCE;
-                }
-                best = changed;
+            let Some(changed) = changed else { continue };
+            if changed.cost() < best.as_ref().unwrap_or(&current).cost() {
+                (current, best, tries_left) = (changed, None, PATIENCE);
+            } else if changed.cost() <= current.cost() {
+                // It gains nothing, but the next change may need it.
+                current = changed;
+            } else if !changed.to_mend().contains(&broken) && self.draw.random.percent(50) {
+                // Where inputs are tied together, mending one condition breaks those that follow.
+                best.get_or_insert(std::mem::replace(&mut current, changed));
             }
         }
-        best
+        best.unwrap_or(current)
+    }
+
+    fn change(&mut self, from: &Trial, broken: usize) -> Option<Trial> {
+        let condition = self.probe.conditions.get(broken)?;
+        let comparison = self.draw.random.pick(&condition.comparisons).copied();
+        match (self.draw.random.below(20), comparison) {
+            (0..=8, Some(comparison)) if let Some(gap) = Gap::of(from, comparison) => {
+                let margin = self.margin(comparison, gap.minus(Gap::default()));
+                self.solve(from, comparison, margin)
+            }
+            (0..=10, Some(comparison)) => self.copy_side(from, comparison),
+            (11, _) => self.repeat(from, &condition.places),
+            (12..=13, _) => self.redraw(from, &condition.places, 2 * condition.places.len()),
+            _ => self.redraw(from, &condition.places, 1),
+        }
     }
 
     /// Puts a comparison on its edge, or just to one side.
@@ -74,39 +87,43 @@ impl Steering<'_, '_> {
         self.solve(from, comparison, margin).or_else(|| self.copy_side(from, comparison))
     }
 
-    /// By how much the left side of a comparison might exceed the right.
-    fn margin(&mut self, comparison: usize) -> f64 {
+    /// A difference between the sides of a comparison that may turn it, where it is now `gap`.
+    fn margin(&mut self, comparison: usize, gap: f64) -> f64 {
         let form = self.draw.forms.find(&self.probe.comparisons[comparison].ty);
         let (form, random) = (form.map(|it| &self.draw.forms[it]), &mut self.draw.random);
         let unit = match form {
-            Some(Form::Float) => random.one_of([1.0, 1.0, 0.25, 1e-3, 1e-6]),
+            Some(Form::Float) => random.one_of([1.0, 0.25, 1e-3, 1e-6, 1e-9]),
             Some(Form::Time | Form::Duration) => random.one_of([1, SECOND / 1000, SECOND]) as f64,
             _ => 1.0,
         };
-        let most = random.one_of([0, 1, 1, 5, 50]);
-        unit * random.between(-most, most) as f64
+        let most = random.one_of([0, 0, 1, 1, 5, 50]);
+        let sign = if gap == 0.0 { random.one_of([-1.0, 1.0]) } else { -gap.signum() };
+        sign * unit * random.between(most.min(1), most) as f64
     }
 
     /// Moves one number until the left side exceeds the right by `margin`, by the secant method.
     pub fn solve(&mut self, from: &Trial, comparison: usize, margin: f64) -> Option<Trial> {
         let places = &self.probe.comparisons[comparison].places;
         let forms = self.draw.forms;
-        let part = self.choose(&from.event, places, |form| forms[form].is_number())?;
+        let chosen = self.choose(&from.event, places, |form| forms[form].is_number())?;
         let mut gap = Gap::of(from, comparison)?;
         let (mut step, mut latest) = (1.0, None::<Trial>);
         for _ in 0..SECANT_STEPS {
             let event = &latest.as_ref().unwrap_or(from).event;
-            let moved = match crate::forms::part(&event[part.input], &part.path)? {
+            let moved = match part(&event[chosen.input], &chosen.path)? {
                 Value::Int(it) => Value::Int(it.checked_add(step as i64)?),
                 Value::Float(it) => Value::Float(it + step),
                 _ => return None,
             };
-            if matches!(moved, Value::Float(it) if crate::forms::is_extreme_float(it)) {
+            if matches!(moved, Value::Float(it) if is_extreme_float(it)) {
                 break;
             }
-            let trial = self.try_event(part.set(event, &moved));
+            let trial = self.try_event(chosen.set(event, &moved));
             let next = Gap::of(&trial, comparison)?;
             let slope = next.minus(gap) / step;
+            if slope == 0.0 {
+                break;
+            }
             (gap, latest) = (next, Some(trial));
             step = (margin - next.minus(Gap::default())) / slope;
             if matches!(moved, Value::Int(_)) {
@@ -120,10 +137,7 @@ impl Steering<'_, '_> {
                     step.floor()
                 };
             }
-            if slope == 0.0 {
-                return None;
-            }
-            if step == 0.0 || !step.is_finite() {
+            if step.abs() < SMALLEST_STEP || !step.is_finite() {
                 break;
             }
         }
@@ -134,9 +148,9 @@ impl Steering<'_, '_> {
     fn copy_side(&mut self, from: &Trial, comparison: usize) -> Option<Trial> {
         let about = &self.probe.comparisons[comparison];
         let form = self.draw.forms.find(&about.ty)?;
-        let part = self.choose(&from.event, &about.places, |it| it == form)?;
+        let chosen = self.choose(&from.event, &about.places, |it| it == form)?;
         let (_, sides) = from.sides[comparison].as_ref()?.as_record()?;
-        let now = crate::forms::part(&from.event[part.input], &part.path)?;
+        let now = part(&from.event[chosen.input], &chosen.path)?;
         let side = if sides[0] == *now {
             1
         } else if sides[1] == *now {
@@ -144,7 +158,7 @@ impl Steering<'_, '_> {
         } else {
             self.draw.random.below(2)
         };
-        Some(self.try_event(part.set(&from.event, &sides[side])))
+        Some(self.try_event(chosen.set(&from.event, &sides[side])))
     }
 
     /// Gives one input the value that it had in the event before.
@@ -153,6 +167,16 @@ impl Steering<'_, '_> {
         let mut event = from.event.clone();
         event[input] = self.previous?[input].clone();
         Some(self.try_event(event))
+    }
+
+    /// The event before, in all the inputs that something is assumed of.
+    fn repeat_all(&self, from: &Trial, previous: &Event) -> Trial {
+        let mut event = from.event.clone();
+        let assumed = self.probe.conditions.iter().flat_map(|condition| &condition.places);
+        for (input, _) in assumed.filter(|place| self.is_free[place.0]) {
+            event[*input] = previous[*input].clone();
+        }
+        self.try_event(event)
     }
 
     fn redraw(&mut self, from: &Trial, places: &[Place], changes: usize) -> Option<Trial> {

@@ -41,6 +41,10 @@ pub struct Walk<'a> {
     pace: Pace,
     /// For how many more events all inputs stand still together.
     calm_left: usize,
+    /// The input, if there is one at this position, that goes on changing even then.
+    restless: usize,
+    /// The higher, the rarer such calm is.
+    unrest: usize,
     events: Vec<Event>,
     /// How many events have been handed out and forgotten.
     streamed: u64,
@@ -63,6 +67,8 @@ impl<'a> Walk<'a> {
             Lane::new(*form, keys.map(|key| key.1.clone()).collect())
         });
         let (forms, with_extremes) = (&columns.forms, recipe.with_extremes);
+        let unrest = if recipe.is_exact { 40 } else { random.one_of([1, 10, 100, 1000]) };
+        let spans = spans.iter().copied().filter(|span| *span as u64 <= recipe.length).collect();
         let recent = vec![None; forms.len()];
         Walk {
             generator,
@@ -72,6 +78,8 @@ impl<'a> Walk<'a> {
             lanes: lanes.collect(),
             pace: Pace::new(&generator.hands, &constants.durations),
             calm_left: 0,
+            restless: 0,
+            unrest,
             events: Vec::new(),
             streamed: 0,
             snapshots: probe.map(|it| it.fresh.clone()).into_iter().collect(),
@@ -111,7 +119,7 @@ impl<'a> Walk<'a> {
                 if self.events.len() > furthest {
                     (furthest, dead_ends) = (self.events.len(), 0);
                 }
-            } else if dead_ends < DEAD_ENDS && retreats_left > 0 && furthest > 0 {
+            } else if dead_ends < DEAD_ENDS.min(1 + 4 * furthest) && retreats_left > 0 {
                 (dead_ends, retreats_left) = (dead_ends + 1, retreats_left - 1);
                 let distance = 1 + self.draw.random.below(2 * dead_ends);
                 self.retreat(distance);
@@ -172,8 +180,7 @@ impl<'a> Walk<'a> {
             trial = aimed;
         }
         let trial = steering.mend(trial);
-        let broken = trial.broken.first().or(trial.broken_at_end.first());
-        let broken = broken.and_then(|it| probe.conditions.get(*it));
+        let broken = trial.to_mend().first().and_then(|it| probe.conditions.get(*it));
         self.obstacle = broken.map(|it| it.assumption).or(self.obstacle);
         if !trial.broken.is_empty() {
             return false;
@@ -193,19 +200,25 @@ impl<'a> Walk<'a> {
         let (previous, instant) = (self.events.last(), self.events.len());
         let random = &mut self.draw.random;
         let events_left = self.recipe.length.saturating_sub(self.streamed + instant as u64);
-        let span = random.pick(self.draw.spans).copied().unwrap_or(8);
+        let span = random.pick(&self.draw.spans).copied().unwrap_or(8);
         if self.calm_left > 0 {
             self.calm_left -= 1;
-        } else if span as u64 <= self.recipe.length && random.below(40 + 6 * span) == 0 {
+        } else if random.below(self.unrest * (4 + span / 8)) == 0 {
             self.calm_left = span + random.below(3);
+            self.restless = random.below(2 * self.lanes.len());
         }
-        let is_timed = *has_clock && previous.is_some();
-        let step = if is_timed { self.pace.step(random, events_left) } else { 0 };
+        let step = match previous {
+            _ if !has_clock => 0,
+            None => self.pace.start(random, &self.draw.constants.times),
+            Some(_) => self.pace.step(random, events_left),
+        };
 
         let lanes = self.lanes.iter_mut().zip(&columns.given).enumerate();
         let values = lanes.map(|(input, (lane, given))| match (given, previous) {
             (Some(given), _) => given[instant].clone(),
-            (_, Some(previous)) if self.calm_left > 0 => previous[input].clone(),
+            (_, Some(previous)) if self.calm_left > 0 && input != self.restless => {
+                previous[input].clone()
+            }
             _ => lane.next(&mut self.draw, previous.map(|it| &it[input])),
         });
         let mut event: Event = values.collect();
