@@ -5,6 +5,7 @@
 pub mod disk;
 pub mod features;
 mod shell;
+mod testing;
 pub mod verdicts;
 
 pub use shell::{Ending, serve};

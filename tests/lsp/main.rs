@@ -5,4 +5,5 @@ mod fmt;
 mod lifecycle;
 mod requests;
 mod sync;
+mod testing;
 mod verdicts;

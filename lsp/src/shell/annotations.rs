@@ -9,6 +9,7 @@ use super::snapshot::Snapshot;
 use super::{commands, convert};
 use crate::features::source::touches;
 use crate::features::{diagnostics, hints};
+use crate::testing::Action;
 use crate::verdicts::{self, Move, Phase, Replay};
 
 /// As a kind of source action, these light no bulb on every line.
@@ -64,7 +65,7 @@ impl Snapshot {
             command: Some(commands::go(&lens.title, uri, lens.action)),
             data: None,
         });
-        Ok(Some(lenses.collect()))
+        Ok(Some(lenses.chain(self.test_lenses(uri, file)).collect()))
     }
 
     pub fn code_actions(&self, params: &CodeActionParams) -> Answer<CodeActionResponse> {
@@ -85,11 +86,17 @@ impl Snapshot {
         if is_wanted(&VERDICTS)
             && params.context.trigger_kind != Some(CodeActionTriggerKind::AUTOMATIC)
         {
-            actions.extend(self.verdict_commands(uri).into_iter().map(|command| CodeAction {
-                title: command.title.clone(),
-                kind: Some(VERDICTS),
-                command: Some(command),
-                ..Default::default()
+            let tests = self
+                .test_lenses(uri, self.file(uri))
+                .first()
+                .map(|_| commands::test("Run the tests", uri, Action::Run(None)));
+            actions.extend(self.verdict_commands(uri).into_iter().chain(tests).map(|command| {
+                CodeAction {
+                    title: command.title.clone(),
+                    kind: Some(VERDICTS),
+                    command: Some(command),
+                    ..Default::default()
+                }
             }));
         }
         Ok(Some(actions.into_iter().map(Into::into).collect()))

@@ -88,6 +88,7 @@ impl Session {
         if previous.as_ref().is_some_and(|it| it.imports != imports)
             && self.checks.last_edited.as_ref() != Some(&path)
         {
+            self.forget_tests(&path);
             self.refresh_annotations();
             if self.workspace.abilities.refreshes_colours {
                 self.outbox.send(Message::RefreshColours);
@@ -130,6 +131,7 @@ impl Session {
             }
         }
         diagnostics.extend(self.setbacks(path));
+        diagnostics.extend(self.test_failures(path));
         let previous = self.checks.published.remove(path);
         let uri = previous.as_ref().filter(|_| document.is_none()).map(|it| it.uri.clone());
         let Some(uri) = uri.or_else(|| self.workspace.uri(path)) else { return };

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use tower_lsp::lsp_types::{Command, ExecuteCommandParams, Url};
 
 use super::snapshot::file_path;
+use crate::testing::Action;
 use crate::verdicts::Move;
 
 const SET_TRACE: &str = "lola.setTrace";
@@ -15,12 +16,16 @@ const BACK: &str = "lola.back";
 const GOTO: &str = "lola.goto";
 const NEXT_FIRING: &str = "lola.nextFiring";
 const PREVIOUS_FIRING: &str = "lola.previousFiring";
+const RUN_TEST: &str = "lola.runTest";
+const CANCEL_TESTS: &str = "lola.cancelTests";
 
-pub const NAMES: [&str; 6] = [SET_TRACE, STEP, BACK, GOTO, NEXT_FIRING, PREVIOUS_FIRING];
+pub const NAMES: [&str; 8] =
+    [SET_TRACE, STEP, BACK, GOTO, NEXT_FIRING, PREVIOUS_FIRING, RUN_TEST, CANCEL_TESTS];
 
 pub enum Order {
     SetTrace(Option<PathBuf>),
     Go(Move),
+    Test(Action),
 }
 
 pub fn read(params: &ExecuteCommandParams) -> Result<(Url, Order), String> {
@@ -39,6 +44,8 @@ pub fn read(params: &ExecuteCommandParams) -> Result<(Url, Order), String> {
         PREVIOUS_FIRING => {
             Order::Go(Move::PreviousFiring(argument(params, 1, "a trigger's index")?))
         }
+        RUN_TEST => Order::Test(Action::Run(argument(params, 1, "a test's index")?)),
+        CANCEL_TESTS => Order::Test(Action::Cancel),
         other => return Err(format!("there is no command `{other}`")),
     };
     Ok((argument(params, 0, "the document's URI")?, order))
@@ -68,6 +75,13 @@ pub fn go(title: &str, uri: &Url, step: Move) -> Command {
 
 pub fn set_trace(title: &str, uri: &Url, trace: Option<&Path>) -> Command {
     command(title, SET_TRACE, vec![json!(uri), json!(trace.map(Path::to_string_lossy))])
+}
+
+pub fn test(title: &str, uri: &Url, action: Action) -> Command {
+    match action {
+        Action::Run(only) => command(title, RUN_TEST, vec![json!(uri), json!(only)]),
+        Action::Cancel => command(title, CANCEL_TESTS, vec![json!(uri)]),
+    }
 }
 
 fn command(title: &str, name: &str, arguments: Vec<Value>) -> Command {

@@ -17,6 +17,7 @@ mod requests;
 mod server;
 mod session;
 mod snapshot;
+mod test_runs;
 
 use std::io;
 use std::sync::Arc;

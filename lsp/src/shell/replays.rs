@@ -77,13 +77,12 @@ impl Session {
     }
 
     pub fn obey(&mut self, uri: &Url, order: Order) -> Result<(), String> {
-        let outcome = self.update_replay(&self.workspace.path(uri), |replay| match order {
-            Order::SetTrace(trace) => {
-                replay.choose(trace);
-                Ok(())
-            }
-            Order::Go(step) => replay.go(step),
-        });
+        let path = self.workspace.path(uri);
+        let outcome = match order {
+            Order::SetTrace(trace) => self.update_replay(&path, |it| it.choose(trace)).map(Ok),
+            Order::Go(step) => self.update_replay(&path, |replay| replay.go(step)),
+            Order::Test(action) => self.act_on_tests(&path, action).map(Ok),
+        };
         if let Err(why) = outcome.ok_or_else(|| format!("`{}` is not open", uri.as_str()))? {
             self.outbox.send(Message::Show(why.to_owned()));
         }

@@ -121,9 +121,10 @@ impl Session {
         if let Some(path) = self.editable(&uri) {
             let replay = Replay::default();
             self.send_status(replays::status(&uri, &replay));
-            let document = Document { uri, version, replay };
+            let document = Document { uri, version, replay, tests: Default::default() };
             if let Some(mut earlier) = self.workspace_mut().open.insert(path.clone(), document) {
                 earlier.replay.discard();
+                earlier.tests.cancel();
             }
             self.set_text(&path, &text);
         }
@@ -145,6 +146,7 @@ impl Session {
 
     fn set_text(&mut self, path: &Path, text: &str) {
         self.checks.invalidate(Some(path));
+        self.forget_tests(path);
         self.update_replay(path, Replay::edited);
         self.db.set_text(path, text);
     }
@@ -154,6 +156,7 @@ impl Session {
         self.checks.invalidate(None);
         if let Some(mut document) = self.workspace_mut().open.remove(&path) {
             document.replay.discard();
+            document.tests.cancel();
         }
         self.forget_diagnostics(&path);
         self.db.reload(&path);

@@ -14,6 +14,7 @@ use super::abilities::Abilities;
 use super::lines::Lines;
 use crate::disk::{self, LibraryCopy};
 use crate::features::Cursor;
+use crate::testing::Tests;
 use crate::verdicts::Replay;
 
 /// The folder in the paths of documents that are not files.
@@ -24,6 +25,7 @@ pub struct Document {
     pub uri: Url,
     pub version: i32,
     pub replay: Replay,
+    pub tests: Tests,
 }
 
 /// All that the client has said about its workspace, apart from the texts.
