@@ -285,13 +285,12 @@ impl Run<'_> {
         }
         if tally.held * 10 < tally.tried || tally.events_had * 10 < tally.events_wanted {
             let plan = &self.subject.plan;
-            let (held, tried) = (tally.held, count(tally.tried, "trace"));
-            let mut message = format!(
-                "the assumptions reject nearly everything: {held} of {tried} could be used"
-            );
-            if held > 0 {
-                message += &format!(", the longest of {}", count(tally.longest, "event"));
-            }
+            let how = if tally.held * 10 < tally.tried {
+                format!("{} of {} could be used", tally.held, count(tally.tried, "trace"))
+            } else {
+                format!("the longest trace that was found has {}", count(tally.longest, "event"))
+            };
+            let mut message = format!("the assumptions reject nearly everything: {how}");
             let obstacle = tally.obstacle.map(|it| &plan[it]);
             message.extend(obstacle.map(|it| format!("; `{}` was in the way", it.name)));
             return failed(obstacle.map_or(&self.item.site, |it| plan.site(it.site)), &message);
