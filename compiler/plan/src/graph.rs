@@ -55,6 +55,8 @@ pub struct Graph {
     reads: Vec<Vec<Edge>>,
     readers: Vec<Vec<Edge>>,
     latency: Vec<Result<i64, Growth>>,
+    /// Whether a stream reaches a look ahead by a number of events, rather than by a time.
+    counts_ahead: Vec<bool>,
 }
 
 impl Graph {
@@ -85,6 +87,7 @@ impl Graph {
             reads: vec![Vec::new(); count],
             readers: vec![Vec::new(); count],
             latency: vec![Ok(0); count],
+            counts_ahead: vec![false; count],
             ..Graph::default()
         };
         let mut reached = vec![false; count];
@@ -150,6 +153,13 @@ impl Graph {
         for (index, stream) in streams.iter().enumerate() {
             position[stream.index()] = Some(index);
         }
+        let counts_ahead = streams.iter().flat_map(|stream| self.reads(*stream)).any(|edge| {
+            let is_timed =
+                matches!(&plan[edge.reader].definition, Definition::Window(it) if it.is_timed);
+            (edge.offset > 0 && !is_timed) || self.counts_ahead[edge.source.index()]
+        });
+        streams.iter().for_each(|stream| self.counts_ahead[stream.index()] = counts_ahead);
+
         let mut inner: Vec<LocalEdge> = Vec::new();
         let mut outer: Vec<Result<i64, Growth>> = vec![Ok(0); streams.len()];
         for (from, stream) in streams.iter().enumerate() {
@@ -166,11 +176,12 @@ impl Graph {
                 let own = if edge.offset == FAR { Err(Growth::EventRate) } else { Ok(0) };
                 outer[from] = outer[from].max(through).max(own);
             }
-            // The next event of a part may never come.
+            // The next event of a part may never come, but time passes with any event.
             if let Definition::Per(per) = &plan[*stream].definition
                 && (per.looks_ahead || outer[from] != Ok(0))
             {
-                outer[from] = Err(Growth::Undecided);
+                let growth = if counts_ahead { Growth::Undecided } else { Growth::EventRate };
+                outer[from] = outer[from].max(Err(growth));
             }
         }
         let outer_latency: Result<Vec<i64>, Growth> = match outer.iter().max() {

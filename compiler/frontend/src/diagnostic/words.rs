@@ -29,15 +29,17 @@ pub fn quoted_list<T: std::fmt::Display>(names: impl IntoIterator<Item = T>) -> 
         let hidden = names.drain(SHOWN..).count();
         names.push(format!("{hidden} more"));
     }
-    match names.split_last() {
-        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
-        _ => names.concat(),
-    }
+    plain_list(&names)
 }
 
-/// "an input", "a stream"
-pub fn with_article(noun: &str) -> String {
-    format!("{} {noun}", if noun.starts_with(['a', 'e', 'i', 'o']) { "an" } else { "a" })
+/// "a, b and c"
+pub fn plain_list<T: std::borrow::Borrow<str>>(names: &[T]) -> String {
+    match names.split_last() {
+        Some((last, rest)) if !rest.is_empty() => {
+            format!("{} and {}", rest.join(", "), last.borrow())
+        }
+        _ => names.concat(),
+    }
 }
 
 /// Source text on one line, cut to a length that suits a name.

@@ -5,7 +5,7 @@ use lola_theory::Repr;
 use unicode_width::UnicodeWidthStr;
 
 use super::role_name;
-use crate::diagnostic::words::{count, excerpt, visible};
+use crate::diagnostic::words::{count, excerpt, plain_list, visible};
 use crate::{Checked, StreamResources};
 
 pub fn table(name: &str, checked: &Checked) -> String {
@@ -58,7 +58,7 @@ pub fn table(name: &str, checked: &Checked) -> String {
                 };
                 format!("{}{rest}", describe_bytes(bytes))
             }
-            (_, causes) => format!("depends on {}", causes.join(" and ")),
+            (_, causes) => format!("depends on {}", plain_list(causes)),
         };
     let (name, latency) = (visible(name), describe_latency(resources.latency));
     let summary = format!(

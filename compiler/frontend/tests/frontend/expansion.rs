@@ -168,6 +168,8 @@ fn memory_is_traced_to_its_causes() {
     assert_eq!(causes("output a = k + a[-1min..-1s].len()"), (Some(0), vec!["event rate"]));
     assert_eq!(causes("output a = k[0s..1s].sum()"), (None, vec!["event rate"]));
     assert_eq!(causes("output a = per k { instant }"), (Some(0), vec!["live keys"]));
+    let deadline = causes("output a = per k { k[1s..2s].len() }");
+    assert_eq!(deadline, (None, vec!["event rate", "live keys"]));
     assert_eq!(
         causes("output a = per k { t[1, t] }"),
         (None, vec!["live keys", "undecided values"])

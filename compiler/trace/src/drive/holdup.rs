@@ -49,7 +49,7 @@ impl Watch {
 /// Why the first incomplete row waits, unless it only needs a known number of events or a known time.
 pub(super) fn cause(monitor: &Monitor, observed: &[StreamId]) -> Option<String> {
     let (plan, row) = (monitor.plan(), monitor.incomplete_rows().next()?);
-    let graph = Graph::new(plan, observed.iter().copied());
+    let graph = Graph::with_parts(plan, observed.iter().copied());
     let has_no_bound = |stream| graph.latency_or_growth(stream) == Err(Growth::Undecided);
     let is_to_blame =
         |at: &usize| has_no_bound(observed[*at]) && monitor.cells(*at).value(row).is_none();
