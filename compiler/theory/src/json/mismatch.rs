@@ -136,24 +136,8 @@ pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
             return Some(allowed);
         }
         let comparable = candidate.len() < 200 && candidate.len().abs_diff(name.len()) <= 16;
-        comparable.then(|| edit_distance(&name, &candidate))
+        comparable.then(|| strsim::osa_distance(&name, &candidate))
     };
     let scored = candidates.into_iter().filter_map(|other| Some((distance(other)?, other)));
     scored.filter(|(distance, _)| *distance <= allowed).min_by_key(|pair| pair.0).map(|pair| pair.1)
-}
-
-/// Counts insertions, deletions, changes and swaps of neighbours.
-fn edit_distance(a: &str, b: &str) -> usize {
-    let (a, b): (Vec<_>, Vec<_>) = (a.chars().collect(), b.chars().collect());
-    let mut cost: Vec<Vec<usize>> = (0..=a.len()).map(|i| (i..=i + b.len()).collect()).collect();
-    for i in 1..=a.len() {
-        for j in 1..=b.len() {
-            let change = cost[i - 1][j - 1] + usize::from(a[i - 1] != b[j - 1]);
-            cost[i][j] = change.min(cost[i - 1][j] + 1).min(cost[i][j - 1] + 1);
-            if i > 1 && j > 1 && (a[i - 1], a[i - 2]) == (b[j - 2], b[j - 1]) {
-                cost[i][j] = cost[i][j].min(cost[i - 2][j - 2] + 1);
-            }
-        }
-    }
-    cost[a.len()][b.len()]
 }
