@@ -41,7 +41,7 @@ pub(crate) fn find_settled<const TRIGGERS: bool>(
             }
         }
     }
-    if findings.len() > 1 {
+    if !findings.is_sorted() {
         findings.sort_unstable();
     }
 }
@@ -168,7 +168,7 @@ impl<'a> Cells<'a> {
     }
 
     /// A decided cell of a stream that is not boxed, as [`Value::to_word`] gives it.
-    #[inline]
+    #[inline(always)]
     pub fn word(self, instant: u64) -> u64 {
         let at = instant as i64;
         let cell = match self.late(at) {
@@ -187,7 +187,7 @@ impl<'a> Cells<'a> {
     }
 
     /// A cell of any stream, or `None` if it is pending or a fault.
-    #[inline]
+    #[inline(always)]
     pub fn value(self, instant: u64) -> Option<Value> {
         match self.late(instant as i64) {
             Some(Value::Missing(_)) => None,

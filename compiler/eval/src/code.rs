@@ -223,6 +223,15 @@ impl Code {
             {
                 Word::Stored(Storage::Local, slot)
             }
+            Code::Boxed(Boxed::Place(Place { root: Root::Local(slot), path }))
+                if path.len() == 1 =>
+            {
+                let field = path[0];
+                Word::new(move |machine| field.of(machine.local(slot)?).map(stored_word))
+            }
+            Code::Boxed(Boxed::Place(place)) => {
+                Word::new(move |machine| place.get(machine).map(stored_word))
+            }
             Code::Boxed(boxed) => Word::new(move |machine| boxed.inspect(machine, Value::to_word)),
         }
     }
@@ -241,6 +250,20 @@ impl Code {
             Code::Word(word) => Code::Word(Guard::around(word)),
             Code::Boxed(boxed) => Code::Boxed(Guard::around(boxed)),
         }
+    }
+}
+
+/// [`Value::to_word`], with no jump table on the way to a number.
+#[inline(always)]
+fn stored_word(value: &Value) -> u64 {
+    #[inline(never)]
+    fn other(value: &Value) -> u64 {
+        value.to_word()
+    }
+    match *value {
+        Value::Int(int) => int as u64,
+        Value::Float(float) => float.to_bits(),
+        _ => other(value),
     }
 }
 

@@ -118,7 +118,7 @@ impl Column {
     }
 
     /// A cell of any column.
-    #[inline]
+    #[inline(always)]
     pub fn value(&self, instant: i64) -> Result<Value, Stop> {
         match self.repr {
             Repr::Bool => self.flag(instant).map(|flag| Value::Bool(flag != 0)),

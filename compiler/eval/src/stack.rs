@@ -38,18 +38,17 @@ fn release(place: &mut Value) {
     *place = Value::NONE;
 }
 
-/// A place usually holds the same variant as last time, and then only the number is written.
 #[inline(always)]
 pub(crate) fn overwrite_with_word(place: &mut Value, repr: Repr, word: u64) {
-    match (repr, place) {
-        (Repr::Int, Value::Int(int)) => *int = word as i64,
-        (Repr::Float, Value::Float(float)) => *float = f64::from_bits(word),
-        (_, place) => change_variant(place, repr, word),
+    match repr {
+        Repr::Int => overwrite(place, Value::Int(word as i64)),
+        Repr::Float => overwrite(place, Value::Float(f64::from_bits(word))),
+        _ => overwrite_with_other(place, repr, word),
     }
 }
 
 #[inline(never)]
-fn change_variant(place: &mut Value, repr: Repr, word: u64) {
+fn overwrite_with_other(place: &mut Value, repr: Repr, word: u64) {
     overwrite(place, Value::from_word(repr, word));
 }
 
@@ -89,10 +88,14 @@ impl Stack {
     #[inline(always)]
     pub fn push_copies(&mut self, values: &[Value]) {
         for value in values {
-            match (self.grow(), value) {
-                (Value::Int(to), Value::Int(from)) => *to = *from,
-                (Value::Float(to), Value::Float(from)) => *to = *from,
-                (place, _) => forget(std::mem::replace(place, value.clone())),
+            let place = self.grow();
+            match value {
+                Value::Int(int) => forget(std::mem::replace(place, Value::Int(*int))),
+                Value::Float(float) => forget(std::mem::replace(place, Value::Float(*float))),
+                Value::Record(tag, fields) => {
+                    forget(std::mem::replace(place, Value::Record(*tag, fields.clone())));
+                }
+                _ => forget(std::mem::replace(place, value.clone())),
             }
         }
     }

@@ -106,6 +106,7 @@ impl Shapes {
 impl std::ops::Index<ShapeId> for Shapes {
     type Output = Shape;
 
+    #[inline]
     fn index(&self, id: ShapeId) -> &Shape {
         &self.shapes[id.0 as usize].1
     }

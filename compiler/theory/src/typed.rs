@@ -36,9 +36,6 @@ impl<'a> Typed<'a> {
                 Some(value) => visitor.visit_some(Typed { shape: *inner, value: &value, ..self }),
                 None => visitor.visit_none(),
             },
-            (Shape::Bool, Value::Bool(value)) => visitor.visit_bool(*value),
-            (Shape::Int, Value::Int(value)) => visitor.visit_i64(*value),
-            (Shape::Float, Value::Float(value)) => visitor.visit_f64(*value),
             (Shape::String, Value::String(value)) => visitor.visit_str(value),
             (Shape::Tuple(parts), _) if parts.is_empty() => visitor.visit_unit(),
             (Shape::Tuple(parts), _) => sequence(
@@ -86,8 +83,11 @@ impl<'de> Deserializer<'de> for Typed<'_> {
 
     #[inline]
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
-        match self.value {
-            Value::Record(..) => deep(|| self.visit(visitor)),
+        match (&self.shapes[self.shape], self.value) {
+            (Shape::Bool, Value::Bool(value)) => visitor.visit_bool(*value),
+            (Shape::Int, Value::Int(value)) => visitor.visit_i64(*value),
+            (Shape::Float, Value::Float(value)) => visitor.visit_f64(*value),
+            (_, Value::Record(..)) => deep(|| self.visit(visitor)),
             _ => self.visit(visitor),
         }
     }

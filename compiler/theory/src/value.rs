@@ -15,6 +15,8 @@ pub type Map = imbl::OrdMap<Value, Value>;
 /// `Eq` and `Ord` are the total order of set elements and map keys, where NaN equals itself and
 /// comes last. The language's `==` and `<` are [`Value::compare`].
 #[derive(Clone, Debug)]
+// With a tag of one byte, a move is made of overlapping pieces, which stalls the next read.
+#[repr(u32)]
 pub enum Value {
     Bool(bool),
     Int(i64),

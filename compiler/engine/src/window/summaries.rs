@@ -36,21 +36,40 @@ impl<Acc: Clone> Summaries<Acc> {
         self.before.capacity() + self.after.capacity()
     }
 
-    /// Grows to cover the known source cells `first..end`.
+    /// Grows to cover known source cells, given as the first, the pivot and the end.
     #[inline(always)]
     pub fn cover<M: Monoid<Acc = Acc>>(
         &mut self,
         rule: &WindowRule,
         machine: &Machine,
-        [first, pivot, end]: [i64; 3],
+        cells: [i64; 3],
     ) {
-        let Summaries { before, after } = self;
         let goal = &machine.columns[rule.goal];
         let hold = rule.hold.map_or(goal, |hold| &machine.columns[hold]);
+        // A number is lifted from a value of a fixed variant, which the optimiser never builds.
+        let word = |column: &Column, at| column.word(at).expect(COMPLETE);
+        let int = |column, at| ManuallyDrop::new(Value::Int(word(column, at) as i64));
+        let float = |column, at| ManuallyDrop::new(Value::Float(f64::from_bits(word(column, at))));
+        let flag =
+            |column: &Column, at| ManuallyDrop::new(Value::Bool(column.state(at) == State::True));
+        match goal.repr() {
+            Repr::Float => self.grow::<M>(cells, |at| M::lift(&float(goal, at), &float(hold, at))),
+            Repr::Int => self.grow::<M>(cells, |at| M::lift(&int(goal, at), &int(hold, at))),
+            Repr::Bool => self.grow::<M>(cells, |at| M::lift(&flag(goal, at), &flag(hold, at))),
+            Repr::Tag | Repr::Boxed => self.grow::<M>(cells, |at| lift_value::<M>(goal, at)),
+        }
+    }
+
+    #[inline(always)]
+    fn grow<M: Monoid<Acc = Acc>>(
+        &mut self,
+        [first, pivot, end]: [i64; 3],
+        lift: impl Fn(i64) -> Acc,
+    ) {
+        let Summaries { before, after } = self;
         let older = (first..pivot - before.len() as i64).rev();
-        grow(before, older, |at| lift::<M>(goal, hold, at), |rest, cell| M::combine(cell, rest));
-        let newer = pivot + after.len() as i64..end;
-        grow(after, newer, |at| lift::<M>(goal, hold, at), M::combine);
+        accumulate(before, older, &lift, |rest, cell| M::combine(cell, rest));
+        accumulate(after, pivot + after.len() as i64..end, &lift, M::combine);
     }
 
     /// The aggregate of so many covered cells on each side, which are not both 0.
@@ -71,34 +90,34 @@ impl<Acc: Clone> Summaries<Acc> {
 
 /// Adds a summary for each of `instants`, which joins the one before it and that cell.
 #[inline(always)]
-fn grow<Acc: Clone>(
+fn accumulate<Acc: Clone>(
     summaries: &mut Vec<Acc>,
-    instants: impl Iterator<Item = i64>,
-    lift: impl Fn(i64) -> Acc,
+    mut instants: impl Iterator<Item = i64>,
+    lift: &impl Fn(i64) -> Acc,
     join: impl Fn(&Acc, &Acc) -> Acc,
 ) {
-    let mut running = summaries.last().cloned();
-    for instant in instants {
-        let cell = lift(instant);
-        let summary = if let Some(rest) = &running { join(rest, &cell) } else { cell };
-        summaries.push(summary.clone());
-        running = Some(summary);
+    let Some(first) = instants.next().map(lift) else { return };
+    let first = if let Some(rest) = summaries.last() { join(rest, &first) } else { first };
+    summaries.push(first);
+    if instants.size_hint().1 != Some(0) {
+        accumulate_many(summaries, instants, lift, join);
     }
 }
 
-/// A number is lifted from a value of a fixed variant, which the optimiser then never builds.
-#[inline(always)]
-fn lift<M: Monoid>(goal: &Column, hold: &Column, instant: i64) -> M::Acc {
-    let word = |column: &Column| column.word(instant).expect(COMPLETE);
-    let int = |column| ManuallyDrop::new(Value::Int(word(column) as i64));
-    let float = |column| ManuallyDrop::new(Value::Float(f64::from_bits(word(column))));
-    let flag =
-        |column: &Column| ManuallyDrop::new(Value::Bool(column.state(instant) == State::True));
-    match goal.repr() {
-        Repr::Float => M::lift(&float(goal), &float(hold)),
-        Repr::Int => M::lift(&int(goal), &int(hold)),
-        Repr::Bool => M::lift(&flag(goal), &flag(hold)),
-        Repr::Tag | Repr::Boxed => lift_value::<M>(goal, instant),
+/// Apart, and with no call inside its loop, so that the running summary stays in registers.
+#[inline(never)]
+fn accumulate_many<Acc: Clone>(
+    summaries: &mut Vec<Acc>,
+    instants: impl Iterator<Item = i64>,
+    lift: &impl Fn(i64) -> Acc,
+    join: impl Fn(&Acc, &Acc) -> Acc,
+) {
+    let done = summaries.len();
+    summaries.resize(done + instants.size_hint().0, summaries[done - 1].clone());
+    let mut running = summaries[done - 1].clone();
+    for (summary, instant) in summaries[done..].iter_mut().zip(instants) {
+        running = join(&running, &lift(instant));
+        *summary = running.clone();
     }
 }
 
@@ -115,10 +134,14 @@ pub(super) fn write(
     result: Result<Value, FaultKind>,
     rule: &WindowRule,
 ) {
-    match result {
+    // Dropping a number would be a call.
+    let result = ManuallyDrop::new(result);
+    match *result {
         Ok(Value::Int(int)) => column.set_number(window, Repr::Int, int as u64),
         Ok(Value::Float(float)) => column.set_number(window, Repr::Float, float.to_bits()),
-        Ok(value) => column.set_value(window, value),
-        Err(kind) => column.set_stop(window, Stop::fault(kind, rule.site, 0)),
+        _ => match ManuallyDrop::into_inner(result) {
+            Ok(value) => column.set_value(window, value),
+            Err(kind) => column.set_stop(window, Stop::fault(kind, rule.site, 0)),
+        },
     }
 }

@@ -8,7 +8,7 @@ use serde::{Deserializer, Serialize};
 use super::record::{Layout, Parts};
 use super::seed::{Scratch, Walk};
 use super::tape::Tape;
-use super::{Mismatch, text_deserializer};
+use super::{Mismatch, flat, text_deserializer};
 use crate::time::{TimeFormat, TimeReader};
 use crate::{Batch, ShapeId, Shapes, Type, TypeTable, Value};
 
@@ -80,8 +80,19 @@ impl Inputs {
         event: &T,
         batch: &mut Batch,
     ) -> Result<(), Mismatch> {
-        let mut tape = std::mem::take(&mut self.tape);
-        let pushed = tape.record(event).and_then(|()| self.push_from(&mut tape.player(), batch));
+        self.tape.record(event)?;
+        self.push_recorded(batch)
+    }
+
+    fn push_recorded(&mut self, batch: &mut Batch) -> Result<(), Mismatch> {
+        let inputs = (&self.fields[..], &self.index);
+        if flat::read(self.tape.player().tokens, &self.shapes, inputs, batch).is_some() {
+            batch.len += 1;
+            return Ok(());
+        }
+        batch.truncate(batch.len);
+        let tape = std::mem::take(&mut self.tape);
+        let pushed = self.push_from(&mut tape.player(), batch);
         self.tape = tape;
         pushed
     }

@@ -3,6 +3,7 @@
 //! Keys that a type does not name are ignored. One that it does name may appear only once, since
 //! either choice between the two values could be a wrong verdict.
 
+mod flat;
 mod inputs;
 mod mismatch;
 mod number;

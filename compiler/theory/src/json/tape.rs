@@ -38,6 +38,7 @@ impl Tape {
         value.serialize(self).map_err(|error| Mismatch::new(error.to_string()))
     }
 
+    #[inline]
     pub fn player(&self) -> Player<'_> {
         Player { tokens: &self.tokens, text: &self.text }
     }
@@ -71,7 +72,7 @@ pub(super) struct Open<'a> {
 }
 
 impl Open<'_> {
-    #[inline]
+    #[inline(always)]
     fn part<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), Error> {
         if self.tape.depth.is_multiple_of(8) {
             return deep(|| value.serialize(&mut *self.tape));
@@ -235,7 +236,7 @@ macro_rules! compounds {
             type Ok = ();
             type Error = Error;
 
-            $(#[inline]
+            $(#[inline(always)]
             fn $method<T: Serialize + ?Sized>(
                 &mut self,
                 $($key: Name,)?

@@ -23,6 +23,7 @@ impl Compensated {
         if error.is_finite() {
             Compensated { high, low: error + (self.low + other.low) }
         } else {
+            std::hint::cold_path();
             Self::wide(self.shrunk() + other.shrunk())
         }
     }
@@ -47,6 +48,7 @@ impl Compensated {
     pub fn over(self, divisor: f64) -> f64 {
         let (high, low) = two_sum(self.high, self.low);
         if !low.is_finite() {
+            std::hint::cold_path();
             return self.shrunk() / divisor * HEADROOM;
         }
         let quotient = high / divisor;
@@ -58,7 +60,8 @@ impl Compensated {
         Compensated { high: f64::NAN, low: shrunk }
     }
 
-    #[cold]
+    /// Rare, but a call would push the sums of a loop out of their registers.
+    #[inline(always)]
     fn shrunk(self) -> f64 {
         if self.high.is_nan() { self.low } else { self.high / HEADROOM + self.low / HEADROOM }
     }

@@ -9,6 +9,7 @@ use lola_theory::{BatchColumn, Shape, Value};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
+use super::nested;
 use crate::read::scan::{self, Scalar};
 
 #[derive(Default)]
@@ -20,6 +21,8 @@ pub(super) struct Layout {
     absent: Vec<usize>,
     spelling: Vec<u8>,
     is_present: Vec<bool>,
+    /// Scratch space for nested values.
+    parts: Vec<Value>,
 }
 
 struct Member {
@@ -63,7 +66,7 @@ impl Layout {
     /// may have gained a cell.
     #[inline(always)]
     pub fn read<'a>(
-        &self,
+        &mut self,
         mut rest: &'a [u8],
         inputs: &mut Inputs,
         columns: &mut [BatchColumn],
@@ -76,7 +79,9 @@ impl Layout {
                 Some((input, scalar)) => {
                     match read_scalar(rest, scalar, inputs, &mut columns[input]) {
                         Some(after) => after,
-                        None => read_any(rest, input, inputs, &mut columns[input])?,
+                        None => {
+                            read_any(rest, input, inputs, &mut columns[input], &mut self.parts)?
+                        }
                     }
                 }
             };
@@ -125,8 +130,13 @@ impl Layout {
     }
 }
 
-fn after_spaces(bytes: &[u8]) -> &[u8] {
-    &bytes[bytes.iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count()..]
+#[inline(always)]
+pub(super) fn after_spaces(bytes: &[u8]) -> &[u8] {
+    let mut rest = bytes;
+    while let [b' ' | b'\t', after @ ..] = rest {
+        rest = after;
+    }
+    rest
 }
 
 #[inline(always)]
@@ -178,14 +188,19 @@ fn read_any<'a>(
     input: usize,
     inputs: &mut Inputs,
     column: &mut BatchColumn,
+    parts: &mut Vec<Value>,
 ) -> Option<&'a [u8]> {
+    if let Some((value, rest)) = nested::read(bytes, inputs.fields()[input].1, inputs, parts) {
+        column.push(value);
+        return Some(rest);
+    }
     let (value, length) = inputs.leading_value(input, bytes)?;
     column.push(value);
     after_plain(bytes, length)
 }
 
 #[inline(always)]
-fn skip(bytes: &[u8]) -> Option<&[u8]> {
+pub(super) fn skip(bytes: &[u8]) -> Option<&[u8]> {
     let rest = match bytes.first()? {
         b'-' | b'0'..=b'9' => scan::after_number(bytes),
         b'"' => scan::string(bytes).filter(|(text, _)| scan::is_utf8(text)).map(|(_, rest)| rest),

@@ -2,6 +2,7 @@
 
 mod frame;
 mod layout;
+mod nested;
 
 use lola_theory::json::{Mismatch, MismatchKind, excerpt};
 

@@ -42,6 +42,11 @@ fn inputs(declarations: &str) -> Inputs {
                 "duration" => Type::DURATION,
                 "string" => Type::STRING,
                 "ints" => Type::list(Type::INT),
+                "route" => Type::list(Type::option(point.clone())),
+                "row" => {
+                    let parts = [Type::BOOL, Type::INT, Type::STRING, mode.clone()];
+                    Type::new(Con::Tuple, parts)
+                }
                 "Mode" => mode.clone(),
                 "Point" => point.clone(),
                 other => panic!("no type {other}"),

@@ -77,6 +77,25 @@ fn json_trace() -> impl Strategy<Value = String> {
     })
 }
 
+/// Events with a list of optional structs under `r`, and a tuple under `t`.
+fn nested_json_trace() -> impl Strategy<Value = String> {
+    let float = || prop_oneof![9 => (-9999..9999).prop_map(|n| format!("{}", f64::from(n) / 80.0)), 1 => number()];
+    let form = prop_oneof![
+        6 => select(&[r#"{"x":X,"y":Y}"#, r#"{ "x" : X , "z": [{"x": 1}], "y": Y, "é": "" }"#, "null"]),
+        1 => select(&[r#"{"y":Y,"x":X}"#, r#"{"x":X,"y":Y,"x":Y}"#, r#"{"\u0078":X,"y":Y}"#, r#"{"x":X}"#, "{}", "[X,Y]"]),
+    ];
+    let point =
+        (form, float(), float()).prop_map(|(form, x, y)| form.replace('X', &x).replace('Y', &y));
+    let tuple = prop_oneof![
+        6 => select(&[r#"[true,-12,"é","Idle"]"#, r#"[ false, 0, "", "Climb" ]"#, "null"]),
+        1 => select(&[r#"[true,1e2,"\n",{"Idle":null}]"#, r#"[true,1,""]"#, r#"[true,1,"","Idle",1]"#, "[]"]),
+    ];
+    let event = (vec(point, 0..4), select(&[",", ", ", " ,\t", ",\n"]), tuple).prop_map(
+        |(points, comma, tuple)| format!("{{\"r\":[{}],\"t\":{tuple}}}\n", points.join(comma)),
+    );
+    vec(event, 1..5).prop_map(|events| events.concat())
+}
+
 fn csv_trace() -> impl Strategy<Value = String> {
     let event = event([
         &["true", "false", "1", "0", "TRUE", "False", "Yes", " 1", "\"0\"", ""],
@@ -147,6 +166,15 @@ proptest! {
         trace in damaged(json_trace()), chunks in vec(1..150_usize, 1..5),
     ) {
         for declarations in INPUTS {
+            assert_one_reading(declarations, &trace, &ReadOptions::default(), &chunks);
+        }
+    }
+
+    #[test]
+    fn nested_json_reads_as_serde_json_does(
+        trace in damaged(nested_json_trace()), chunks in vec(1..150_usize, 1..5),
+    ) {
+        for declarations in ["r: route; t: row?", "r: route", "t: row"] {
             assert_one_reading(declarations, &trace, &ReadOptions::default(), &chunks);
         }
     }
