@@ -71,7 +71,7 @@ pub fn run(scratch: &Scratch) {
         rows::assert_agree(title, EVENTS, &pushed, &batched);
 
         let monitor = std::cell::RefCell::new(monitor);
-        let push = |event: &Event| drop(black_box(step(&mut monitor.borrow_mut(), event)));
+        let push = |event: &Event| _ = black_box(step(&mut monitor.borrow_mut(), event));
         let allocations = allocation_counter::measure(|| events.iter().for_each(push)).count_total;
         let [seconds] = best_of(15, [()], |()| {
             let start = Instant::now();

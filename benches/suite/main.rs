@@ -5,10 +5,12 @@
 
 mod by_hand;
 mod chart;
+mod editor;
 mod embedded;
 mod files;
 mod memory;
 mod process;
+mod repl;
 mod rows;
 mod rtlola;
 mod scaling;
@@ -31,6 +33,8 @@ const PARTS: &[Part] = &[
     ("startup", startup::run),
     ("memory", memory::run),
     ("scaling", scaling::run),
+    ("editor", editor::run),
+    ("repl", repl::run),
 ];
 
 fn main() -> ExitCode {

@@ -1,17 +1,17 @@
 //! Peak memory of four period monitors, against the trace's length, the number of streams and the
 //! back reference. These are the experiments of the paper on hLola.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::chart::{self, Panel};
 use crate::process::{Program, Scratch};
 use crate::table::{Table, figure};
-use crate::traces::{self, Format};
+use crate::traces;
 
 const SMALL_MIB: f64 = 20.0;
 const FLAT: f64 = 1.1;
-/// Each doubling adds twice what the last did if growth is linear, and four times if quadratic.
-const LINEAR: f64 = 2.5;
+/// Linear growth gives 7/3 and quadratic growth 63/15. Buffers grow in powers of two.
+const LINEAR: f64 = 3.0;
 
 /// Both ask whether `p` is as it was `n` events ago: one by an offset, and one by handing a closure
 /// down a chain of `n` streams.
@@ -46,10 +46,10 @@ fn program(scratch: &Scratch, call: &str, size: &Size, trace: &Path) -> Program 
     Program::lola_run(&scratch.write("period.lola", text), trace)
 }
 
-fn trace(scratch: &Scratch, events: usize) -> std::path::PathBuf {
+fn trace(scratch: &Scratch, events: usize) -> PathBuf {
     let mut random = traces::random();
-    let text = traces::scalars(Format::Csv, events, ["level"], |_| [random.u8(..3).to_string()]);
-    scratch.write("trace.csv", text)
+    let levels = (0..events).flat_map(|_| [random.u8(b'0'..b'3'), b'\n']);
+    scratch.write("trace.csv", b"level\n".iter().copied().chain(levels).collect::<Vec<_>>())
 }
 
 pub fn run(scratch: &Scratch) {
@@ -80,7 +80,7 @@ pub fn run(scratch: &Scratch) {
         }),
         experiment("Back reference", "× 1,000,000 (wide) or 500 (tall)", |scale, is_tall| {
             let period = scale * if is_tall { 500 } else { 1_000_000 };
-            Size { events: period + 4_000, copies: 1, period }
+            Size { events: period + 1_000, copies: 1, period }
         }),
     ];
     print(&panels);
@@ -91,8 +91,8 @@ pub fn run(scratch: &Scratch) {
 
 fn print([length, streams, back]: &[Panel; 3]) {
     let table = Table::new(
-        "Peak MiB. Growth is what the last doubling adds over what the one before it adds: 2 if \
-         linear, 4 if quadratic.",
+        "Peak MiB. Growth is what eight times the size adds over what four times adds: 2.3 if \
+         linear, 4.2 if quadratic.",
         &[
             "monitor",
             "longest trace",
@@ -104,8 +104,8 @@ fn print([length, streams, back]: &[Panel; 3]) {
     for (index, (name, _)) in MONITORS.iter().enumerate() {
         let [shortest, .., longest] = length.peaks[index];
         let [streams, back] = [streams, back].map(|panel| {
-            let [_, two, four, eight] = panel.peaks[index];
-            figure((eight - four) / (four - two)).at_most(LINEAR)
+            let [one, _, four, eight] = panel.peaks[index];
+            figure((eight - one) / (four - one)).at_most(LINEAR)
         });
         let flatness = figure(longest / shortest).at_most(FLAT);
         table.row(name, &[&figure(longest).at_most(SMALL_MIB), &flatness, &streams, &back]);

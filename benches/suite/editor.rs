@@ -1,7 +1,7 @@
-//! The time from an edit to its diagnostics, through the real server: `cargo bench --bench editor`.
+//! The time from an edit to its diagnostics, through the real server.
 
 #[allow(dead_code)]
-#[path = "../tests/lsp/client.rs"]
+#[path = "../../tests/lsp/client.rs"]
 mod client;
 
 use std::time::{Duration, Instant};
@@ -9,9 +9,12 @@ use std::time::{Duration, Instant};
 use client::{Client, range};
 use serde_json::json;
 
+use crate::process::Scratch;
+use crate::table::{Table, figure};
+
 const ROUNDS: usize = 40;
 
-const ORDINARY: &str = include_str!("../lsp/tests/features/tour.lola");
+const ORDINARY: &str = include_str!("../../lsp/tests/features/tour.lola");
 
 /// Each line reads the one before it, so a change of type at the top reaches them all.
 fn streams(count: usize) -> String {
@@ -69,7 +72,7 @@ impl Case {
     }
 }
 
-fn main() {
+pub fn run(_: &Scratch) {
     let large = streams(2_000);
     let busy =
         "input load: int\nfn spin(n: int): int = if n == 0 then 0 else spin(n - 1) + spin(n - 1)\n";
@@ -114,12 +117,15 @@ fn main() {
             )
         },
     ];
-    println!("{:<40}    open   least  median     90%     CPU edit/open", "milliseconds");
+    let table = Table::new(
+        &format!("Milliseconds to diagnostics, on opening a file and over {ROUNDS} edits."),
+        &["case", "open", "median edit", "90th percentile", "median CPU", "target"],
+    );
     for case in cases {
         let (opening, elapsed, used) = case.measure();
-        let (median, high) = (elapsed[ROUNDS / 2], elapsed[ROUNDS * 9 / 10]);
-        let times = [opening, elapsed[0], median, high, used[ROUNDS / 2]];
-        let columns = times.map(|time| format!("{:8.1}", time.as_secs_f64() * 1e3)).concat();
-        println!("{:<40}{columns}{:10.2}", case.name, median.div_duration_f64(opening));
+        let times = [opening, elapsed[ROUNDS / 2], elapsed[ROUNDS * 9 / 10], used[ROUNDS / 2]];
+        let [a, b, c, d] = times.map(|time| figure(time.as_secs_f64() * 1e3));
+        let target = if case.text.len() < large.len() { 5.0 } else { 50.0 };
+        table.row(case.name, &[&a, &b.at_most(target), &c, &d, &format!("≤ {target}")]);
     }
 }

@@ -1,11 +1,14 @@
 //! How long the REPL takes to go back in a trace of a million events, beside a replay from the
-//! start. Run it with `cargo bench --bench repl`.
+//! start.
 
 use std::fmt::Write;
 use std::sync::Arc;
 use std::time::Instant;
 
 use lola_repl::{Session, Setup};
+
+use crate::process::Scratch;
+use crate::table::{Table, figure};
 
 const EVENTS: u64 = 1_000_000;
 const JUMPS: u64 = 200;
@@ -53,26 +56,24 @@ fn milliseconds(session: &mut Session, entry: &str) -> f64 {
     taken
 }
 
-fn main() {
+pub fn run(scratch: &Scratch) {
     let mut trace = "ask,reply,level,client\n".to_owned();
     for noise in (0..EVENTS).map(scramble) {
         let (ask, reply) = (noise.is_multiple_of(7), noise.is_multiple_of(5));
         writeln!(trace, "{ask},{reply},{},{}", noise % 97, noise % 1000).unwrap();
     }
-    let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, trace).unwrap();
+    let file = scratch.write("trace.csv", trace);
 
-    println!("{EVENTS} events, in ms; going back should take under {TARGET_MS}");
-    println!(
-        "{:14}{:>9}{:>13}{:>12}{:>14}{:>8}",
-        "", "replay", "back median", "back worst", "replay/worst", ":why"
+    let table = Table::new(
+        &format!("Milliseconds in a trace of a million events (target ≤ {TARGET_MS} to go back)."),
+        &["specification", "replay it all", "`:back`, median", "`:back`, worst", "`:why`"],
     );
     for (name, declarations, asked) in CASES {
         let (theory, files) = (lola::Theory::standard(), Arc::new(lola_frontend::NoFiles));
         let mut session =
             Session::new(Setup { theory, files, reading: <_>::default(), stop: <_>::default() });
         milliseconds(&mut session, &format!("{INPUTS} {declarations}"));
-        assert!(!session.trace(file.path()).has_error());
+        assert!(!session.trace(&file).has_error());
         let to_last = format!(":goto {}", EVENTS - 1);
         let replay = milliseconds(&mut session, &to_last);
         let why = milliseconds(&mut session, &format!(":why {asked}"));
@@ -89,6 +90,7 @@ fn main() {
         let mut times: Vec<f64> = distances.map(go_back).collect();
         times.sort_by(f64::total_cmp);
         let (median, worst) = (times[times.len() / 2], times[times.len() - 1]);
-        println!("{name:14}{replay:9.1}{median:13.2}{worst:12.2}{:14.0}{why:8.0}", replay / worst);
+        let worst = figure(worst).at_most(TARGET_MS);
+        table.row(name, &[&figure(replay), &figure(median), &worst, &figure(why)]);
     }
 }
