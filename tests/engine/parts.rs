@@ -2,11 +2,9 @@
 
 use std::convert::Infallible;
 use std::iter::repeat;
-use std::sync::Arc;
 
 use allocation_counter::measure;
 use lola_engine::{Monitor, Report, Undecided};
-use lola_plan::{Definition, Plan};
 use lola_theory::{Batch, Value};
 
 use crate::drive::{self, Transcript};
@@ -170,17 +168,10 @@ fn the_key_that_holds_up_rows_is_named() {
 #[test]
 fn an_ending_may_read_the_past_of_its_own_per() {
     let streams = "
-        output n = per user ending p { instant }
+        output n = per user ending done { instant }
         define soon: bool = n == 1 && !p[1, false]
         output done = soon[-1, false]";
-    let mut plan = Plan::clone(&drive::compile(&format!("{HEAD}{streams}")));
-    let done = plan.find("done");
-    for stream in &mut plan.streams {
-        if let Definition::Per(per) = &mut stream.definition {
-            per.ending = done;
-        }
-    }
-    let plan = Arc::new(plan);
+    let plan = drive::compile(&format!("{HEAD}{streams}"));
     for size in [1, 4, 100] {
         let monitor = drive::monitor(&plan, Report::Rows);
         let events = events(&monitor, (0..100).map(|at| (at, 0, false)));

@@ -55,13 +55,15 @@ pub fn analyse(db: &dyn Db, file: SourceFile) -> Analysis {
     let mut graph = Graph::with_parts(&expansion.plan, expansion.reached.iter().copied());
     diagnostics.extend(cycles::report(&expansion, &graph));
     diagnostics.extend(parts::check(&expansion, &graph));
-    parts::complete(&mut expansion.plan, &graph);
+    let has_errors = diagnostics.iter().any(Diagnostic::is_error);
+    if !has_errors {
+        parts::complete(&mut expansion.plan, &graph);
+    }
     let plan = &expansion.plan;
     if !(plan.tests.is_empty() && plan.simplifier_checks.is_empty() && plan.nested.is_empty()) {
         graph = Graph::with_parts(plan, declared);
     }
 
-    let has_errors = diagnostics.iter().any(Diagnostic::is_error);
     if has_errors {
         diagnostics.retain(|it| it.code != Code::UnboundedFuture);
     } else {

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use lola_plan::{Definition, Direction, Edge, FAR, Graph, Role, StreamId, ZeroWalk};
+use lola_plan::{Definition, Direction, Edge, FAR, Graph, Plan, Role, StreamId, ZeroWalk};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::{Code, Diagnostic, Location, words};
@@ -27,14 +27,14 @@ pub fn report(expansion: &Expansion, graph: &Graph) -> Vec<Diagnostic> {
     for component in graph.components.iter().filter(|it| it.direction != Direction::Acyclic) {
         let members = &component.streams;
         let walk = (component.direction == Direction::Neither).then(|| zero_walks.next()).flatten();
-        let is_per =
-            |stream: &&StreamId| matches!(expansion.plan[**stream].definition, Definition::Per(_));
-        found.extend(match (members.iter().find(is_per), walk, component.direction) {
-            (Some(per), ..) => per_within_itself(expansion, graph, *per, members),
-            (_, Some(walk), _) => Some(zero_walk(expansion, walk)),
-            (.., Direction::Future) => unbounded_future(expansion, graph, members),
-            _ => None,
-        });
+        found.extend(
+            match (per_around_itself(&expansion.plan, members), walk, component.direction) {
+                (Some(per), ..) => per_within_itself(expansion, graph, per, members),
+                (_, Some(walk), _) => Some(zero_walk(expansion, walk)),
+                (.., Direction::Future) => unbounded_future(expansion, graph, members),
+                _ => None,
+            },
+        );
     }
     // Instances of one template repeat its cycle.
     let mut seen = FxHashSet::default();
@@ -94,6 +94,13 @@ fn unbounded_future(
     let message = format!("`{}` can wait on the future without bound", steps[0].reader);
     let note = label_steps(Code::UnboundedFuture, message, &steps);
     Some(note.note("memory grows for as long as its values stay undecided"))
+}
+
+/// A `per` of this component whose body is in it too. Its key and its ending may be.
+pub fn per_around_itself(plan: &Plan, members: &[StreamId]) -> Option<StreamId> {
+    members.iter().copied().find(|stream| {
+        matches!(&plan[*stream].definition, Definition::Per(per) if members.contains(&per.body))
+    })
 }
 
 fn per_within_itself(

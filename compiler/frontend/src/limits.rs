@@ -16,6 +16,10 @@ pub const EXPANSION_STEPS: usize = 3_000_000;
 pub const INLINE_DEPTH: usize = 2_000;
 /// A comprehension over a longer constant list runs as a loop.
 pub const UNROLLED_ELEMENTS: usize = 100_000;
+/// `per` inside `per`.
+pub const PER_DEPTH: usize = 12;
+/// Streams, counted once for each `per` that holds them.
+pub const STREAMS_IN_PARTS: usize = 200_000;
 
 pub(crate) fn type_too_large(at: Place) -> Diagnostic<Place> {
     Diagnostic::new(Code::ExpansionLimit, at, "a type here is too large")

@@ -1,22 +1,33 @@
 //! What the whole graph says about the clock and each `per`.
 
-use lola_plan::{Definition, Direction, Graph, Plan, StreamId};
-use rustc_hash::FxHashSet;
+use lola_plan::{Component, Definition, Direction, Graph, Plan, StreamId};
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::cycles::per_around_itself;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::expand::Expansion;
+use crate::limits::{PER_DEPTH, STREAMS_IN_PARTS};
 
 /// An event's time, its key, and whether it ends its part must all be known when it arrives.
 pub fn check(expansion: &Expansion, graph: &Graph) -> Vec<Diagnostic> {
     // Around a cycle that is already an error, latencies mean nothing.
-    let is_per =
-        |stream: &StreamId| matches!(expansion.plan[*stream].definition, Definition::Per(_));
-    let mut cycles = graph.components.iter().filter(|it| it.direction != Direction::Acyclic);
-    if cycles.any(|it| it.direction == Direction::Neither || it.streams.iter().any(is_per)) {
+    let plan = &expansion.plan;
+    let is_wrong = |it: &Component| {
+        it.direction == Direction::Neither || per_around_itself(plan, &it.streams).is_some()
+    };
+    if graph.components.iter().any(is_wrong) {
         return Vec::new();
     }
+    if let Some(stream) = first_too_large(plan, graph) {
+        let at = expansion.sources[stream.index()].location;
+        let note = format!(
+            "`per` may nest {PER_DEPTH} deep, and all parts may hold {STREAMS_IN_PARTS} streams"
+        );
+        return vec![
+            Diagnostic::new(Code::ExpansionLimit, at, "this `per` holds too much").note(note),
+        ];
+    }
 
-    let plan = &expansion.plan;
     let mut prompt: Vec<(StreamId, StreamId, &str)> = Vec::new();
     prompt.extend(plan.clock.map(|clock| (clock, clock, "the clock")));
     for &stream in &expansion.reached {
@@ -36,20 +47,45 @@ pub fn check(expansion: &Expansion, graph: &Graph) -> Vec<Diagnostic> {
     late.map(report).collect()
 }
 
+/// Each `per` gets its own copy of all that it reaches, inner ones included.
+fn first_too_large(plan: &Plan, graph: &Graph) -> Option<StreamId> {
+    let mut depth_and_size: FxHashMap<StreamId, (usize, usize)> = FxHashMap::default();
+    let mut total = 0;
+    for &stream in graph.components.iter().flat_map(|it| &it.streams) {
+        let Definition::Per(per) = &plan[stream].definition else { continue };
+        let reached = reached_by(plan, graph, per.body);
+        let inner = || reached.iter().filter_map(|it| depth_and_size.get(it));
+        let depth = 1 + inner().map(|(depth, _)| *depth).max().unwrap_or(0);
+        let size = reached.len() + inner().map(|(_, size)| size).sum::<usize>();
+        total += size;
+        if depth > PER_DEPTH || total > STREAMS_IN_PARTS {
+            return Some(stream);
+        }
+        depth_and_size.insert(stream, (depth, size));
+    }
+    None
+}
+
+/// The streams of a part. It takes the clock as it is, so what the clock reads is not among them.
+fn reached_by(plan: &Plan, graph: &Graph, body: StreamId) -> FxHashSet<StreamId> {
+    let (mut reached, mut pending) = (FxHashSet::default(), vec![body]);
+    while let Some(next) = pending.pop() {
+        if reached.insert(next) && Some(next) != plan.clock {
+            pending.extend(graph.reads(next).iter().map(|edge| edge.source));
+        }
+    }
+    reached
+}
+
 /// Tells each `per` what its parts take from the trace around them, and whether they wait.
 pub fn complete(plan: &mut Plan, graph: &Graph) {
     for stream in plan.stream_ids() {
         let Definition::Per(per) = &plan[stream].definition else { continue };
-        let (mut inputs, mut seen, mut pending) =
-            (Vec::new(), FxHashSet::default(), vec![per.body]);
-        while let Some(next) = pending.pop() {
-            match plan[next].definition {
-                _ if !seen.insert(next) => {}
-                Definition::Input => inputs.push(next),
-                _ if Some(next) == plan.clock => inputs.push(next),
-                _ => pending.extend(graph.reads(next).iter().map(|edge| edge.source)),
-            }
-        }
+        let is_taken = |it: &StreamId| {
+            matches!(plan[*it].definition, Definition::Input) || Some(*it) == plan.clock
+        };
+        let mut inputs: Vec<StreamId> =
+            reached_by(plan, graph, per.body).into_iter().filter(is_taken).collect();
         inputs.sort_unstable();
         let per =
             lola_plan::Per { inputs, looks_ahead: graph.latency(per.body) != Some(0), ..*per };

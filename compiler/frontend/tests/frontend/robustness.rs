@@ -39,6 +39,10 @@ fn explosions_are_refused() {
             "fn f0(x) = 0\n{}output a = f80(1)",
             lines(0..80, |n| format!("fn f{}(x) = f{n}((x, x))", n + 1))
         ),
+        format!(
+            "input s0: int\n{}",
+            lines(0..2_000, |n| format!("output s{} = per s0 {{ s{n} }}", n + 1))
+        ),
         "const LOOP: fn(int) -> int = |n| LOOP(n + 1)\noutput a = LOOP(0)".to_owned(),
         "define f(const s) = f(\"{s}{s}\") && true\noutput a = f(\"x\")".to_owned(),
     ] {
