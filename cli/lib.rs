@@ -52,7 +52,9 @@ mod terminal;
 mod test;
 mod trace;
 
-pub use api::{CompileError, Compiler, Diagnostic, Error, ErrorKind, Firing, Monitor, Spec, Verdict};
+pub use api::{
+    CompileError, Compiler, Diagnostic, Error, ErrorKind, Firing, Monitor, Spec, Verdict,
+};
 pub use app::main;
 pub use lola_theory::{Theory, TheoryBuilder, TheoryError, lift_type};
 

@@ -25,7 +25,8 @@ impl Files for Disk {
             ErrorKind::NotFound | ErrorKind::NotADirectory => ReadError::NotFound,
             _ => ReadError::Unreadable(error.to_string()),
         })?;
-        lola_trace::decode_text(&bytes).map_err(|problem| ReadError::Unreadable(problem.to_string()))
+        lola_trace::decode_text(&bytes)
+            .map_err(|problem| ReadError::Unreadable(problem.to_string()))
     }
 }
 

@@ -102,6 +102,9 @@ fn demands(db: &dyn Db, symbol: &Symbol) -> String {
 fn bound(name: &str, bounds: Bounds) -> Option<String> {
     let strongest_first = [
         (Bounds::NUMBER, "is a number"),
+        (Bounds::DISTANCE, "is an `int` or a `duration`"),
+        (Bounds::TEMPORAL, "is a `time` or a `duration`"),
+        (Bounds::QUANTITY, "is a number or a `duration`"),
         (Bounds::ORDER, "has an order"),
         (Bounds::EQUAL, "has equality"),
         (Bounds::TEXT, "has a text form"),
