@@ -1,6 +1,7 @@
 //! Recordings, and `lola plot` through the real binary. The page's test needs a browser, and is in
 //! editors/vscode/test.
 
+mod clock;
 mod command;
 mod dump;
 mod picture;

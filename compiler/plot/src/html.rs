@@ -17,9 +17,10 @@ const HEAD: &str = include_str!("../web/page.html");
 const STYLES: [&str; 2] = [include_str!("../web/waveform.css"), include_str!("../web/page.css")];
 
 /// Joined into one module by leaving out their imports, each of which must be one line.
-const MODULES: [&str; 9] = [
+const MODULES: [&str; 10] = [
     include_str!("../web/dom.js"),
     include_str!("../web/axis.js"),
+    include_str!("../web/clock.js"),
     include_str!("../web/marks.js"),
     include_str!("../web/lanes.js"),
     include_str!("../web/waveform.js"),
@@ -36,10 +37,15 @@ const SCALES: [f64; 9] = [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8];
 impl Recording {
     pub fn write_html(&self, caption: &Caption, out: &mut impl Write) -> io::Result<()> {
         let mut columns = Columns { events: self.events, bytes: Vec::new() };
+        let clock = self.clock.as_ref().map(|clock| {
+            let times = columns.words("i64", |instant| clock.times[instant as usize] as u64);
+            json!({ "unit": clock.unit, "times": times })
+        });
         let contents = json!({
             "title": caption.title,
             "notes": caption.notes,
             "events": self.events,
+            "clock": clock,
             "lines": columns.numbers(|instant| self.lines.line_of(instant) as f64),
             "tracks": self.drawn_tracks().map(|it| columns.track(it)).collect::<Vec<_>>(),
         });
@@ -71,6 +77,7 @@ impl Columns {
     fn track(&mut self, track: &Track) -> Json {
         let word = |instant| track.word(instant).unwrap_or(0);
         let values = match track.kind {
+            _ if track.unit.is_some() => self.words("i64", word),
             Kind::Float => self.numbers(|instant| f64::from_bits(word(instant))),
             _ => (self.deltas(|instant| word(instant) as i64 as f64))
                 .unwrap_or_else(|| self.words("i64", word)),
@@ -90,6 +97,8 @@ impl Columns {
             "role": track.role_name(),
             "type": track.type_name,
             "kind": track.kind,
+            "unit": track.unit,
+            "origin": track.origin.to_string(),
             "isOptional": track.is_optional,
             "labels": labels,
             "values": values,

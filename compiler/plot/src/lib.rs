@@ -6,16 +6,19 @@
 //! This crate knows nothing of syntax, editors or the command line, and opens no file. It is
 //! internal to `lola`.
 
+mod clock;
 mod html;
 mod packed;
 mod record;
 mod recording;
 mod summary;
 mod svg;
+mod timescale;
 mod track;
 mod vcd;
 mod view;
 
+pub use clock::{Ruler, Unit};
 pub use record::Options;
 pub use recording::{Caption, Recording, Trouble};
 pub use track::{Decided, Kind, Track};

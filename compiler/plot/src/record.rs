@@ -7,7 +7,8 @@ use lola_engine::{Halt, Monitor, Report, Step, StreamFault};
 use lola_plan::{Plan, Role, StreamId};
 use lola_trace::{LineMap, ProblemKind, Reader, StopFlag};
 
-use crate::{Kind, Recording, Track, Trouble};
+use crate::clock::Clock;
+use crate::{Kind, Recording, Track, Trouble, Unit};
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -66,7 +67,13 @@ impl Recording {
         };
         let (mut tracks, events) = (keeper.tracks, monitor.events_read());
         tracks.iter_mut().for_each(|track| track.finish(events));
-        Some(Recording { plan, tracks, events, lines, trouble, warnings })
+        let mut times = keeper.times;
+        // A step that ends in a fault may not have been reported.
+        times.extend((times.len() as u64..events).map_while(|instant| monitor.time(instant)));
+        times.truncate(events as usize);
+        let clock =
+            plan.clock.and_then(|id| Unit::of(&plan[id].ty)).map(|unit| Clock { unit, times });
+        Some(Recording { plan, tracks, events, clock, lines, trouble, warnings })
     }
 }
 
@@ -75,6 +82,8 @@ struct Keeper<'a> {
     tracks: Vec<Track>,
     /// The track of each stream that the monitor observes.
     observed: Vec<usize>,
+    /// Empty without a clock.
+    times: Vec<i64>,
 }
 
 impl Keeper<'_> {
@@ -83,7 +92,7 @@ impl Keeper<'_> {
         let tracks: Vec<Track> =
             streams.iter().chain(&plan.triggers).map(|id| Track::new(plan, *id)).collect();
         let observed = (0..tracks.len()).filter(|it| tracks[*it].kind != Kind::Formless).collect();
-        Keeper { options, tracks, observed }
+        Keeper { options, tracks, observed, times: Vec::new() }
     }
 
     fn is_full(&self, events: u64) -> bool {
@@ -93,6 +102,8 @@ impl Keeper<'_> {
 
     /// Fails with the fault that ends the run, or with `None` if it is cancelled.
     fn keep(&mut self, step: &Step) -> Result<(), Option<StreamFault>> {
+        let new_events = self.times.len() as u64..step.events_read();
+        self.times.extend(new_events.map_while(|instant| step.time(instant)));
         for verdict in step.verdicts() {
             self.tracks[self.observed[verdict.observed]]
                 .keep(verdict, step.cells(verdict.observed));

@@ -6,6 +6,7 @@ use lola_engine::StreamFault;
 use lola_plan::{Plan, Role, StreamId};
 use lola_trace::{LineMap, Problem, escape_controls};
 
+use crate::clock::Clock;
 use crate::{Kind, Track};
 
 /// All that a plan decided on a trace. [`Recording::record`] makes one.
@@ -14,6 +15,7 @@ pub struct Recording {
     /// The streams, then the triggers.
     pub(crate) tracks: Vec<Track>,
     pub(crate) events: u64,
+    pub(crate) clock: Option<Clock>,
     pub(crate) lines: LineMap,
     pub(crate) trouble: Option<Trouble>,
     pub(crate) warnings: Vec<Problem>,
@@ -65,6 +67,12 @@ impl Recording {
     /// The line of the trace on which an event starts, from 1.
     pub fn line_of(&self, instant: u64) -> Option<u64> {
         (instant < self.events).then(|| self.lines.line_of(instant))
+    }
+
+    /// The time of an event as written in Lola, if there is a clock.
+    pub fn time_text(&self, instant: u64) -> Option<String> {
+        let clock = self.clock.as_ref()?;
+        Some(clock.unit.text(*clock.times.get(instant as usize)?))
     }
 
     pub fn trouble(&self) -> Option<&Trouble> {

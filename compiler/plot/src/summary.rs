@@ -25,10 +25,17 @@ impl Track {
                 crate::view::buckets(&edges).map(|bucket| self.strip_cell(bucket)).collect()
             }
             Kind::Int | Kind::Float => match self.marks(&edges) {
-                Marks::Number { spreads, .. } => sparkline(&spreads),
+                Marks::Number { spreads, .. } => sparkline(&spreads, self.exact_range()),
                 _ => String::new(),
             },
         }
+    }
+
+    /// The lowest and the highest time or duration, as text.
+    fn exact_range(&self) -> Option<[String; 2]> {
+        let unit = self.unit?;
+        let nanos = || (0..self.events).filter_map(|instant| Some(self.word(instant)? as i64));
+        Some([nanos().min()?, nanos().max()?].map(|it| unit.text(it)))
     }
 
     fn strip_cell(&self, bucket: std::ops::Range<u64>) -> char {
@@ -58,7 +65,7 @@ impl Track {
 }
 
 /// Each bar shows the end of its bucket that is further from the usual, so spikes stay.
-fn sparkline(spreads: &[Option<Spread>]) -> String {
+fn sparkline(spreads: &[Option<Spread>], range: Option<[String; 2]>) -> String {
     let Some((low, high)) = range_of(spreads) else {
         return spreads.iter().map(|_| NOTHING).collect();
     };
@@ -71,10 +78,8 @@ fn sparkline(spreads: &[Option<Spread>]) -> String {
         BARS[(share(value, low, high) * 7.0).round() as usize]
     };
     let bars: String = spreads.iter().map(bar).collect();
-    if low == high {
-        return format!("{bars} {}", brief(low));
-    }
-    format!("{bars} {} to {}", brief(low), brief(high))
+    let [from, to] = range.unwrap_or_else(|| [low, high].map(brief));
+    if low == high { format!("{bars} {from}") } else { format!("{bars} {from} to {to}") }
 }
 
 pub(crate) fn range_of(spreads: &[Option<Spread>]) -> Option<(f64, f64)> {

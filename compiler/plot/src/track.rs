@@ -7,6 +7,7 @@ use lola_theory::{Repr, Shape, ShapeId, Shapes, Type, Value};
 use rustc_hash::FxBuildHasher;
 use serde::Serialize;
 
+use crate::clock::{SECOND, Unit};
 use crate::packed::Packed;
 
 /// Values are kept as text, cut to these lengths, so that a growing list costs little.
@@ -18,7 +19,7 @@ const MAX_STRING_BYTES: usize = 1000;
 #[serde(rename_all = "lowercase")]
 pub enum Kind {
     Bool,
-    /// An `int` or an `Option` of one.
+    /// An `int`, a `time`, a `duration`, or an `Option` of one.
     Int,
     /// A `float` or an `Option` of one.
     Float,
@@ -45,6 +46,10 @@ pub struct Track {
     pub name: String,
     pub role: Role,
     pub kind: Kind,
+    /// For times and durations, which are kept in nanoseconds and drawn in seconds.
+    pub unit: Option<Unit>,
+    /// The nanoseconds that are drawn as 0: the first of its times, or else 0.
+    pub(crate) origin: i64,
     /// As written in Lola.
     pub type_name: String,
     /// The first fault of a `define`. Unlike that of an output, it does not end the run.
@@ -76,10 +81,11 @@ impl Track {
     pub(crate) fn new(plan: &Plan, id: StreamId) -> Track {
         let stream = &plan[id];
         let is_one_of = |ty: Type| stream.ty == ty || stream.ty == Type::option(ty);
+        let unit = Unit::of(&stream.ty);
         let kind = match stream.role {
             Role::Trigger => Kind::Trigger,
             _ if stream.ty == Type::BOOL => Kind::Bool,
-            _ if is_one_of(Type::INT) => Kind::Int,
+            _ if is_one_of(Type::INT) || unit.is_some() => Kind::Int,
             _ if is_one_of(Type::FLOAT) => Kind::Float,
             _ if plan.types.may_hold_function(&stream.ty) => Kind::Formless,
             _ => Kind::Label,
@@ -97,6 +103,8 @@ impl Track {
             name: stream.name.clone(),
             role: stream.role,
             kind,
+            unit,
+            origin: 0,
             type_name: if kind == Kind::Trigger { Type::BOOL } else { stream.ty.clone() }
                 .to_string(),
             fault: None,
@@ -118,10 +126,6 @@ impl Track {
         self.decide(instant, verdict.decided_at);
         let word = match cells.repr() {
             Repr::Boxed => self.word_for(instant, cells.boxed(instant)),
-            // A time or a duration.
-            Repr::Int if self.kind == Kind::Label => {
-                self.word_for(instant, &Value::Int(cells.word(instant) as i64))
-            }
             _ => cells.word(instant),
         };
         let zigzag = word << 1 ^ ((word as i64) >> 63) as u64;
@@ -172,6 +176,9 @@ impl Track {
 
     pub(crate) fn finish(&mut self, events: u64) {
         self.events = events;
+        if self.unit == Some(Unit::Time) {
+            self.origin = (0..events).find_map(|instant| self.word(instant)).unwrap_or(0) as i64;
+        }
         if self.kind == Kind::Trigger {
             self.firings = (0..events).filter(|instant| self.words.get(*instant) != 0).collect();
         }
@@ -209,6 +216,10 @@ impl Track {
     #[inline]
     pub(crate) fn number(&self, instant: u64) -> Option<f64> {
         let word = self.word(instant)?;
+        if self.unit.is_some() {
+            let nanos = i128::from(word as i64) - i128::from(self.origin);
+            return Some(nanos as f64 / SECOND as f64);
+        }
         Some(if self.kind == Kind::Int { word as i64 as f64 } else { f64::from_bits(word) })
     }
 

@@ -9,7 +9,7 @@ use indexmap::IndexSet;
 use lola_plan::Role;
 use serde::Serialize;
 
-use crate::{Decided, Kind, Recording, Track};
+use crate::{Decided, Kind, Recording, Ruler, Track, Unit};
 
 /// No screen is wider.
 const MAX_WIDTH: u64 = 16_384;
@@ -25,6 +25,9 @@ pub struct View {
     pub edges: Vec<u64>,
     /// The trace line of `from`.
     pub line: Option<u64>,
+    /// If there is a clock, and the stretch is not empty.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ruler: Option<Ruler>,
     pub lanes: Vec<Lane>,
 }
 
@@ -35,6 +38,9 @@ pub struct Lane {
     #[serde(rename = "type")]
     pub type_name: String,
     pub kind: Kind,
+    /// With one, numbers are seconds. Those of times count from the stream's first value.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unit: Option<Unit>,
     #[serde(flatten)]
     pub marks: Marks,
     /// For each bucket, the last event that one of its values had to wait for: 0 if none waited,
@@ -100,7 +106,8 @@ impl Recording {
         let from = from.min(to);
         let edges = edges(from..to, width);
         let lanes = self.tracks.iter().map(|track| track.lane(&edges)).collect();
-        View { events: self.events, from, to, edges, line: self.line_of(from), lanes }
+        let ruler = self.clock.as_ref().and_then(|it| it.ruler(from, to, width.min(MAX_WIDTH)));
+        View { events: self.events, from, to, edges, line: self.line_of(from), ruler, lanes }
     }
 }
 
@@ -126,6 +133,7 @@ impl Track {
             role: self.role_name(),
             type_name: self.type_name.clone(),
             kind: self.kind,
+            unit: self.unit,
             marks: self.marks(edges),
             waits: buckets(edges).map(|it| it.map(|at| self.wait(at)).max().unwrap_or(0)).collect(),
             faults: self.faulty_buckets(edges),

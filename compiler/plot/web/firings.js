@@ -1,6 +1,7 @@
 // The page's list of firings, a few at a time.
 
 /** @import { Recording } from "./unpack.js" */
+import { nanosText } from "./clock.js";
 import { button, counted, html } from "./dom.js";
 
 const PAGE_LENGTH = 50;
@@ -56,7 +57,8 @@ export class Firings {
       [earlier.disabled, later.disabled] = [start === 0, end === total];
       heading.append(html("div", { class: "tools" }, [`${start + 1} to ${end}`, earlier, later]));
     }
-    const titles = ["instant", "line", "trigger", "message"].map((it) => html("th", {}, [it]));
+    const names = ["instant", "line", ...(this.recording.clock ? ["time"] : []), "trigger", "message"];
+    const titles = names.map((it) => html("th", {}, [it]));
     const rows = Array.from({ length: end - start }, (_, n) => this.row(start + n));
     this.element.replaceChildren(heading, html("table", {}, [html("tr", {}, titles), ...rows]));
   }
@@ -65,9 +67,11 @@ export class Firings {
   row(index) {
     const at = this.instants[index] ?? 0;
     const trigger = this.triggers[this.causes[index] ?? 0];
+    const { clock } = this.recording;
     const cells = [
       button(String(at), "Go to this instant", () => this.onChoose(at)),
       String(this.recording.lines[at]),
+      ...(clock ? [nanosText(clock.unit, clock.times[at] ?? 0n)] : []),
       trigger?.name ?? "",
       trigger?.labels[(trigger.values[at] ?? 0) - 1] ?? "",
     ];

@@ -67,5 +67,7 @@ function scaleOf(lane) {
   }
   if (lane.kind !== "int" && lane.kind !== "float") return [];
   const { low, high } = rangeOf(lane.spreads);
-  return low > high ? [] : low === high ? [brief(low)] : [brief(high), brief(low)];
+  const ends = low > high ? [] : low === high ? [low] : [high, low];
+  const sign = (/** @type {number} */ end) => (lane.unit === "time" && end >= 0 ? "+" : "");
+  return ends.map((end) => (lane.unit ? `${sign(end)}${brief(end)} s` : brief(end)));
 }

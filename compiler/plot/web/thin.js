@@ -2,6 +2,7 @@
 
 /** @import { Recording, Track } from "./unpack.js" */
 /** @import { Lane, Marks, Spread, View } from "./view.js" */
+import { nanosText, rulerOf } from "./clock.js";
 import { BAND, LEVEL, ODDITY } from "./marks.js";
 
 const GAP = { absent: 1, faulty: 2 };
@@ -13,12 +14,13 @@ const GAP = { absent: 1, faulty: 2 };
  * @param {number} width
  * @returns {View}
  */
-export function thin({ events, lines, tracks }, from, to, width) {
+export function thin({ events, lines, clock, tracks }, from, to, width) {
   const count = Math.min(width, to - from);
   const edge = (/** @type {number} */ n) => from + Math.floor((n * (to - from)) / (count || 1));
   const edges = Array.from({ length: count + 1 }, (_, n) => edge(n));
   const lanes = tracks.map((track) => new Thinner(track, edges, events).lane());
-  return { events, from, to, edges, line: lines[from] ?? null, lanes };
+  const ruler = clock ? rulerOf(clock, from, to, width) : undefined;
+  return { events, from, to, edges, line: lines[from] ?? null, ruler, lanes };
 }
 
 class Thinner {
@@ -35,13 +37,13 @@ class Thinner {
 
   /** @returns {Lane} */
   lane() {
-    const { name, role, type, gaps } = this.track;
+    const { name, role, type, unit, gaps } = this.track;
     const [from = 0, to] = [this.edges[0], this.edges.at(-1)];
     const waits = this.each((start, end) => this.longestWait(start, end));
     const text = to === from + 1 ? this.text(from) : null;
     const isFaulty = this.each((start, end) => gaps?.subarray(start, end).includes(GAP.faulty));
     const faults = isFaulty.flatMap((is, bucket) => (is ? [bucket] : []));
-    return { name, role, type, faults, waits, text, ...this.marks() };
+    return { name, role, type, unit, faults, waits, text, ...this.marks() };
   }
 
   /**
@@ -140,14 +142,15 @@ class Thinner {
 
   /** @param {number} at */
   text(at) {
-    const { kind, values, exact, gaps, labels, isOptional } = this.track;
+    const { kind, unit, values, exact, gaps, labels, isOptional } = this.track;
     const value = values[at] ?? NaN;
     if (!this.isDecided(at)) return null;
     if (gaps?.[at]) return gaps[at] === GAP.absent ? "None" : "fault";
     if (kind === "bool") return String(value === 1);
     if (kind === "label") return labels[value] ?? null;
     if (kind === "trigger") return labels[value - 1] ?? null;
-    const number = kind === "int" ? String(exact?.[at] ?? value) : floatText(value);
+    const plain = kind === "int" ? String(exact?.[at] ?? value) : floatText(value);
+    const number = unit ? nanosText(unit, exact?.[at] ?? 0n) : plain;
     return isOptional ? `Some(${number})` : number;
   }
 }

@@ -1,22 +1,24 @@
 // Reads the data that src/html.rs packs into a page.
 
-/** @import { Heading, Marks } from "./view.js" */
+/** @import { Clock } from "./clock.js" */
+/** @import { Heading, Marks, Unit } from "./view.js" */
 
 /**
  * @typedef {{ form: "deltas" | "f64" | "i64", start: number, scale: number }} Packed
  * @typedef {Heading & { kind: Marks["kind"], isOptional: boolean, labels: string[] }} About
- * @typedef {About & { values: Packed, gaps: Packed | null, waits: Packed | null }} PackedTrack
+ * @typedef {About & { origin: string, values: Packed, gaps: Packed | null, waits: Packed | null }} PackedTrack
  * @typedef {{ title: string, notes: string[], events: number }} Run
- * @typedef {Run & { lines: Packed, tracks: PackedTrack[] }} Contents
+ * @typedef {{ unit: Unit, times: Packed }} PackedClock
+ * @typedef {Run & { lines: Packed, clock: PackedClock | null, tracks: PackedTrack[] }} Contents
  *
  * @typedef {object} Columns
  * @property {Float64Array} values a bool, a number, a label's index, or that plus 1 for a firing
- * @property {BigInt64Array | null} exact ints that a double would round
+ * @property {BigInt64Array | null} exact nanoseconds, or ints that a double would round
  * @property {Float64Array | null} gaps 1 for `None` and 2 for a fault
  * @property {Float64Array | null} waits as in a view
  *
  * @typedef {About & Columns} Track
- * @typedef {Run & { lines: Float64Array, tracks: Track[] }} Recording
+ * @typedef {Run & { lines: Float64Array, clock: Clock | null, tracks: Track[] }} Recording
  */
 
 /**
@@ -37,14 +39,18 @@ export async function unpack(base64) {
     if (packed.form === "i64") return Float64Array.from(new BigInt64Array(words(packed)), Number);
     return sumDeltas(body.subarray(packed.start), events, packed.scale);
   };
+  const exact = (/** @type {Packed} */ packed) => new BigInt64Array(words(packed));
+  const seconds = (/** @type {Packed} */ packed, /** @type {bigint} */ origin) =>
+    Float64Array.from(exact(packed), (nanos) => Number(nanos - origin) / 1e9);
+  const clock = contents.clock && { ...contents.clock, times: exact(contents.clock.times) };
   const tracks = contents.tracks.map((track) => ({
     ...track,
-    values: column(track.values),
-    exact: track.values.form === "i64" ? new BigInt64Array(words(track.values)) : null,
+    values: track.unit ? seconds(track.values, BigInt(track.origin)) : column(track.values),
+    exact: track.values.form === "i64" ? exact(track.values) : null,
     gaps: track.gaps && column(track.gaps),
     waits: track.waits && column(track.waits),
   }));
-  return { ...contents, lines: column(contents.lines), tracks };
+  return { ...contents, lines: column(contents.lines), clock, tracks };
 }
 
 /** @param {string} base64 */

@@ -5,8 +5,17 @@ export interface View {
   to: number;
   edges: number[];
   line: number | null;
+  ruler?: Ruler | undefined;
   lanes: Lane[];
 }
+
+export interface Ruler {
+  start: string;
+  date: string | null;
+  ticks: [instant: number, label: string][];
+}
+
+export type Unit = "time" | "duration";
 
 export type Lane = Heading & Marks & { waits: number[]; faults: number[]; text: string | null };
 
@@ -14,6 +23,7 @@ export interface Heading {
   name: string;
   role: "input" | "define" | "output" | "trigger";
   type: string;
+  unit?: Unit | null | undefined;
 }
 
 export type Marks =

@@ -51,6 +51,8 @@ export class Waveform {
     this.reread = coalesced(() => this.read());
 
     this.place = html("div", { class: "place" });
+    this.time = html("div", { class: "time" });
+    this.date = html("span", { class: "date" });
     this.ruler = svg("svg", { class: "ruler", height: 20 });
     this.lanes = html("div");
     this.cursor = html("div", { class: "cursor", hidden: "" });
@@ -70,8 +72,8 @@ export class Waveform {
     this.element = html("div", { class: "waveform", tabindex: 0 }, [
       hatching(),
       html("div", { class: "head" }, [
-        html("div", { class: "bar" }, [this.tools, legend]),
-        html("div", { class: "row" }, [this.place, this.ruler]),
+        html("div", { class: "bar" }, [this.tools, this.time, legend]),
+        html("div", { class: "row" }, [this.place, this.ruler, this.date]),
       ]),
       html("div", { class: "body" }, [this.lanes, this.surface]),
     ]);
@@ -139,7 +141,8 @@ export class Waveform {
     const width = Math.max(1, this.surface.clientWidth);
     const view = await this.source(this.stretch.from, this.stretch.to, width);
     if (!view) return;
-    this.axis = new Axis(view.from, view.to, width);
+    this.axis = new Axis(view.from, view.to, width, view.ruler);
+    this.date.textContent = view.ruler?.date ?? "";
     const lanes = view.lanes.filter((lane) => lane.kind !== "formless");
     this.rows = lanes.map((lane) => new Row(view, lane, this.axis));
     this.ruler.replaceChildren(...this.axis.labels());
@@ -165,6 +168,7 @@ export class Waveform {
     const view = this.values;
     const lanes = view?.lanes.filter((lane) => lane.kind !== "formless") ?? [];
     this.rows.forEach((row, n) => row.showValue(lanes[n], this.events));
+    this.time.textContent = view?.ruler?.start ?? "";
     this.place.textContent = view?.line ? `instant ${view.from}, line ${view.line}` : "";
   }
 

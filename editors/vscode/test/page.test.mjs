@@ -108,6 +108,24 @@ test("every firing is listed, and leads to its instant", async (t) => {
   await expectTexts(page.locator(".value"), ["117", "odd 117"]);
 });
 
+test("a clock gives exact times, as in the static picture", async (t) => {
+  const spec = `input at: time  input wait: duration  clock at  trigger wait > 1s "slow"`;
+  const stamp = (n) => `2031-05-06T07:08:09.12345678${n + 1}Z`;
+  const trace = table("at,wait", 3, (n) => `${stamp(n)},${[0.25, 120, 0][n]}`);
+  for (const output of ["plot.svg", "plot.html"]) {
+    const page = await open(t, spec, trace, { output });
+    await expectTexts(page.locator(".tick"), [0, 1, 2].map((n) => stamp(n).slice(11, -1)));
+    await expectTexts(page.locator(".date"), ["2031-05-06"]);
+    const scales = ["+2e-9 s", "+0 s", "120 s", "0 s", "1 time"];
+    await expectTexts(page.locator(".scale span, text.scale"), scales);
+    if (output === "plot.svg") continue;
+    await hover(page, 1);
+    await expectTexts(page.locator(".time"), [stamp(1)]);
+    await expectTexts(page.locator(".value"), [stamp(1), "2min", "slow"]);
+    await expectTexts(page.locator(".firings td"), ["1", "3", stamp(1), "wait > 1s", "slow"]);
+  }
+});
+
 test("text from a trace stays text", async (t) => {
   const text = "</script><img src=x onerror=console.log(1)><!--<script>&amp;";
   const spec = 'input `<i>s`: string  trigger true "{`<i>s`}"';

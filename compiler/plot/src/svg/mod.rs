@@ -6,8 +6,9 @@ use std::io::{self, Write};
 
 use lola_trace::escape_controls;
 
+use crate::clock::round_instants;
 use crate::summary::{brief, range_of, shorten};
-use crate::{Caption, Kind, Lane, Marks, Recording, View};
+use crate::{Caption, Kind, Lane, Marks, Recording, Unit, View};
 use marks::Painter;
 
 const MARGIN: f64 = 16.0;
@@ -66,8 +67,13 @@ impl Sheet {
 
     fn axis(&mut self, view: &View) {
         self.y += 24.0;
-        for (instant, x) in ticks(view) {
-            self.body += &text("tick", self.left + x, self.y - 6.0, &instant.to_string());
+        for (label, x) in ticks(view) {
+            // A long label must not leave the picture.
+            let x = (self.left + x).max(label.len() as f64 * CHARACTER_WIDTH / 2.0);
+            self.body += &text("tick", x, self.y - 6.0, &label);
+        }
+        if let Some(date) = view.ruler.as_ref().and_then(|ruler| ruler.date.as_ref()) {
+            self.body += &text("date", self.right() + SCALE_WIDTH - 4.0, self.y - 20.0, date);
         }
         self.body +=
             &format!("<path class=\"grid\" d=\"M{MARGIN} {}H{:.1}\"/>\n", self.y, self.right());
@@ -80,16 +86,23 @@ impl Sheet {
     fn lane(&mut self, view: &View, lane: &Lane) {
         let height = if matches!(lane.marks, Marks::Number { .. }) { 56.0 } else { 28.0 };
         let (start, middle) = (MARGIN - self.left, height / 2.0 + 4.0);
-        let grid: String = ticks(view).map(|(_, x)| format!("M{x:.1} 0V{height}")).collect();
+        let grid: String = ticks(view).iter().map(|(_, x)| format!("M{x:.1} 0V{height}")).collect();
         let mut shapes = text("name", start, middle, &shorten(&lane.name, LONGEST_NAME));
         shapes += &path("grid", &format!("{grid}M{start:.1} {height}H{PLOT_WIDTH}"));
         shapes += &Painter::new(view, height).lane(lane);
 
         let scale = |y, words: &str| text("scale", PLOT_WIDTH + 6.0, y, words);
+        let amount = |value: f64| match lane.unit {
+            Some(Unit::Time) if value >= 0.0 => format!("+{} s", brief(value)),
+            Some(_) => format!("{} s", brief(value)),
+            None => brief(value),
+        };
         shapes += &match &lane.marks {
             Marks::Number { spreads, .. } => match range_of(spreads) {
-                Some((low, high)) if low == high => scale(middle, &brief(low)),
-                Some((low, high)) => scale(12.0, &brief(high)) + &scale(height - 4.0, &brief(low)),
+                Some((low, high)) if low == high => scale(middle, &amount(low)),
+                Some((low, high)) => {
+                    scale(12.0, &amount(high)) + &scale(height - 4.0, &amount(low))
+                }
                 None => String::new(),
             },
             Marks::Trigger { counts } => scale(middle, &times(counts.iter().sum())),
@@ -113,7 +126,9 @@ impl Sheet {
             for &instant in firings.iter().take(FIRINGS_LISTED) {
                 let line = recording.lines.line_of(instant);
                 let message = trigger.message_at(instant).unwrap_or_default();
-                self.line("message", &format!("instant {instant}, line {line}: {message}"));
+                let time = recording.time_text(instant).map(|it| format!(", at {it}"));
+                let time = time.unwrap_or_default();
+                self.line("message", &format!("instant {instant}, line {line}{time}: {message}"));
             }
             if let Some(more @ 1..) = firings.len().checked_sub(FIRINGS_LISTED) {
                 self.line("more", &format!("and {more} more"));
@@ -131,13 +146,14 @@ fn x_of(view: &View, instant: f64) -> f64 {
     (instant - view.from as f64) * PLOT_WIDTH / (view.to - view.from).max(1) as f64
 }
 
-/// Round instants, far enough apart for their labels, and their places.
-fn ticks(view: &View) -> impl Iterator<Item = (u64, f64)> {
-    let least = TICK_SPACING * (view.to - view.from) as f64 / PLOT_WIDTH;
-    let mut steps = (0..18).flat_map(|power| [1, 2, 5].map(|it| it * 10_u64.pow(power)));
-    let step = steps.find(|step| *step as f64 >= least).unwrap_or(u64::MAX);
-    let instants = (view.from.next_multiple_of(step)..view.to).step_by(step as usize);
-    instants.map(|instant| (instant, x_of(view, instant as f64 + 0.5)))
+/// The labels of round instants, and their places.
+fn ticks(view: &View) -> Vec<(String, f64)> {
+    let place = |instant: u64| x_of(view, instant as f64 + 0.5);
+    if let Some(ruler) = &view.ruler {
+        return ruler.ticks.iter().map(|(at, label)| (label.clone(), place(*at))).collect();
+    }
+    let least = (TICK_SPACING * (view.to - view.from) as f64 / PLOT_WIDTH).ceil() as u64;
+    round_instants(view.from, view.to, least).map(|at| (at.to_string(), place(at))).collect()
 }
 
 fn path(class: &str, steps: &str) -> String {
