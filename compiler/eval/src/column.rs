@@ -108,6 +108,12 @@ impl Column {
         }
     }
 
+    /// As [`Column::word`], for a cell that must be known.
+    #[inline(always)]
+    pub fn known_word(&self, instant: i64) -> u64 {
+        self.words[self.slot(instant)]
+    }
+
     /// A cell of a boxed column.
     #[inline(always)]
     pub fn boxed(&self, instant: i64) -> Result<&Value, Stop> {

@@ -46,17 +46,10 @@ impl<Acc: Clone> Summaries<Acc> {
     ) {
         let goal = &machine.columns[rule.goal];
         let hold = rule.hold.map_or(goal, |hold| &machine.columns[hold]);
-        // A number is lifted from a value of a fixed variant, which the optimiser never builds.
-        let word = |column: &Column, at| column.word(at).expect(COMPLETE);
-        let int = |column, at| ManuallyDrop::new(Value::Int(word(column, at) as i64));
-        let float = |column, at| ManuallyDrop::new(Value::Float(f64::from_bits(word(column, at))));
-        let flag =
-            |column: &Column, at| ManuallyDrop::new(Value::Bool(column.state(at) == State::True));
         match goal.repr() {
-            Repr::Float => self.grow::<M>(cells, |at| M::lift(&float(goal, at), &float(hold, at))),
-            Repr::Int => self.grow::<M>(cells, |at| M::lift(&int(goal, at), &int(hold, at))),
-            Repr::Bool => self.grow::<M>(cells, |at| M::lift(&flag(goal, at), &flag(hold, at))),
-            Repr::Tag | Repr::Boxed => self.grow::<M>(cells, |at| lift_value::<M>(goal, at)),
+            Repr::Float => self.grow::<M>(cells, |at| lift::<M>(Repr::Float, goal, hold, at)),
+            Repr::Int => self.grow::<M>(cells, |at| lift::<M>(Repr::Int, goal, hold, at)),
+            repr => self.grow::<M>(cells, |at| lift::<M>(repr, goal, hold, at)),
         }
     }
 
@@ -118,6 +111,23 @@ fn accumulate_many<Acc: Clone>(
     for (summary, instant) in summaries[done..].iter_mut().zip(instants) {
         running = join(&running, &lift(instant));
         *summary = running.clone();
+    }
+}
+
+/// A number is lifted from a value of a fixed variant, which the optimiser then never builds.
+#[inline(always)]
+fn lift<M: Monoid>(repr: Repr, goal: &Column, hold: &Column, instant: i64) -> M::Acc {
+    #[inline(always)]
+    fn scalar(repr: Repr, column: &Column, instant: i64) -> ManuallyDrop<Value> {
+        debug_assert!(column.state(instant).is_known(), "{COMPLETE}");
+        ManuallyDrop::new(match repr {
+            Repr::Bool => Value::Bool(column.state(instant) == State::True),
+            _ => Value::from_word(repr, column.known_word(instant)),
+        })
+    }
+    match repr {
+        Repr::Tag | Repr::Boxed => lift_value::<M>(goal, instant),
+        _ => M::lift(&scalar(repr, goal, instant), &scalar(repr, hold, instant)),
     }
 }
 

@@ -136,6 +136,8 @@ impl Writer {
         let is_numbered = spelling.format == Format::Table && !cells.is_empty();
         // Readers of CSV skip a blank line.
         let marks_gaps = spelling.format == Format::Csv && cells.len() == 1;
+        // Spelling a float is slow, and peaks and held values repeat. These are places in `out`.
+        let mut latest_floats = vec![(None, 0..0); columns.len()];
         while out.len() < FULL
             && let Some(instant) = instants.next()
         {
@@ -144,8 +146,17 @@ impl Writer {
                 write_int(out, instant as i64);
                 write_time(out, spelling, time, step.time(instant));
             }
-            for (column, cells) in columns.iter().zip(&cells) {
+            for ((column, cells), latest) in columns.iter().zip(&cells).zip(&mut latest_floats) {
+                let float = matches!(column, Column::Float(_)).then(|| cells.word(instant));
+                if float.is_some() && float == latest.0 {
+                    out.extend_from_within(latest.1.clone());
+                    continue;
+                }
+                let from = out.len();
                 spelling.cell(out, column, *cells, instant).inspect_err(|_| out.truncate(start))?;
+                if float.is_some() {
+                    *latest = (float, from..out.len());
+                }
             }
             if marks_gaps && out.len() == start {
                 out.extend(b"\"\"");
