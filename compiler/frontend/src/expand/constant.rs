@@ -137,7 +137,7 @@ impl Expander<'_> {
         {
             (
                 "this depends on the parameter of a function that is called at run time",
-                "apply the offset or the template outside, or loop with `[... for i in a..b]` over constants",
+                "apply the offset or the template outside, or loop with `[... for i in a..b]` over at most 100,000 constants",
             )
         } else if self.uses_payload(parts) {
             (

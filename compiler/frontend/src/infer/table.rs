@@ -158,7 +158,8 @@ impl<'db> Table<'db> {
     }
 
     fn attempt(&mut self, work: impl FnOnce(&mut Self) -> Result<(), Clash>) -> Result<(), Clash> {
-        self.fuel = 2 * limits::TYPE_SIZE;
+        // The item is refused already, and may hold thousands more of such types.
+        self.fuel = if self.met_huge_type { 16 } else { 2 * limits::TYPE_SIZE };
         let snapshot = self.vars.snapshot();
         let outcome = work(self);
         if outcome.is_ok() {
