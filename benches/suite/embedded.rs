@@ -6,11 +6,13 @@ use std::time::Instant;
 use lola::{Compiler, Monitor};
 use serde::Serialize;
 
-use crate::process::{Program, Scratch, best_of, spec_file};
+use crate::process::{Program, Scratch, spec_file};
 use crate::table::{Table, figure, nanos_each};
 use crate::{rows, traces};
 
 const EVENTS: usize = 200_000;
+/// The quickest counts.
+const PASSES: usize = 50;
 const TARGET_NANOS: f64 = 200.0;
 
 #[derive(Serialize)]
@@ -73,11 +75,12 @@ pub fn run(scratch: &Scratch) {
         let monitor = std::cell::RefCell::new(monitor);
         let push = |event: &Event| _ = black_box(step(&mut monitor.borrow_mut(), event));
         let allocations = allocation_counter::measure(|| events.iter().for_each(push)).count_total;
-        let [seconds] = best_of(15, [()], |()| {
+        let pass = |_| {
             let start = Instant::now();
             events.iter().for_each(push);
             start.elapsed().as_secs_f64()
-        });
+        };
+        let seconds = (0..PASSES).map(pass).fold(f64::INFINITY, f64::min);
         let mean = nanos_each(seconds, EVENTS).at_most(TARGET_NANOS);
         let [median, high] = percentiles(&events, push);
         table.row(title, &[&mean, &median, &high, &figure(allocations as f64).at_most(0.0)]);

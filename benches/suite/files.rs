@@ -35,7 +35,7 @@ pub fn run(scratch: &Scratch) {
         let theirs = Program::new(this).args(&[by_hand::FLAG, name]).arg(&trace);
         rows::assert_agree(title, events, &ours.output(), &theirs.output());
 
-        let [ours, theirs] = race(5, [&ours, &theirs]);
+        let [ours, theirs] = race(21, [&ours, &theirs]);
         let ratio = figure(ours / theirs).at_most(target);
         let [ours, theirs] = [ours, theirs].map(|seconds| nanos_each(seconds, events));
         table.row(title, &[&extension, &ours, &theirs, &ratio, &format!("≤ {target}")]);

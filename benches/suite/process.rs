@@ -95,22 +95,15 @@ pub fn launch(command: &[&str]) {
     println!("[{}, {}]", (used.utime + used.stime).as_secs_f64(), used.maxrss);
 }
 
-/// The least figure of each contender. They take turns, so that a busy spell hits all alike.
-pub fn best_of<T, const N: usize>(
-    rounds: usize,
-    contenders: [T; N],
-    measure: impl Fn(&T) -> f64,
-) -> [f64; N] {
-    let mut best = [f64::INFINITY; N];
-    for _ in 0..rounds {
-        for (best, contender) in best.iter_mut().zip(&contenders) {
-            *best = best.min(measure(contender));
-        }
-    }
-    best
+/// The figures of two contenders, in the round whose ratio is the median. They take turns, since
+/// the speed of a shared machine changes from one second to the next.
+pub fn median_round<T>(rounds: usize, pair: [T; 2], measure: impl Fn(&T) -> f64) -> [f64; 2] {
+    let mut figures: Vec<[f64; 2]> = (0..rounds).map(|_| pair.each_ref().map(&measure)).collect();
+    figures.sort_by(|[a, b], [c, d]| (a / b).total_cmp(&(c / d)));
+    figures[rounds / 2]
 }
 
-/// The least CPU time of each program, in seconds.
-pub fn race<const N: usize>(rounds: usize, programs: [&Program; N]) -> [f64; N] {
-    best_of(rounds, programs, |program| program.measure().seconds)
+/// The CPU time of two programs, in seconds.
+pub fn race(rounds: usize, programs: [&Program; 2]) -> [f64; 2] {
+    median_round(rounds, programs, |program| program.measure().seconds)
 }

@@ -36,7 +36,7 @@ pub fn run(scratch: &Scratch) {
         let theirs = theirs.args(&["--stdout", "--output-format", "csv"]);
         rows::assert_agree(title, EVENTS, &ours.output(), &theirs.output());
 
-        let [ours, theirs] = race(2, [&ours, &theirs]);
+        let [ours, theirs] = race(7, [&ours, &theirs]);
         let ratio = figure(theirs / ours).at_least(TARGET);
         let [ours, theirs] = [ours, theirs].map(|seconds| nanos_each(seconds, EVENTS));
         table.row(title, &[&ours, &theirs, &ratio, &format!("≥ {TARGET}")]);

@@ -6,7 +6,7 @@ use crate::process::{Program, Scratch, race, spec_file};
 use crate::table::{Table, figure, nanos_each};
 use crate::traces::{self, Format};
 
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 5;
 /// Ten times the size may cost this much more, which leaves room for caches but not for a square.
 const ABOUT_TEN: f64 = 15.0;
 /// The same, times the growth of a logarithm from 100,000 to a million.

@@ -7,14 +7,14 @@ use std::time::Instant;
 use lola::{Spec, Verdict};
 use serde::Serialize;
 
-use crate::process::{Program, Scratch, best_of, race};
+use crate::process::{Program, Scratch, median_round, race};
 use crate::table::{Figure, Table, figure, nanos_each};
 use crate::traces::{self, Format};
 
 const EVENTS: usize = 600_000;
 const WIDTHS: [usize; 2] = [10, 100_000];
 const TARGET: f64 = 1.5;
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 7;
 
 const OPERATORS: [&str; 20] = [
     "mtl::eventually(ZERO, WIDTH, q)",
@@ -113,7 +113,7 @@ impl<'a> Case<'a> {
 /// In batches and then singly: the first's nanoseconds an event, and the second's time over its.
 fn compare(cases: [Case; 2], target: f64) -> [Figure; 4] {
     let batches = race(ROUNDS, cases.each_ref().map(|case| &case.program));
-    let singly = best_of(ROUNDS, cases.each_ref(), |it| it.push_all(|it| drop(black_box(it))));
+    let singly = median_round(ROUNDS, cases.each_ref(), |it| it.push_all(|it| drop(black_box(it))));
     let cost = |[first, _]: [f64; 2]| nanos_each(first, cases[0].events.len());
     let ratio = |[first, second]: [f64; 2]| figure(second / first).at_most(target);
     [cost(batches), ratio(batches), cost(singly), ratio(singly)]
