@@ -39,10 +39,10 @@ struct Decided {
 impl Decided {
     #[inline]
     fn record(&mut self, step: &Step<'_>) -> Result<(), Infallible> {
-        let values = step
-            .verdicts()
-            .map(|it| (it, step.cells(it.observed).value(it.instant).unwrap_or_default()));
-        self.verdicts.extend(values);
+        for verdict in step.verdicts() {
+            let value = step.cells(verdict.observed).value(verdict.instant);
+            self.verdicts.push((verdict, value.unwrap_or_default()));
+        }
         self.firings.extend(step.firings().map(|it| Firing {
             instant: it.instant,
             message: it.message.to_owned(),

@@ -38,6 +38,21 @@ fn a_runaway_in_a_batch_stops_at_its_own_event() {
 }
 
 #[test]
+fn a_loop_over_a_large_value_is_a_runaway() {
+    let plan = drive::compile(
+        r#"input n: int
+         fn double(text: string, times: int): string =
+           if times == 0 then text else double("{text}{text}", times - 1)
+         define text = double("x", n)
+         output total = (1..100000).map(|k| "{k}{text}".len()).sum()"#,
+    );
+    let monitor = drive::monitor(&plan, Report::Rows);
+    let transcript = Transcript::of(monitor, &ints(&plan, [0, 20]), repeat(1));
+    assert_eq!(transcript.rows, [[Value::Int(588_895)]]);
+    assert_eq!(transcript.fault, Some((plan.outputs[0], 1, FaultKind::Runaway, 2)));
+}
+
+#[test]
 fn a_runaway_that_is_not_needed_spoils_no_other_event() {
     let streams = "
         fn down(k: int): int = if k == 0 then 0 else down(k - 1) + 1

@@ -92,6 +92,29 @@ fn show_and_set() {
 }
 
 #[test]
+fn rows_of_scalars_are_spelt_as_they_are_beside_other_values() {
+    let name = "a_name_that_is_longer_than_the_fixed_copy_of_a_piece";
+    let spec = format!(
+        "enum Side {{ Port, Starboard }}\ninput x: float\ninput n: int\noutput {name} = x > 0.0\n\
+         output side = if n > 0 then Side::Port else Side::Starboard\noutput text = \"t\""
+    );
+    let floats =
+        ["0", "0", "-0.0", "NaN", "NaN", "inf", "-inf", "-2.2250738585072014e-308", "1e21"];
+    let ints = [0, 7, -3, 10, i64::MIN];
+    let rows = (0..3000).map(|at| format!("{},{}\n", floats[at % 9], ints[at % 5]));
+    let case = Case::new(&spec, format!("x,n\n{}", rows.collect::<String>()));
+    for (format, extras) in [("jsonl", [r#","text":"t""#; 2]), ("csv", [",text", ",t"])] {
+        let show = format!("--format {format} --show x,{name},n,side");
+        let general = case.run(&format!("{show},text")).out;
+        assert!(general.lines().count() >= 3000);
+        assert_eq!(
+            case.run(&show).out,
+            general.replace(extras[0], "").replace(&format!("{}\n", extras[1]), "\n")
+        );
+    }
+}
+
+#[test]
 fn values_of_every_kind() {
     let spec = "enum Mode { Idle, Hold(int) }\nenum Side { Port }\nstruct P { x: float }\n\
         input m: Mode\ninput p: Option<P>\ninput x: float\ninput s: Side";

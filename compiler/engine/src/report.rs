@@ -41,7 +41,7 @@ pub(crate) fn find_settled<const TRIGGERS: bool>(
             }
         }
     }
-    if !findings.is_sorted() {
+    if findings.len() > 1 && !findings.is_sorted() {
         findings.sort_unstable();
     }
 }
@@ -177,6 +177,13 @@ impl<'a> Cells<'a> {
             None => self.ring.word(at),
         };
         cell.expect("the cell is decided")
+    }
+
+    /// As [`Cells::word`], for a run of rows.
+    #[inline]
+    pub fn copy_words(self, rows: Range<u64>, to: &mut [u64]) {
+        debug_assert!(self.late.is_empty(), "with rows, no cell leaves its ring");
+        self.ring.copy_known(rows.start as i64..rows.end as i64, to);
     }
 
     /// A decided cell of a boxed stream.

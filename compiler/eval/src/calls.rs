@@ -190,6 +190,10 @@ impl Caller for NativeCaller<'_> {
         self.machine.enter::<Boxed>(routine, frame, self.site)
     }
 
+    fn charge(&mut self, steps: usize) {
+        self.machine.meter.charge(steps);
+    }
+
     fn fault(&mut self, kind: FaultKind) -> Stop {
         Stop::fault(kind, self.site, 0)
     }

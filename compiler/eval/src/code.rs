@@ -229,6 +229,12 @@ impl Code {
                 let field = path[0];
                 Word::new(move |machine| field.of(machine.local(slot)?).map(stored_word))
             }
+            Code::Boxed(Boxed::Place(Place { root: Root::Local(slot), path }))
+                if path.len() == 2 =>
+            {
+                let (outer, inner) = (path[0], path[1]);
+                Word::new(move |machine| inner.of(outer.of(machine.local(slot)?)?).map(stored_word))
+            }
             Code::Boxed(Boxed::Place(place)) => {
                 Word::new(move |machine| place.get(machine).map(stored_word))
             }

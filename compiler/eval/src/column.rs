@@ -295,6 +295,20 @@ impl Column {
         }
     }
 
+    /// Copies known cells of a column that is not boxed, as [`Value::to_word`] gives them.
+    pub fn copy_known(&self, instants: Range<i64>, to: &mut [u64]) {
+        let [first, second] = self.slots(instants.clone()).map(|slots| &self.states[slots]);
+        let worst = |states: &[State]| states.iter().fold(0, |worst, it| worst | *it as u8);
+        assert!(worst(first) | worst(second) < State::Pending as u8, "the cells are decided");
+        if self.repr != Repr::Bool {
+            return self.copy_words(instants, to);
+        }
+        let (before_wrap, after_wrap) = to.split_at_mut(first.len());
+        for (words, states) in [(before_wrap, first), (after_wrap, second)] {
+            words.iter_mut().zip(states).for_each(|(word, state)| *word = *state as u64);
+        }
+    }
+
     pub(crate) fn store_words(&mut self, instants: Range<i64>, words: &[u64]) {
         self.fill(instants.clone(), State::KNOWN);
         let slots = self.slots(instants);

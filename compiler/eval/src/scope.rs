@@ -88,9 +88,7 @@ impl Scope {
                     }));
                 }
                 // Looking a field up again is cheaper than copying it to a slot.
-                Expr::Op { op: Op::Field { .. }, args, .. }
-                    if is_leaf(&exprs[resolve(args[0])]) =>
-                {
+                Expr::Op { op: Op::Field { .. }, .. } if is_near_leaf(exprs, id, &resolve) => {
                     *parents = 0;
                 }
                 expr => pending.extend(expr.children()),
@@ -110,6 +108,15 @@ impl Scope {
         self.slots += 1;
         self.first_slot + self.slots - 1
     }
+}
+
+/// Whether it is a field of a leaf, or a field of such a field.
+fn is_near_leaf(exprs: &Exprs, id: ExprId, resolve: impl Fn(ExprId) -> ExprId) -> bool {
+    let record = |id: &ExprId| match &exprs[*id] {
+        Expr::Op { op: Op::Field { .. }, args, .. } => Some(resolve(args[0])),
+        _ => None,
+    };
+    std::iter::successors(Some(id), record).take(3).any(|id| is_leaf(&exprs[id]))
 }
 
 fn is_leaf(expr: &Expr) -> bool {

@@ -40,10 +40,12 @@ fn release(place: &mut Value) {
 
 #[inline(always)]
 pub(crate) fn overwrite_with_word(place: &mut Value, repr: Repr, word: u64) {
-    match repr {
-        Repr::Int => overwrite(place, Value::Int(word as i64)),
-        Repr::Float => overwrite(place, Value::Float(f64::from_bits(word))),
-        _ => overwrite_with_other(place, repr, word),
+    match (repr, place) {
+        (Repr::Int, Value::Int(int)) => *int = word as i64,
+        (Repr::Float, Value::Float(float)) => *float = f64::from_bits(word),
+        (Repr::Int, place) => overwrite(place, Value::Int(word as i64)),
+        (Repr::Float, place) => overwrite(place, Value::Float(f64::from_bits(word))),
+        (_, place) => overwrite_with_other(place, repr, word),
     }
 }
 

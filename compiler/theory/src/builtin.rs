@@ -11,6 +11,9 @@ pub trait Caller {
     /// Applies a [`Value::Closure`].
     fn call(&mut self, function: &Value, args: &[Value]) -> Result<Value, Stop>;
 
+    /// Counts work against the call around this one, in steps of about one operator.
+    fn charge(&mut self, steps: usize);
+
     /// A fault at the place of the native call in progress.
     fn fault(&mut self, kind: FaultKind) -> Stop;
 

@@ -6,6 +6,7 @@ mod aggregate;
 mod batch;
 mod bounds;
 mod builtin;
+pub mod cost;
 pub mod json;
 mod lift;
 mod list;

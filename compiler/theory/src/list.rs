@@ -50,6 +50,24 @@ impl List {
         }
     }
 
+    /// The length of a slice that nothing else holds, as a new one is. Otherwise 0.
+    #[inline]
+    pub fn unshared_len(&self) -> usize {
+        match &self.0 {
+            Storage::Flat(values) if Arc::strong_count(values) == 1 => values.len(),
+            _ => 0,
+        }
+    }
+
+    /// How many elements are copied to make a changed list from this one.
+    #[inline]
+    pub fn copied_len(&self) -> usize {
+        match &self.0 {
+            Storage::Flat(values) => values.len(),
+            Storage::Tree(_) => 0,
+        }
+    }
+
     #[must_use]
     pub fn push(&self, value: Value) -> List {
         match &self.0 {
@@ -124,7 +142,26 @@ impl List {
 
 impl FromIterator<Value> for List {
     fn from_iter<I: IntoIterator<Item = Value>>(values: I) -> List {
-        List(Storage::Flat(values.into_iter().collect()))
+        List(Storage::Flat(share(values.into_iter())))
+    }
+}
+
+/// Collects with one allocation wherever the length is known.
+#[inline]
+pub(crate) fn share(mut values: impl Iterator<Item = Value>) -> Arc<[Value]> {
+    let (length, most) = values.size_hint();
+    if most != Some(length) {
+        return values.collect();
+    }
+    let mut next = || values.next().expect("the hint is exact");
+    match length {
+        // An array needs no layout to be worked out.
+        1 => Arc::new([next()]),
+        2 => Arc::new([next(), next()]),
+        3 => Arc::new([next(), next(), next()]),
+        4 => Arc::new([next(), next(), next(), next()]),
+        // `Arc` trusts the length of a range, and so needs no `Vec` on the way.
+        _ => (0..length).map(|_| next()).collect(),
     }
 }
 

@@ -91,7 +91,7 @@ impl std::ops::Deref for Fields {
 
 impl FromIterator<Value> for Fields {
     fn from_iter<I: IntoIterator<Item = Value>>(values: I) -> Fields {
-        Fields(values.into_iter().collect())
+        Fields(crate::list::share(values.into_iter()))
     }
 }
 
@@ -105,6 +105,7 @@ impl Value {
     pub const NONE: Value = Value::Nothing(0);
 
     /// A tuple or a struct (`tag` 0), or a variant.
+    #[inline]
     pub fn record(tag: u32, fields: impl ExactSizeIterator<Item = Value>) -> Value {
         if fields.len() == 0 { Value::Tag(tag) } else { Value::Record(tag, fields.collect()) }
     }
@@ -170,14 +171,22 @@ impl Value {
 
     /// The language's structural comparison: `None` once a NaN decides it.
     pub fn compare(&self, other: &Value) -> Option<Ordering> {
-        self.compare_by(other, Floats::Ieee)
+        self.compare_counting(other, &mut 0)
+    }
+
+    /// As [`Value::compare`], and adds the work that it took to `steps`.
+    #[inline]
+    pub fn compare_counting(&self, other: &Value, steps: &mut usize) -> Option<Ordering> {
+        self.compare_by(other, Floats::Ieee, steps)
     }
 
     /// Whether no program can tell the two apart. Unlike `==`, it separates `0.0` from `-0.0`.
     pub fn is_identical(&self, other: &Value) -> bool {
-        self.compare_by(other, Floats::Bits) == Some(Ordering::Equal)
+        self.compare_by(other, Floats::Bits, &mut 0) == Some(Ordering::Equal)
     }
 
+    /// Whether dropping it may drop other values.
+    #[inline]
     fn has_children(&self) -> bool {
         matches!(
             self,
@@ -185,7 +194,8 @@ impl Value {
         )
     }
 
-    fn compare_by(&self, other: &Value, floats: Floats) -> Option<Ordering> {
+    fn compare_by(&self, other: &Value, floats: Floats, steps: &mut usize) -> Option<Ordering> {
+        *steps += 1;
         match (self, other) {
             (Value::Bool(a), Value::Bool(b)) => Some(a.cmp(b)),
             (Value::Int(a), Value::Int(b)) => Some(a.cmp(b)),
@@ -194,12 +204,13 @@ impl Value {
             (Value::Nothing(a), Value::Nothing(b)) => Some(a.cmp(b)),
             (Value::Nothing(_), _) => Some(Ordering::Less),
             (_, Value::Nothing(_)) => Some(Ordering::Greater),
-            (Value::List(a), Value::List(b)) => compare_all(a.iter(), b.iter(), floats),
-            (Value::Set(a), Value::Set(b)) => compare_all(a.iter(), b.iter(), floats),
+            (Value::List(a), Value::List(b)) => compare_all(a.iter(), b.iter(), floats, steps),
+            (Value::Set(a), Value::Set(b)) => compare_all(a.iter(), b.iter(), floats, steps),
             (Value::Map(a), Value::Map(b)) => compare_all(
                 a.iter().flat_map(|(key, value)| [key, value]),
                 b.iter().flat_map(|(key, value)| [key, value]),
                 floats,
+                steps,
             ),
             (Value::Lifted(a), Value::Lifted(b)) if floats != Floats::Bits => a.compare(&**b),
             (Value::Lifted(a), Value::Lifted(b)) => Arc::ptr_eq(a, b).then_some(Ordering::Equal),
@@ -207,7 +218,7 @@ impl Value {
             _ => {
                 let ((a_tag, a), (b_tag, b)) = (self.as_record()?, other.as_record()?);
                 match a_tag.cmp(&b_tag) {
-                    Ordering::Equal => deep(|| compare_all(a.iter(), b.iter(), floats)),
+                    Ordering::Equal => deep(|| compare_all(a.iter(), b.iter(), floats, steps)),
                     unequal => Some(unequal),
                 }
             }
@@ -236,10 +247,11 @@ fn compare_all<'a>(
     mut left: impl Iterator<Item = &'a Value>,
     mut right: impl Iterator<Item = &'a Value>,
     floats: Floats,
+    steps: &mut usize,
 ) -> Option<Ordering> {
     loop {
         match (left.next(), right.next()) {
-            (Some(a), Some(b)) => match a.compare_by(b, floats) {
+            (Some(a), Some(b)) => match a.compare_by(b, floats, steps) {
                 Some(Ordering::Equal) => {}
                 decided => return decided,
             },
@@ -253,7 +265,7 @@ impl Ord for Value {
     fn cmp(&self, other: &Value) -> Ordering {
         match (self, other) {
             (Value::Int(a), Value::Int(b)) => a.cmp(b),
-            _ => self.compare_by(other, Floats::NanLast).unwrap_or(Ordering::Less),
+            _ => self.compare_by(other, Floats::NanLast, &mut 0).unwrap_or(Ordering::Less),
         }
     }
 }

@@ -155,10 +155,20 @@ impl<M: Monoid> Blocks<M> {
         summaries.cover::<M>(rule, machine, [first, split, last + 1]);
 
         let column = &mut machine.columns[rule.column];
-        for window in windows {
+        let mut window = windows.start;
+        while window < windows.end {
             let older = (split - (window + rule.from).max(0)) as usize;
             let newer = ((window + rule.to).min(last) + 1 - split) as usize;
-            write(column, window, summaries.result::<M>(older, newer), rule);
+            if window + rule.from >= 0 && older > 0 && newer > 0 && window + 1 < windows.end {
+                let results = summaries.sliding::<M>(older, newer);
+                for result in results.take((windows.end - window) as usize) {
+                    write(column, window, result, rule);
+                    window += 1;
+                }
+            } else {
+                write(column, window, summaries.result::<M>(older, newer), rule);
+                window += 1;
+            }
         }
     }
 }

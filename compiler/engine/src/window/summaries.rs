@@ -65,6 +65,18 @@ impl<Acc: Clone> Summaries<Acc> {
         accumulate(after, pivot + after.len() as i64..end, &lift, M::combine);
     }
 
+    /// The aggregates of a run of windows that cover both sides. The first has so many cells on
+    /// each, and each later one has one less before the pivot and one more after it.
+    #[inline(always)]
+    pub fn sliding<M: Monoid<Acc = Acc>>(
+        &self,
+        older: usize,
+        newer: usize,
+    ) -> impl Iterator<Item = Result<Value, FaultKind>> {
+        let sides = self.before[..older].iter().rev().zip(&self.after[newer - 1..]);
+        sides.map(|(before, after)| M::finish(Some(&M::combine(before, after))))
+    }
+
     /// The aggregate of so many covered cells on each side, which are not both 0.
     #[inline(always)]
     pub fn result<M: Monoid<Acc = Acc>>(

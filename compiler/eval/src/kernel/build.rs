@@ -55,9 +55,13 @@ impl Builder<'_> {
                 instructions::read(compiler.column(*stream), *offset, default)
             }
             Expr::Op { op: Op::UnwrapOr, args, .. } if compiler.repr(id) != Repr::Bool => {
-                let option = &compiler.plan.exprs[compiler.resolve(args[0])];
-                let Expr::Read { stream, offset: 0, .. } = option else { return None };
-                instructions::read_or(compiler.column(*stream), self.node(args[1])?)
+                match &compiler.plan.exprs[compiler.resolve(args[0])] {
+                    Expr::Op { op: Op::Some, args, .. } => return self.node(args[0]),
+                    Expr::Read { stream, offset: 0, .. } => {
+                        instructions::read_or(compiler.column(*stream), self.node(args[1])?)
+                    }
+                    _ => return None,
+                }
             }
             Expr::Op { op, args, .. } => {
                 let operand = compiler.repr(*args.last()?);

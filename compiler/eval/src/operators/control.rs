@@ -17,6 +17,9 @@ impl Compiler<'_> {
     }
 
     pub(crate) fn unwrap_or(&mut self, option: Boxed, default: ExprId) -> Code {
+        if let Boxed::Word(content, _) = option {
+            return Code::Word(content);
+        }
         if self.repr(default) == Repr::Boxed {
             let default = self.boxed(default);
             return Code::Boxed(Boxed::new(move |machine| {

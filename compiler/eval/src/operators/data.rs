@@ -1,7 +1,7 @@
 //! Building values and taking them apart.
 
 use lola_plan::ExprId;
-use lola_theory::{FaultKind, MAX_STRING_BYTES, Repr, SiteId, Stop, Value};
+use lola_theory::{FaultKind, MAX_STRING_BYTES, Repr, SiteId, Stop, Value, cost};
 
 use super::{push_all, unary};
 use crate::Compiler;
@@ -47,13 +47,17 @@ pub(super) fn concat(parts: Vec<Boxed>, site: SiteId) -> Boxed {
         });
         let mut joined = parts.next().unwrap_or_default();
         parts.for_each(|part| joined.push_str(&part));
-        machine.meter.charge(joined.len() / 16);
+        machine.meter.charge(cost::text(&joined));
         Ok(Value::String(joined))
     })
 }
 
 pub(super) fn some(inner: Boxed) -> Boxed {
-    Boxed::new(move |machine| inner.get(machine).map(Value::some))
+    match inner {
+        // `Some(x)` is stored as `x`.
+        Boxed::Word(..) => inner,
+        _ => Boxed::new(move |machine| inner.get(machine).map(Value::some)),
+    }
 }
 
 pub(super) fn is_some(option: Boxed) -> Word {

@@ -1,7 +1,7 @@
 //! Calls of closures, recursive functions, nested monitors and native code.
 
 use lola_plan::{ExprId, FunctionId};
-use lola_theory::{Caller, Native, SiteId, Stop, Value};
+use lola_theory::{Caller, Native, SiteId, Stop, Value, cost};
 use smallvec::SmallVec;
 
 use super::numbers::float_binary;
@@ -90,15 +90,9 @@ fn run_native(
 ) -> Result<Value, Stop> {
     machine.metered(site, |machine| {
         let result = code(&mut NativeCaller { machine, site }, args);
-        // Elements made from nothing, as by a range, are work that no call accounts for.
-        if let Ok(made @ Value::List(_)) = &result {
-            let given = args.iter().map(list_len).max().unwrap_or(0);
-            machine.meter.charge(list_len(made).saturating_sub(given));
+        if let Ok(Value::List(list)) = &result {
+            machine.meter.charge(list.unshared_len() * cost::ELEMENT);
         }
         result
     })
-}
-
-fn list_len(value: &Value) -> usize {
-    if let Value::List(list) = value { list.len() } else { 0 }
 }

@@ -150,10 +150,15 @@ fn compare_values(op: &Op, args: [Boxed; 2]) -> Word {
             None => if_unordered,
         })
     };
-    match args {
-        [left, Boxed::Constant(right)] => {
-            Word::new(move |machine| left.inspect(machine, |left| verdict(left.compare(&right))))
-        }
-        _ => Word::new(move |machine| both(&args, machine).map(|[a, b]| verdict(a.compare(&b)))),
-    }
+    Word::new(move |machine| {
+        let mut steps = 0;
+        let ordering = match &args {
+            [left, Boxed::Constant(right)] => {
+                left.inspect(machine, |left| left.compare_counting(right, &mut steps))?
+            }
+            _ => both(&args, machine).map(|[a, b]| a.compare_counting(&b, &mut steps))?,
+        };
+        machine.meter.charge(steps);
+        Ok(verdict(ordering))
+    })
 }

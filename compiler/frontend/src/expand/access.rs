@@ -2,7 +2,7 @@
 
 use lola_plan::{Definition, Expr, ExprId, MAX_OFFSET, MAX_SPAN, Op, Role, StreamId, Window};
 use lola_syntax::ast;
-use lola_theory::{Aggregate, Type, Value};
+use lola_theory::{Aggregate, Con, Repr, Type, Value};
 
 use super::Expander;
 use super::frame::{At, Frame, Val};
@@ -102,11 +102,16 @@ impl<'db> Expander<'db> {
             }
             _ => return None,
         };
-        Some(self.window_stream(
-            Window { hold, aggregate: Some(aggregate), ..*goal },
-            ty.clone(),
-            at,
-        ))
+        let window = Window { hold, aggregate: Some(aggregate), ..*goal };
+        // A window that holds its own event always has a number, which is then stored unboxed.
+        if let (Some(Con::Option), [number]) = (ty.con(), ty.args())
+            && matches!(number.repr(), Repr::Int | Repr::Float)
+            && (window.from..=window.to).contains(&0)
+        {
+            let content = self.window_stream(window, number.clone(), at);
+            return Some(self.op(Op::Some, &[content], ty.clone(), at));
+        }
+        Some(self.window_stream(window, ty.clone(), at))
     }
 
     fn as_window(&mut self, id: ExprId) -> Option<Window> {

@@ -9,11 +9,14 @@ use super::tape::Token;
 use crate::{Batch, BatchColumn, Shape, ShapeId, Shapes};
 
 /// Adds a cell to each column. If it declines, some columns may have gained a cell.
+///
+/// `keys` has the key that last named each input. A struct gives the very same one each time.
 #[inline]
 pub(super) fn read(
     tokens: &[Token],
     shapes: &Shapes,
     (fields, index): (&[(EcoString, ShapeId)], &FxHashMap<EcoString, usize>),
+    keys: &mut [Option<&'static str>],
     batch: &mut Batch,
 ) -> Option<()> {
     let [Token::Object, members @ .., Token::End] = tokens else { return None };
@@ -21,10 +24,13 @@ pub(super) fn read(
     let (mut likely, mut found) = (0, 0);
     for [key, value] in members {
         let Token::Name(key) = *key else { return None };
-        let position = match fields.get(likely) {
-            Some((name, _)) if name.len() == key.len() && name.bytes().eq(key.bytes()) => likely,
+        let position = match keys.get(likely) {
+            Some(Some(known)) if std::ptr::eq(*known, key) => likely,
             _ => match (index.get(key), value) {
-                (Some(position), _) => *position,
+                (Some(position), _) => {
+                    keys[*position] = Some(key);
+                    *position
+                }
                 (None, Token::Array | Token::Object | Token::End) => return None,
                 (None, _) => continue,
             },

@@ -23,6 +23,7 @@ pub struct Inputs {
     index: FxHashMap<EcoString, usize>,
     scratch: Scratch,
     tape: Tape,
+    struct_keys: Vec<Option<&'static str>>,
 }
 
 impl Inputs {
@@ -34,6 +35,7 @@ impl Inputs {
         for (name, ty) in inputs {
             all.index.insert(name.into(), all.fields.len());
             all.fields.push((name.into(), all.shapes.add(ty, table)));
+            all.struct_keys.push(None);
         }
         all
     }
@@ -86,7 +88,8 @@ impl Inputs {
 
     fn push_recorded(&mut self, batch: &mut Batch) -> Result<(), Mismatch> {
         let inputs = (&self.fields[..], &self.index);
-        if flat::read(self.tape.player().tokens, &self.shapes, inputs, batch).is_some() {
+        let tokens = self.tape.player().tokens;
+        if flat::read(tokens, &self.shapes, inputs, &mut self.struct_keys, batch).is_some() {
             batch.len += 1;
             return Ok(());
         }

@@ -123,19 +123,19 @@ pub fn write_int(out: &mut Vec<u8>, value: i64) {
 /// The shortest digits that read back exactly, or a string if there are none.
 #[inline]
 pub fn write_float(out: &mut Vec<u8>, value: f64) {
-    match non_finite_name(value) {
-        None => out.extend_from_slice(zmij::Buffer::new().format_finite(value).as_bytes()),
-        Some(name) => write_string(out, name),
-    }
+    let mut buffer = zmij::Buffer::new();
+    let text = non_finite_json(value).unwrap_or_else(|| buffer.format_finite(value));
+    out.extend_from_slice(text.as_bytes());
 }
 
+/// The JSON string, with its quotes, for a float that has no digits.
 #[inline]
-pub fn non_finite_name(value: f64) -> Option<&'static str> {
+pub fn non_finite_json(value: f64) -> Option<&'static str> {
     match value {
         _ if value.is_finite() => None,
-        f64::INFINITY => Some("Infinity"),
-        f64::NEG_INFINITY => Some("-Infinity"),
-        _ => Some("NaN"),
+        f64::INFINITY => Some("\"Infinity\""),
+        f64::NEG_INFINITY => Some("\"-Infinity\""),
+        _ => Some("\"NaN\""),
     }
 }
 

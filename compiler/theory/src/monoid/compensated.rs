@@ -43,7 +43,7 @@ impl Compensated {
         if self.high.is_nan() { self.low * HEADROOM } else { self.high + self.low }
     }
 
-    /// Divides before rounding, so the mean of equal numbers is that number.
+    /// Divides by a whole number before rounding, so the mean of equal numbers is that number.
     #[inline]
     pub fn over(self, divisor: f64) -> f64 {
         let (high, low) = two_sum(self.high, self.low);
@@ -52,7 +52,7 @@ impl Compensated {
             return self.shrunk() / divisor * HEADROOM;
         }
         let quotient = high / divisor;
-        quotient + (quotient.mul_add(-divisor, high) + low) / divisor
+        quotient + (remainder(high, quotient, divisor) + low) / divisor
     }
 
     #[inline]
@@ -73,4 +73,41 @@ fn two_sum(a: f64, b: f64) -> (f64, f64) {
     let sum = a + b;
     let from_b = sum - a;
     (sum, (a - (sum - from_b)) + (b - from_b))
+}
+
+/// Exactly `dividend - quotient * divisor`, for a rounded quotient and a whole divisor.
+///
+/// `mul_add` is a call on a plain x86-64 target. Half a float times a small divisor is exact too.
+#[inline(always)]
+fn remainder(dividend: f64, quotient: f64, divisor: f64) -> f64 {
+    const LOW_BITS: u64 = (1 << 27) - 1;
+    if divisor >= f64::from(1 << 26) {
+        std::hint::cold_path();
+        return quotient.mul_add(-divisor, dividend);
+    }
+    let upper = f64::from_bits(quotient.to_bits() & !LOW_BITS);
+    (dividend - upper * divisor) - (quotient - upper) * divisor
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_remainder_is_that_of_a_fused_multiplication() {
+        let scattered =
+            (0..20_000_u64).map(|n| f64::from_bits(n.wrapping_mul(0x9E37_79B9_7F4A_7C15)));
+        let edges = [0.0, 5e-324, 1e-310, f64::MIN_POSITIVE, f64::MAX, f64::MIN];
+        for dividend in scattered.chain(edges).filter(|it| it.is_finite()) {
+            for divisor in [1.0, 3.0, 20.0, 99_991.0, 67_108_863.0, 67_108_865.0] {
+                let quotient = dividend / divisor;
+                let expected = quotient.mul_add(-divisor, dividend);
+                assert_eq!(
+                    remainder(dividend, quotient, divisor),
+                    expected,
+                    "{dividend:e}/{divisor}"
+                );
+            }
+        }
+    }
 }

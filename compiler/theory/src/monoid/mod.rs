@@ -79,6 +79,12 @@ fn float(value: &Value) -> f64 {
     f64::from_bits(value.to_word())
 }
 
+#[inline]
+fn optional(value: Option<f64>) -> Result<Value, FaultKind> {
+    // `map_or` would make a `NONE` and drop it, which is a call.
+    Ok(if let Some(value) = value { Value::Float(value) } else { Value::NONE })
+}
+
 /// `any` or `all`: one element equal to `DECISIVE` gives that result.
 struct Witness<const DECISIVE: bool>;
 

@@ -1,13 +1,8 @@
 //! Sums, means and variance.
 
 use super::compensated::Compensated;
-use super::{Monoid, float, int};
+use super::{Monoid, float, int, optional};
 use crate::{FaultKind, Value};
-
-#[inline]
-fn optional(value: Option<f64>) -> Result<Value, FaultKind> {
-    Ok(value.map_or(Value::NONE, Value::Float))
-}
 
 pub struct IntSum;
 

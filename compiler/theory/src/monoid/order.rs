@@ -1,6 +1,6 @@
 //! Minima and maxima, and the robustness of `until` and `since`.
 
-use super::{Monoid, float, int};
+use super::{Monoid, float, int, optional};
 use crate::{FaultKind, Value};
 
 /// The language's `min` on floats: a NaN loses to a number, and `-0.0` is below `0.0`.
@@ -50,7 +50,7 @@ impl<const MAX: bool> Monoid for IntExtreme<MAX> {
 
     #[inline]
     fn finish(acc: Option<&i64>) -> Result<Value, FaultKind> {
-        Ok(acc.copied().map_or(Value::NONE, Value::Int))
+        Ok(if let Some(int) = acc { Value::Int(*int) } else { Value::NONE })
     }
 }
 
@@ -71,7 +71,7 @@ impl<const MAX: bool> Monoid for FloatExtreme<MAX> {
 
     #[inline]
     fn finish(acc: Option<&f64>) -> Result<Value, FaultKind> {
-        Ok(acc.copied().map_or(Value::NONE, Value::Float))
+        optional(acc.copied())
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ecow::EcoString;
 
 use crate::{
-    Caller, FaultKind, List, MAX_LIST_LENGTH, MAX_STRING_BYTES, Map, Native, Set, Stop, Value,
+    Caller, FaultKind, List, MAX_LIST_LENGTH, MAX_STRING_BYTES, Map, Native, Set, Stop, Value, cost,
 };
 
 pub type Outcome<T = Value> = Result<T, Stop>;
@@ -44,6 +44,44 @@ impl<'a> Call<'a> {
         list -> &'a List: Value::List(list) => list,
         set -> &'a Set: Value::Set(set) => set,
         map -> &'a Map: Value::Map(map) => map,
+    }
+
+    /// Counts work that grows with the arguments. A new list that is returned is counted anyway.
+    #[inline]
+    pub fn charge(&mut self, steps: usize) {
+        self.caller.charge(steps);
+    }
+
+    /// A string that is read to its end.
+    #[inline]
+    pub fn whole_string(&mut self, index: usize) -> Outcome<&'a str> {
+        self.string(index).inspect(|text| self.charge(cost::text(text)))
+    }
+
+    /// A list that costs `steps` for each of its elements.
+    #[inline]
+    pub fn whole_list(&mut self, index: usize, steps: usize) -> Outcome<&'a List> {
+        self.list(index).inspect(|list| self.charge(list.len() * steps))
+    }
+
+    /// A list that the result shares its structure with.
+    #[inline]
+    pub fn edited_list(&mut self, index: usize) -> Outcome<&'a List> {
+        self.list(index).inspect(|list| self.charge(list.copied_len() * cost::ELEMENT))
+    }
+
+    /// The result, for a string that may be far longer than the arguments.
+    pub fn new_string(&mut self, text: impl Into<EcoString>) -> Outcome {
+        let text: EcoString = text.into();
+        self.charge(cost::text(&text));
+        string(text)
+    }
+
+    /// The result, for a list of new pairs.
+    pub fn new_pairs(&mut self, pairs: impl Iterator<Item = Value>) -> Outcome {
+        let pairs: List = pairs.collect();
+        self.charge(pairs.len() * cost::ENTRY);
+        Ok(Value::List(pairs))
     }
 
     /// Applies the last argument, which is where every built-in takes its closure.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Prelude;
 use super::call::{Call, Outcome, boolean, list, optional, pair, size};
-use crate::{Map, Set, Value};
+use crate::{Map, Set, Value, cost};
 
 pub(super) fn declare(p: &mut Prelude) {
     declare_sets(p);
@@ -14,7 +14,7 @@ pub(super) fn declare(p: &mut Prelude) {
 fn declare_sets(p: &mut Prelude) {
     p.add("Set::new() -> Set<K>", "The empty set.").runs(|_| set(Set::new()));
     p.add("List<K>.to_set() -> Set<K>", "The set of its elements.")
-        .runs(|c| set(c.list(0)?.iter().cloned().collect()));
+        .runs(|c| set(c.whole_list(0, cost::ENTRY)?.iter().cloned().collect()));
     p.add("Set<K>.len() -> int", "The number of elements.").runs(|c| size(c.set(0)?.len()));
     p.add("Set<K>.is_empty() -> bool", "Whether it has no elements.")
         .runs(|c| boolean(c.set(0)?.is_empty()));
@@ -48,7 +48,7 @@ fn declare_sets(p: &mut Prelude) {
             set(rest)
         });
     p.add("Set<K>.is_subset(other: Set<K>) -> bool", "Whether `other` has all its elements.")
-        .runs(|c| boolean(c.set(0)?.is_subset(c.set(1)?)));
+        .runs(|c| by_size(c).and_then(|_| boolean(c.set(0)?.is_subset(c.set(1)?))));
     p.add("Set<K>.filter(f: fn(K) -> bool) -> Set<K>", "The elements that pass `f`.").runs(|c| {
         let mut kept = c.set(0)?.clone();
         for element in c.set(0)? {
@@ -70,9 +70,11 @@ fn declare_maps(p: &mut Prelude) {
     p.add("Map::new() -> Map<K, V>", "The empty map.").runs(|_| map(Map::new()));
     p.add("List<(K, V)>.to_map() -> Map<K, V>", "The map of its pairs. A key's last pair wins.")
         .runs(|c| {
-            let entries = c.list(0)?.iter().filter_map(|entry| match entry.as_record()? {
-                (_, [key, value]) => Some((key.clone(), value.clone())),
-                _ => None,
+            let entries = c.whole_list(0, cost::ENTRY)?.iter().filter_map(|entry| {
+                match entry.as_record()? {
+                    (_, [key, value]) => Some((key.clone(), value.clone())),
+                    _ => None,
+                }
             });
             map(entries.collect())
         });
@@ -105,7 +107,7 @@ fn declare_maps(p: &mut Prelude) {
     p.add("Map<K, V>.values() -> List<V>", "The values, in the order of their keys.")
         .runs(|c| list(c.map(0)?.values().cloned()));
     p.add("Map<K, V>.entries() -> List<(K, V)>", "Each key with its value, least key first.")
-        .runs(|c| list(c.map(0)?.iter().map(|(key, value)| pair(key, value))));
+        .runs(|c| c.map(0).and_then(|map| c.new_pairs(map.iter().map(|(key, it)| pair(key, it)))));
 }
 
 fn set(elements: Set) -> Outcome {
@@ -123,5 +125,6 @@ fn unchanged(c: &mut Call<'_>) -> Outcome {
 /// Both operands, the smaller first, so that the work can be in proportion to it.
 fn by_size<'a>(c: &mut Call<'a>) -> Outcome<(&'a Set, &'a Set)> {
     let (a, b) = (c.set(0)?, c.set(1)?);
+    c.charge(a.len().min(b.len()) * cost::ENTRY);
     Ok(if a.len() < b.len() { (a, b) } else { (b, a) })
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::call::{Call, Outcome, boolean, list, native, optional, pair, size};
 use super::{Entry, Prelude};
 use crate::monoid::{self, Monoid, MonoidVisitor};
-use crate::{Aggregate, Implementation, MAX_LIST_LENGTH, Native, Repr, Type, Value};
+use crate::{Aggregate, Implementation, List, MAX_LIST_LENGTH, Native, Repr, Type, Value, cost};
 
 pub(super) fn declare(p: &mut Prelude) {
     p.add(
@@ -29,8 +29,12 @@ fn declare_lookups(p: &mut Prelude) {
     p.add("List<T>.is_empty() -> bool", "Whether it has no elements.")
         .runs(|c| boolean(c.list(0)?.is_empty()));
     p.add("List<E>.contains(x: E) -> bool", "Whether some element equals `x`.").runs(|c| {
-        let wanted = c.value(1)?;
-        boolean(c.list(0)?.iter().any(|it| it.compare(wanted) == Some(Ordering::Equal)))
+        let (wanted, mut steps) = (c.value(1)?, 0);
+        let is_wanted =
+            |it: &Value| it.compare_counting(wanted, &mut steps) == Some(Ordering::Equal);
+        let is_found = c.list(0)?.iter().any(is_wanted);
+        c.charge(steps);
+        boolean(is_found)
     });
     p.add("List<T>.get(index: int) -> Option<T>", "The element at `index`, counted from 0.")
         .runs(|c| optional(c.list(0)?.get(usize::try_from(c.int(1)?).unwrap_or(usize::MAX))));
@@ -57,40 +61,42 @@ fn declare_lookups(p: &mut Prelude) {
 
 fn declare_builders(p: &mut Prelude) {
     p.add("List<T>.push(x: T) -> List<T>", "The list with `x` added at the end.")
-        .runs(|c| Ok(Value::List(c.list(0)?.push(c.value(1)?.clone()))));
+        .runs(|c| Ok(Value::List(c.edited_list(0)?.push(c.value(1)?.clone()))));
     p.add("List<T>.concat(other: List<T>) -> List<T>", "Its elements, then those of `other`.")
         .runs(|c| {
-            let (head, tail) = (c.list(0)?, c.list(1)?);
+            let (head, tail) = (c.edited_list(0)?, c.edited_list(1)?);
             c.allow_list(head.len() + tail.len())?;
             Ok(Value::List(head.concat(tail)))
         });
     p.add("List<T>.skip(n: int) -> List<T>", "All but the first `n`. A negative `n` counts as 0.")
-        .runs(|c| Ok(Value::List(c.list(0)?.skip(c.count(1)?))));
+        .runs(|c| slice(c, List::skip));
     p.add("List<T>.take(n: int) -> List<T>", "At most the first `n`. A negative `n` counts as 0.")
-        .runs(|c| Ok(Value::List(c.list(0)?.take(c.count(1)?))));
+        .runs(|c| slice(c, List::take));
     p.add("List<T>.reverse() -> List<T>", "The elements from last to first.")
         .runs(|c| list(c.list(0)?.iter().rev().cloned()));
     p.add("List<T>.zip(other: List<U>) -> List<(T, U)>", "Pairs elements until either list ends.")
-        .runs(|c| list(c.list(0)?.iter().zip(c.list(1)?.iter()).map(|(a, b)| pair(a, b))));
-    p.add("List<T>.enumerate() -> List<(int, T)>", "Each element after its index.")
-        .runs(|c| list((0..).zip(c.list(0)?.iter()).map(|(at, it)| pair(&Value::Int(at), it))));
-    p.add("List<T>.map(f: fn(T) -> U) -> List<U>", "`f` of each element.").runs(|c| list(map(c)?));
+        .runs(|c| {
+            let both = c.list(0)?.iter().zip(c.list(1)?.iter());
+            c.new_pairs(both.map(|(a, b)| pair(a, b)))
+        });
+    p.add("List<T>.enumerate() -> List<(int, T)>", "Each element after its index.").runs(|c| {
+        let numbered = (0..).zip(c.list(0)?.iter());
+        c.new_pairs(numbered.map(|(at, it)| pair(&Value::Int(at), it)))
+    });
+    p.add("List<T>.map(f: fn(T) -> U) -> List<U>", "`f` of each element.")
+        .runs(|c| map(c).map(Value::List));
     p.add("List<T>.filter(f: fn(T) -> bool) -> List<T>", "The elements that pass `f`.")
         .runs(filter);
     p.add("List<T>.filter_map(f: fn(T) -> Option<U>) -> List<U>", "The contents that `f` gives.")
-        .runs(|c| list(map(c)?.into_iter().filter_map(Value::into_option)));
+        .runs(|c| list(map(c)?.iter().cloned().filter_map(Value::into_option)));
     p.add("List<T>.flat_map(f: fn(T) -> List<U>) -> List<U>", "Joins the lists that `f` gives.")
         .runs(|c| flatten(c, Call::apply_to));
     p.add("List<List<T>>.flatten() -> List<T>", "Joins the inner lists.")
         .runs(|c| flatten(c, |_, inner| Ok(inner.clone())));
-    p.add("List<K>.sort() -> List<K>", "The elements from least to greatest, NaN last.").runs(
-        |c| {
-            let keys = c.list(0)?.iter().cloned().collect();
-            sort(c, keys)
-        },
-    );
+    p.add("List<K>.sort() -> List<K>", "The elements from least to greatest, NaN last.")
+        .runs(|c| c.list(0).and_then(|keys| sort(c, keys)));
     p.add("List<T>.sort_by_key(f: fn(T) -> K) -> List<T>", "Sorts by `f`. Ties keep their order.")
-        .runs(|c| map(c).and_then(|keys| sort(c, keys)));
+        .runs(|c| map(c).and_then(|keys| sort(c, &keys)));
 }
 
 fn declare_aggregates(p: &mut Prelude) {
@@ -156,7 +162,7 @@ impl MonoidVisitor for Fold {
         use Aggregate::{RobustSince, RobustUntil, Since, Until};
         let takes_two = matches!(self.0, Until | Since | RobustUntil | RobustSince);
         native(move |c| {
-            let receiver = c.list(0)?.iter();
+            let receiver = c.whole_list(0, 1)?.iter();
             let result = if takes_two {
                 monoid::fold::<M>(c.list(1)?.iter().zip(receiver))
             } else {
@@ -175,6 +181,15 @@ fn range(c: &mut Call<'_>) -> Outcome {
     list((from..=to).map(Value::Int))
 }
 
+fn slice(c: &mut Call<'_>, cut: fn(&List, usize) -> List) -> Outcome {
+    let whole = c.list(0)?;
+    let part = cut(whole, c.count(1)?);
+    if part.len() < whole.copied_len() {
+        c.charge(part.len() * cost::ELEMENT);
+    }
+    Ok(Value::List(part))
+}
+
 fn find<'a>(c: &mut Call<'a>) -> Outcome<Option<(usize, &'a Value)>> {
     for (index, element) in c.list(0)?.iter().enumerate() {
         if c.accepts(element)? {
@@ -184,13 +199,15 @@ fn find<'a>(c: &mut Call<'a>) -> Outcome<Option<(usize, &'a Value)>> {
     Ok(None)
 }
 
-fn map(c: &mut Call<'_>) -> Outcome<Vec<Value>> {
-    let elements = c.list(0)?;
-    let mut results = Vec::with_capacity(elements.len());
-    for element in elements.iter() {
-        results.push(c.apply_to(element)?);
-    }
-    Ok(results)
+fn map(c: &mut Call<'_>) -> Outcome<List> {
+    // After a stop the rest is padding. An iterator of known length allocates only once.
+    let mut stop = None;
+    let results = c.list(0)?.iter().map(|element| match stop {
+        None => c.apply_to(element).map_err(|why| stop = Some(why)).unwrap_or_default(),
+        Some(_) => Value::NONE,
+    });
+    let results: List = results.collect();
+    stop.map_or(Ok(results), Err)
 }
 
 fn filter(c: &mut Call<'_>) -> Outcome {
@@ -205,7 +222,7 @@ fn filter(c: &mut Call<'_>) -> Outcome {
 
 fn flatten<'a>(c: &mut Call<'a>, inner: fn(&mut Call<'a>, &Value) -> Outcome) -> Outcome {
     let mut joined = Vec::new();
-    for element in c.list(0)?.iter() {
+    for element in c.whole_list(0, 1)?.iter() {
         if let Value::List(part) = inner(c, element)? {
             c.allow_list(joined.len() + part.len())?;
             joined.extend(part.iter().cloned());
@@ -214,10 +231,10 @@ fn flatten<'a>(c: &mut Call<'a>, inner: fn(&mut Call<'a>, &Value) -> Outcome) ->
     list(joined)
 }
 
-fn sort(c: &mut Call<'_>, keys: Vec<Value>) -> Outcome {
-    let mut keyed: Vec<_> = keys.into_iter().zip(c.list(0)?.iter()).collect();
+fn sort(c: &mut Call<'_>, keys: &List) -> Outcome {
+    let mut keyed: Vec<_> = keys.iter().zip(c.whole_list(0, cost::ENTRY)?.iter()).collect();
     // Sorting may panic if a lifted type's order is not total.
-    crate::unwind::catch(|| keyed.sort_by(|a, b| a.0.cmp(&b.0)))
+    crate::unwind::catch(|| keyed.sort_by(|a, b| a.0.cmp(b.0)))
         .map_err(|_| c.fail("the elements cannot be sorted, since some have no order"))?;
     list(keyed.into_iter().map(|(_, element)| element.clone()))
 }

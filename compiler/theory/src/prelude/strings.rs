@@ -15,25 +15,25 @@ const CACHED_REGEXES: usize = 256;
 pub(super) fn declare(p: &mut Prelude) {
     p.add("string(x: S) -> string", "The text that `\"{x}\"` gives.").specialised(text_form);
     p.add("string.len() -> int", "The number of characters (Unicode scalar values).")
-        .runs(|c| size(c.string(0)?.chars().count()));
+        .runs(|c| size(c.whole_string(0)?.chars().count()));
     p.add("string.is_empty() -> bool", "Whether it has no characters.")
         .runs(|c| boolean(c.string(0)?.is_empty()));
     p.add("string.contains(part: string) -> bool", "Whether `part` occurs in it.")
-        .runs(|c| boolean(c.string(0)?.contains(c.string(1)?)));
+        .runs(|c| boolean(c.whole_string(0)?.contains(c.string(1)?)));
     p.add("string.starts_with(prefix: string) -> bool", "Whether it starts with `prefix`.")
         .runs(|c| boolean(c.string(0)?.starts_with(c.string(1)?)));
     p.add("string.ends_with(suffix: string) -> bool", "Whether it ends with `suffix`.")
         .runs(|c| boolean(c.string(0)?.ends_with(c.string(1)?)));
     p.add("string.strip_prefix(prefix: string) -> Option<string>", "The text after `prefix`.")
-        .runs(|c| c.string(0)?.strip_prefix(c.string(1)?).map_or(Ok(Value::NONE), string));
+        .runs(|c| c.whole_string(0)?.strip_prefix(c.string(1)?).map_or(Ok(Value::NONE), string));
     p.add("string.strip_suffix(suffix: string) -> Option<string>", "The text before `suffix`.")
-        .runs(|c| c.string(0)?.strip_suffix(c.string(1)?).map_or(Ok(Value::NONE), string));
+        .runs(|c| c.whole_string(0)?.strip_suffix(c.string(1)?).map_or(Ok(Value::NONE), string));
     p.add("string.lower() -> string", "In lower case.")
-        .runs(|c| string(c.string(0)?.to_lowercase()));
+        .runs(|c| string(c.whole_string(0)?.to_lowercase()));
     p.add("string.upper() -> string", "In upper case.")
-        .runs(|c| string(c.string(0)?.to_uppercase()));
+        .runs(|c| string(c.whole_string(0)?.to_uppercase()));
     p.add("string.trim() -> string", "Without white space at either end.")
-        .runs(|c| string(c.string(0)?.trim()));
+        .runs(|c| string(c.whole_string(0)?.trim()));
     p.add(
         "string.replace(from: string, to: string) -> string",
         "With each `from` changed to `to`.",
@@ -51,9 +51,9 @@ pub(super) fn declare(p: &mut Prelude) {
     )
     .runs(join);
     p.add("string.parse_int() -> Option<int>", "The decimal int it spells, spaces around aside.")
-        .runs(|c| Ok(c.string(0)?.trim().parse().map_or(Value::NONE, Value::Int)));
+        .runs(|c| Ok(c.whole_string(0)?.trim().parse().map_or(Value::NONE, Value::Int)));
     p.add("string.parse_float() -> Option<float>", "The float it spells, spaces around aside.")
-        .runs(|c| Ok(c.string(0)?.trim().parse().map_or(Value::NONE, Value::Float)));
+        .runs(|c| Ok(c.whole_string(0)?.trim().parse().map_or(Value::NONE, Value::Float)));
     p.add(
         "string.matches(regex: string) -> bool",
         "Whether `regex`, in the syntax of Rust's regex crate, matches anywhere. `^` and `$` \
@@ -74,20 +74,23 @@ fn text_form(usage: &Usage<'_>) -> Result<Native, String> {
     }
     let mut shapes = Shapes::default();
     let shape = shapes.add(ty, usage.types);
-    Ok(native(move |c| string(shapes.text(shape, c.value(0)?).ok_or_else(|| c.string_too_long())?)))
+    Ok(native(move |c| {
+        let text = shapes.text(shape, c.value(0)?).ok_or_else(|| c.string_too_long())?;
+        c.new_string(text)
+    }))
 }
 
 fn replace(c: &mut Call<'_>) -> Outcome {
-    let (text, from, to) = (c.string(0)?, c.string(1)?, c.string(2)?);
+    let (text, from, to) = (c.whole_string(0)?, c.string(1)?, c.string(2)?);
     if to.len() > from.len() {
         let growth = text.matches(from).count().saturating_mul(to.len() - from.len());
         c.allow_string(growth.saturating_add(text.len()))?;
     }
-    string(text.replace(from, to))
+    c.new_string(text.replace(from, to))
 }
 
 fn split(c: &mut Call<'_>, separator: &str) -> Outcome {
-    let text = c.string(0)?;
+    let text = c.whole_string(0)?;
     let parts = || text.split(separator).filter(|it| !(separator.is_empty() && it.is_empty()));
     if text.len() >= crate::MAX_LIST_LENGTH {
         c.allow_list(parts().count())?;
@@ -98,14 +101,14 @@ fn split(c: &mut Call<'_>, separator: &str) -> Outcome {
 fn join(c: &mut Call<'_>) -> Outcome {
     let separator = c.string(1)?;
     let mut joined = String::new();
-    for (index, part) in c.list(0)?.iter().enumerate() {
+    for (index, part) in c.whole_list(0, 1)?.iter().enumerate() {
         if let Value::String(part) = part {
             let separator = if index == 0 { "" } else { separator };
             c.allow_string(joined.len() + separator.len() + part.len())?;
             joined.extend([separator, part]);
         }
     }
-    string(joined)
+    c.new_string(joined)
 }
 
 fn captures(regex: &Regex, text: &str) -> Outcome {
@@ -116,12 +119,12 @@ fn captures(regex: &Regex, text: &str) -> Outcome {
 fn with_regex(usage: &Usage<'_>, body: fn(&Regex, &str) -> Outcome) -> Result<Native, String> {
     if let Some(Some(Value::String(pattern))) = usage.constants.get(1) {
         let regex = compile(pattern)?;
-        return Ok(native(move |c| body(&regex, c.string(0)?)));
+        return Ok(native(move |c| body(&regex, c.whole_string(0)?)));
     }
     let cache = RegexCache::default();
     Ok(native(move |c| {
         let regex = cache.get(c.string(1)?).map_err(|message| c.fail(message))?;
-        body(&regex, c.string(0)?)
+        body(&regex, c.whole_string(0)?)
     }))
 }
 

@@ -1,6 +1,6 @@
 use lola_theory::{Bounds, Con, Owner, Theory, Value};
 
-use crate::native::call;
+use crate::native::{call, steps};
 
 #[test]
 fn every_builtin_is_found_and_described() {
@@ -55,4 +55,31 @@ fn no_builtin_panics_whatever_its_arguments() {
         }
     }
     assert!(results > 1000, "only {results} calls got past the checks of their arguments");
+}
+
+#[test]
+fn work_that_grows_with_an_argument_is_counted() {
+    let theory = Theory::standard();
+    let steps_of = |con, name, args: &[Value]| {
+        steps(&theory[theory.find(&Owner::Method(con), name).unwrap()], args)
+    };
+    let flat = Value::List((0..4000).map(Value::Int).collect());
+    let text = Value::String("x".repeat(4000).into());
+    let (one, absent, letter) = (Value::Int(1), Value::Int(-1), Value::String("y".into()));
+    for name in ["sum", "min", "sort", "to_set", "enumerate"] {
+        assert!(steps_of(Con::List, name, std::slice::from_ref(&flat)) >= 4000, "{name}");
+    }
+    for (name, arg) in [("contains", &absent), ("skip", &one), ("push", &one), ("zip", &flat)] {
+        assert!(steps_of(Con::List, name, &[flat.clone(), arg.clone()]) >= 4000, "{name}");
+    }
+    for name in ["contains", "split", "matches"] {
+        assert!(steps_of(Con::String, name, &[text.clone(), letter.clone()]) >= 1000, "{name}");
+    }
+
+    let Value::List(list) = &flat else { unreachable!() };
+    let tree = Value::List(list.skip(1));
+    for (name, list) in [("skip", &tree), ("push", &tree), ("get", &flat), ("contains", &flat)] {
+        assert!(steps_of(Con::List, name, &[list.clone(), one.clone()]) < 100, "{name}");
+    }
+    assert_eq!(steps_of(Con::String, "starts_with", &[text, letter]), 0);
 }

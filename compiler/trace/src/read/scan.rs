@@ -84,7 +84,18 @@ pub(super) fn float(bytes: &[u8]) -> Option<(f64, &[u8])> {
     const EXACT: usize = 15;
     const POWERS: [f64; EXACT + 1] =
         [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
-    let (is_negative, mut mantissa, count, mut rest) = whole(bytes)?;
+    let scaled = |is_negative: bool, mantissa: u64, decimals: usize| {
+        let magnitude = mantissa as i64 as f64 / POWERS[decimals];
+        f64::from_bits(magnitude.to_bits() | u64::from(is_negative) << 63)
+    };
+    let is_negative = *bytes.first()? == b'-';
+    let unsigned = &bytes[usize::from(is_negative)..];
+    if let Some((mantissa, decimals, length)) = word::short_decimal(unsigned)
+        && unsigned[length] | 0x20 != b'e'
+    {
+        return Some((scaled(is_negative, mantissa, decimals), &unsigned[length..]));
+    }
+    let (_, mut mantissa, count, mut rest) = whole(bytes)?;
     let mut decimals = 0;
     if let [b'.', fraction @ ..] = rest {
         (mantissa, decimals) = digits(fraction, mantissa);
@@ -93,8 +104,7 @@ pub(super) fn float(bytes: &[u8]) -> Option<(f64, &[u8])> {
     if count + decimals > EXACT || rest.first()? | 0x20 == b'e' {
         return long_float(bytes);
     }
-    let magnitude = mantissa as i64 as f64 / POWERS[decimals];
-    Some((f64::from_bits(magnitude.to_bits() | u64::from(is_negative) << 63), rest))
+    Some((scaled(is_negative, mantissa, decimals), rest))
 }
 
 fn long_float(bytes: &[u8]) -> Option<(f64, &[u8])> {
@@ -181,4 +191,22 @@ pub(super) fn push_float(column: &mut BatchColumn, value: f64) {
 #[inline(never)]
 fn push_boxed(column: &mut BatchColumn, value: Value) {
     column.push(value);
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn every_short_spelling_of_a_float_reads_as_in_serde_json() {
+        const LETTERS: &[u8] = b"079.-e,";
+        for choice in 0..LETTERS.len().pow(6) {
+            let letter = |place| LETTERS[choice / LETTERS.len().pow(place) % LETTERS.len()];
+            for ending in [",       ", "5,      ", "25,     "] {
+                let text: Vec<u8> = (0..6).map(letter).chain(ending.bytes()).collect();
+                let cell = text.split(|byte| *byte == b',').next().unwrap();
+                let read = super::float(&text).filter(|(_, rest)| rest[0] == b',');
+                let expected = serde_json::from_slice::<f64>(cell).ok().map(f64::to_bits);
+                assert_eq!(read.map(|it| it.0.to_bits()), expected, "{}", cell.escape_ascii());
+            }
+        }
+    }
 }

@@ -35,6 +35,11 @@ impl Sink<'_> {
         self.lines.len() >= MAX_BATCH
     }
 
+    /// How many more events it takes.
+    pub fn room(&self) -> usize {
+        MAX_BATCH.saturating_sub(self.lines.len())
+    }
+
     pub fn decode<'b>(&mut self, record: &'b [u8], line: u64) -> Result<Cow<'b, str>, Problem> {
         let help = "name the encoding with `--encoding`, or save the file as UTF-8";
         let text = record_text(record, self.encoding)

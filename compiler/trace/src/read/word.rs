@@ -49,7 +49,7 @@ pub(super) fn digits(bytes: &[u8], mut value: u64) -> (u64, usize) {
     let mut count = 0;
     loop {
         let word = load(&bytes[count..]) ^ (u64::from(b'0') * ONES);
-        let others = (word.wrapping_add((0x80 - 10) * ONES) | word) & TOPS;
+        let others = above_nine(word);
         let length = others.trailing_zeros() as usize / 8;
         // Two shifts, since one by all 64 bits is not allowed.
         let half = 32 - 4 * length;
@@ -59,6 +59,32 @@ pub(super) fn digits(bytes: &[u8], mut value: u64) -> (u64, usize) {
             return (value, count);
         }
     }
+}
+
+/// Digits, a point and digits, if they end within the first eight bytes and have no needless zero
+/// in front. Gives all the digits as one number, how many follow the point, and the length.
+#[inline(always)]
+pub(super) fn short_decimal(bytes: &[u8]) -> Option<(u64, usize, usize)> {
+    let first: &[u8; 8] = bytes.first_chunk()?;
+    let word = u64::from_le_bytes(*first) ^ (u64::from(b'0') * ONES);
+    // A point makes no carry, so the mark after it is reliable too.
+    let others = above_nine(word);
+    let [point, end] =
+        [others, others & others.wrapping_sub(1)].map(|it| it.trailing_zeros() as usize / 8);
+    if end >= 8 || point == 0 || end <= point + 1 || first[point] != b'.' {
+        return None;
+    }
+    if (first[0] == b'0') & (point > 1) {
+        return None;
+    }
+    let whole = (1 << (8 * point)) - 1;
+    let digits = (word & whole) << 8 | word & (!whole << 8);
+    Some((join(digits << (64 - 8 * end)), end - point - 1, end))
+}
+
+#[inline(always)]
+fn above_nine(word: u64) -> u64 {
+    (word.wrapping_add((0x80 - 10) * ONES) | word) & TOPS
 }
 
 /// The number whose decimal digits are these bytes, the lowest byte first.

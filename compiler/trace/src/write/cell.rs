@@ -1,7 +1,7 @@
 //! Writes one value in the spelling of a format.
 
 use lola_engine::Cells;
-use lola_theory::json::{self, non_finite_name, write_float, write_int, write_string};
+use lola_theory::json::{self, non_finite_json, write_int, write_string};
 use lola_theory::time::{duration_text, write_seconds, write_time};
 use lola_theory::{Repr, Shape, ShapeId, Shapes, Value};
 
@@ -31,6 +31,22 @@ impl Piece {
         let end = out.len() + self.bytes.len();
         out.extend_from_slice(&self.padded);
         out.truncate(end);
+    }
+
+    /// The bytes that [`Piece::put`] may touch.
+    pub fn room(&self) -> usize {
+        self.bytes.len().max(SHORT)
+    }
+
+    /// Writes at a position, and gives the position after it.
+    #[inline(always)]
+    pub fn put(&self, out: &mut [u8], at: usize) -> usize {
+        let end = at + self.bytes.len();
+        match out[at..].first_chunk_mut() {
+            Some(place) if self.bytes.len() <= SHORT => *place = self.padded,
+            _ => out[at..end].copy_from_slice(&self.bytes),
+        }
+        end
     }
 }
 
@@ -87,7 +103,7 @@ impl Spelling {
             }
             Column::Float(lead) => {
                 lead.write(out);
-                self.float(out, f64::from_bits(cells.word(at)));
+                self.write_float(out, f64::from_bits(cells.word(at)));
             }
             Column::Nanos(lead, id) => {
                 lead.write(out);
@@ -101,12 +117,18 @@ impl Spelling {
         Ok(())
     }
 
-    #[inline]
-    fn float(&self, out: &mut Vec<u8>, value: f64) {
-        match non_finite_name(value) {
-            Some(name) if self.format != Format::JsonLines => out.extend(name.bytes()),
-            _ => write_float(out, value),
+    #[inline(always)]
+    pub fn float<'a>(&self, buffer: &'a mut zmij::Buffer, value: f64) -> &'a str {
+        match non_finite_json(value) {
+            None => buffer.format_finite(value),
+            Some(quoted) if self.format == Format::JsonLines => quoted,
+            Some(quoted) => &quoted[1..quoted.len() - 1],
         }
+    }
+
+    #[inline]
+    fn write_float(&self, out: &mut Vec<u8>, value: f64) {
+        out.extend_from_slice(self.float(&mut zmij::Buffer::new(), value).as_bytes());
     }
 
     pub fn value(&self, out: &mut Vec<u8>, id: ShapeId, value: &Value) -> Result<(), String> {
@@ -121,7 +143,7 @@ impl Spelling {
                 _ => write_seconds(out, *duration),
             },
             (_, Value::Bool(_) | Value::Int(_)) => json::write(out, &self.shapes, id, value)?,
-            (_, Value::Float(value)) => self.float(out, *value),
+            (_, Value::Float(value)) => self.write_float(out, *value),
             (_, Value::String(text)) => self.text(out, text),
             (Shape::Enum(variants), Value::Tag(tag)) => {
                 self.text(out, &variants[*tag as usize].name)

@@ -1,5 +1,6 @@
 //! Writes rows, verdicts and firings into one buffer, as JSON Lines, CSV or a table.
 
+mod block;
 mod cell;
 mod table;
 
@@ -10,6 +11,7 @@ use lola_plan::{Definition, Expr, Plan, StreamId};
 use lola_theory::json::{write_int, write_string};
 use lola_theory::{Con, Repr, ShapeId, Shapes, Type, Value};
 
+use block::Block;
 use cell::{Column, Piece, Spelling};
 use table::{Align, Table};
 
@@ -33,6 +35,8 @@ pub struct Writer {
     time: Option<(Piece, ShapeId)>,
     line_end: Piece,
     table: Option<Table>,
+    /// The faster way to write rows, where it applies.
+    block: Option<Block>,
     buffer: Vec<u8>,
 }
 
@@ -111,17 +115,20 @@ impl Writer {
             Report::Verdicts => Some(spelling.column(lead(2), *id)),
             Report::Triggers => None,
         });
+        let columns: Vec<Column> = columns.collect();
+        let line_end = Piece::new(match (format, fields.is_empty()) {
+            (Format::JsonLines, false) => "}\n",
+            (Format::JsonLines, true) => "{}\n",
+            (_, false) => "\n",
+            (_, true) => "",
+        });
         Writer {
-            columns: columns.collect(),
+            block: Block::new(&columns, &line_end).filter(|_| format != Format::Table),
+            columns,
             names: streams.iter().map(|stream| Piece::new(spell(lead(0), &stream.name))).collect(),
             leads: (0..untimed.len().min(4)).map(lead).map(Piece::new).collect(),
             time: time.map(|id| (Piece::new(self::lead(format, 1, "time")), id)),
-            line_end: Piece::new(match (format, fields.is_empty()) {
-                (Format::JsonLines, false) => "}\n",
-                (Format::JsonLines, true) => "{}\n",
-                (_, false) => "\n",
-                (_, true) => "",
-            }),
+            line_end,
             table: (format == Format::Table)
                 .then(|| Table::new(fields.iter().map(|field| (field.1, field.2)).collect())),
             spelling,
@@ -131,13 +138,17 @@ impl Writer {
 
     /// Takes rows from the front of `instants` until the buffer is full. They must be among `step`'s.
     pub fn rows(&mut self, step: &Step, instants: &mut Range<u64>) -> Result<(), String> {
-        let Writer { spelling, columns, time, line_end, buffer: out, .. } = self;
+        let Writer { spelling, columns, time, line_end, block, buffer: out, .. } = self;
         let cells: Vec<Cells> = (0..columns.len()).map(|observed| step.cells(observed)).collect();
+        if let Some(block) = block {
+            while out.len() < FULL && !instants.is_empty() {
+                out.extend_from_slice(block.spell(spelling, (columns, line_end), &cells, instants));
+            }
+            return Ok(());
+        }
         let is_numbered = spelling.format == Format::Table && !cells.is_empty();
         // Readers of CSV skip a blank line.
         let marks_gaps = spelling.format == Format::Csv && cells.len() == 1;
-        // Spelling a float is slow, and peaks and held values repeat. These are places in `out`.
-        let mut latest_floats = vec![(None, 0..0); columns.len()];
         while out.len() < FULL
             && let Some(instant) = instants.next()
         {
@@ -146,17 +157,8 @@ impl Writer {
                 write_int(out, instant as i64);
                 write_time(out, spelling, time, step.time(instant));
             }
-            for ((column, cells), latest) in columns.iter().zip(&cells).zip(&mut latest_floats) {
-                let float = matches!(column, Column::Float(_)).then(|| cells.word(instant));
-                if float.is_some() && float == latest.0 {
-                    out.extend_from_within(latest.1.clone());
-                    continue;
-                }
-                let from = out.len();
+            for (column, cells) in columns.iter().zip(&cells) {
                 spelling.cell(out, column, *cells, instant).inspect_err(|_| out.truncate(start))?;
-                if float.is_some() {
-                    *latest = (float, from..out.len());
-                }
             }
             if marks_gaps && out.len() == start {
                 out.extend(b"\"\"");

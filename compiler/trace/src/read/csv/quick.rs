@@ -77,19 +77,20 @@ impl Quick {
     ) -> (usize, u64) {
         let (mut rest, mut rows) = (bytes, 0);
         let (shapes, times) = (sink.inputs.shapes(), sink.inputs.times());
-        while !sink.is_full() && !self.may_be_header(rest) {
-            let mut cells = Cells { shapes, times, dialect: self.dialect, evidence: *evidence };
+        let mut cells = Cells { shapes, times, dialect: self.dialect, evidence: *evidence };
+        let room = sink.room();
+        while rows < room && !self.may_be_header(rest) {
             match self.read_row(rest, &mut cells, &mut sink.batch.columns) {
                 Some(after) if cells.evidence.is_consistent() => rest = after,
                 _ => break,
             }
             *evidence = cells.evidence;
-            sink.batch.len += 1;
-            sink.lines.push(first_line + rows);
             rows += 1;
         }
+        sink.batch.len += rows;
+        sink.lines.extend(first_line..first_line + rows as u64);
         sink.batch.truncate(sink.batch.len);
-        (bytes.len() - rest.len(), rows)
+        (bytes.len() - rest.len(), rows as u64)
     }
 
     #[inline(always)]
