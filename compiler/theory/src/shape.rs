@@ -63,6 +63,10 @@ impl Shapes {
         id
     }
 
+    pub fn has_collections(&self) -> bool {
+        self.shapes.iter().any(|it| matches!(it.1, Shape::List(_) | Shape::Set(_) | Shape::Map(..)))
+    }
+
     /// The type that `id` was made from, for messages.
     pub fn type_of(&self, id: ShapeId) -> &Type {
         &self.shapes[id.0 as usize].0

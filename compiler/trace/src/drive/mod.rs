@@ -137,10 +137,13 @@ impl Output<'_> {
         let (mut batch, mut watch) = (self.run.plan.empty_batch(), holdup::Watch::new());
         loop {
             batch.clear();
-            let read = reader.read(&mut batch);
-            for warning in reader.take_warnings() {
-                self.console.message(Level::Warning, &warning.render(&self.run.trace_name));
+            let mut read = reader.read_buffered(&mut batch);
+            if matches!(read, Ok(0)) {
+                self.show_warnings(reader);
+                self.flush().map_err(Halt::Sink)?;
+                read = reader.read(&mut batch);
             }
+            self.show_warnings(reader);
             match read {
                 Ok(0) => break,
                 Ok(_) => self.lines.extend(reader.lines()),
@@ -158,13 +161,18 @@ impl Output<'_> {
                 self.console
                     .message(Level::Note, &format!("{place}: rows are held up, since {cause}"));
             }
-            self.flush().map_err(Halt::Sink)?;
             self.lines.forget_before(|| oldest_needed(monitor));
         }
         if !self.run.is_open_ended {
             monitor.end(|step| self.step(step))?;
         }
         Ok(Ending::Exhausted)
+    }
+
+    fn show_warnings(&mut self, reader: &mut Reader<impl Read>) {
+        for warning in reader.take_warnings() {
+            self.console.message(Level::Warning, &warning.render(&self.run.trace_name));
+        }
     }
 
     fn step(&mut self, step: &Step) -> io::Result<()> {

@@ -39,6 +39,8 @@ use unpack::Unpacker;
 pub const MAX_RECORD: usize = 32 << 20;
 pub(crate) const CHUNK: usize = 64 << 10;
 const MAX_BATCH: usize = 4096;
+/// Events that hold collections are freed while they are still in the processor's cache.
+const MAX_NESTED_BATCH: usize = 16;
 const SKIPPED_KEPT: usize = 5;
 
 /// What a plan reads from each event.
@@ -73,6 +75,7 @@ pub struct Reader<R> {
     json: Json,
     csv: Csv,
     lines: Vec<u64>,
+    max_batch: usize,
     /// Waits until the events before it have been handed over.
     problem: Option<Problem>,
     /// Waits until the text before it has been used.
@@ -91,6 +94,7 @@ impl<R: Read> Reader<R> {
         }
         Reader {
             source,
+            max_batch: if inputs.shapes().has_collections() { MAX_NESTED_BATCH } else { MAX_BATCH },
             inputs,
             unpacker: Unpacker::new(),
             decoder: Decoder::new(options.encoding),
@@ -122,8 +126,17 @@ impl<R: Read> Reader<R> {
     /// A problem comes after all the events before it. Reading goes on after a
     /// [`ProblemKind::BadLine`]; any other is given again by every later call.
     pub fn read(&mut self, batch: &mut Batch) -> Result<usize, Problem> {
+        self.read_in_order(batch, true)
+    }
+
+    /// As [`read`](Reader::read), but gives 0 rather than ask the source for more.
+    pub fn read_buffered(&mut self, batch: &mut Batch) -> Result<usize, Problem> {
+        self.read_in_order(batch, false)
+    }
+
+    fn read_in_order(&mut self, batch: &mut Batch, may_wait: bool) -> Result<usize, Problem> {
         loop {
-            let count = self.read_in_any_order(batch)?;
+            let count = self.read_in_any_order(batch, may_wait)?;
             let Some(order) = self.order.as_mut().filter(|_| count > 0) else { return Ok(count) };
             order.sift(batch, &mut self.lines, |late| self.skipped.add(late));
             if !self.lines.is_empty() {
@@ -132,13 +145,14 @@ impl<R: Read> Reader<R> {
         }
     }
 
-    fn read_in_any_order(&mut self, batch: &mut Batch) -> Result<usize, Problem> {
+    fn read_in_any_order(&mut self, batch: &mut Batch, may_wait: bool) -> Result<usize, Problem> {
         self.lines.clear();
-        while self.problem.is_none() && self.lines.len() < MAX_BATCH {
+        while self.problem.is_none() && self.lines.len() < self.max_batch {
             match self.step(batch) {
                 Ok(Step::Went) => {}
                 Ok(Step::Starved) if self.text.has_ended || !self.lines.is_empty() => break,
-                Ok(Step::Starved) => self.refill(),
+                Ok(Step::Starved) if may_wait => self.refill(),
+                Ok(Step::Starved) => break,
                 Err(bad) if bad.kind == ProblemKind::BadLine && self.options.skip_bad_lines => {
                     self.skipped.add(bad);
                 }
@@ -173,6 +187,7 @@ impl<R: Read> Reader<R> {
             inputs: &mut self.inputs,
             batch,
             lines: &mut self.lines,
+            max_batch: self.max_batch,
             warnings: &mut self.warnings,
             options: &self.options,
             encoding: self.decoder.encoding,

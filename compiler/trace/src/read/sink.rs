@@ -6,7 +6,7 @@ use lola_theory::Batch;
 use lola_theory::json::Inputs;
 
 use super::decode::record_text;
-use super::{Encoding, MAX_BATCH, ReadOptions};
+use super::{Encoding, ReadOptions};
 use crate::Problem;
 
 /// What came of one step of reading.
@@ -22,6 +22,7 @@ pub(super) struct Sink<'a> {
     pub batch: &'a mut Batch,
     /// The line of each event that this call has added.
     pub lines: &'a mut Vec<u64>,
+    pub max_batch: usize,
     pub warnings: &'a mut Warnings,
     pub options: &'a ReadOptions,
     pub encoding: Option<Encoding>,
@@ -32,12 +33,12 @@ pub(super) struct Sink<'a> {
 impl Sink<'_> {
     #[inline]
     pub fn is_full(&self) -> bool {
-        self.lines.len() >= MAX_BATCH
+        self.lines.len() >= self.max_batch
     }
 
     /// How many more events it takes.
     pub fn room(&self) -> usize {
-        MAX_BATCH.saturating_sub(self.lines.len())
+        self.max_batch.saturating_sub(self.lines.len())
     }
 
     pub fn decode<'b>(&mut self, record: &'b [u8], line: u64) -> Result<Cow<'b, str>, Problem> {
