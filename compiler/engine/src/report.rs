@@ -20,29 +20,52 @@ pub(crate) fn find_settled<const TRIGGERS: bool>(
     columns: &[ColumnId],
     findings: &mut Vec<Finding>,
 ) {
-    let fires = |message: &Value| !message.is_none();
+    findings.clear();
+    let Timeline { machine, progress, fresh, stragglers, .. } = timeline;
+    let is_one_instant = fresh.start + 1 == fresh.end;
+    for (position, id) in columns.iter().enumerate() {
+        if !(is_one_instant && progress[*id].settled.is_empty() && stragglers.late(*id).is_empty())
+        {
+            return find_among_many::<TRIGGERS>(timeline, columns, findings);
+        }
+        if is_wanted::<TRIGGERS>(&machine.columns[*id], fresh.start) {
+            findings.push((fresh.start, position));
+        }
+    }
+}
+
+#[inline(never)]
+fn find_among_many<const TRIGGERS: bool>(
+    timeline: &Timeline,
+    columns: &[ColumnId],
+    findings: &mut Vec<Finding>,
+) {
     findings.clear();
     for (position, id) in columns.iter().enumerate() {
         let column = &timeline.machine.columns[*id];
         timeline.progress[*id].each_touched(&timeline.fresh, |cells| {
             for instant in cells {
-                let is_wanted = match TRIGGERS {
-                    true => column.boxed(instant).is_ok_and(fires),
-                    false => column.state(instant).is_known(),
-                };
-                if is_wanted {
+                if is_wanted::<TRIGGERS>(column, instant) {
                     findings.push((instant, position));
                 }
             }
         });
         for (instant, cell) in timeline.stragglers.late(*id) {
-            if !matches!(cell, Value::Missing(_)) && (!TRIGGERS || fires(cell)) {
+            if !matches!(cell, Value::Missing(_)) && (!TRIGGERS || !cell.is_none()) {
                 findings.push((*instant, position));
             }
         }
     }
-    if findings.len() > 1 && !findings.is_sorted() {
+    if !findings.is_sorted() {
         findings.sort_unstable();
+    }
+}
+
+#[inline(always)]
+fn is_wanted<const TRIGGERS: bool>(column: &Column, instant: i64) -> bool {
+    match TRIGGERS {
+        true => column.boxed(instant).is_ok_and(|message| !message.is_none()),
+        false => column.state(instant).is_known(),
     }
 }
 

@@ -144,11 +144,13 @@ impl Column {
     }
 
     /// The earliest faulty cell that is still held, from `instant` on.
-    #[inline]
+    #[inline(always)]
     pub fn fault_from(&self, instant: i64) -> Option<(i64, Stop)> {
-        if self.faults.is_empty() {
-            return None;
-        }
+        if self.has_faults() { self.find_fault(instant) } else { None }
+    }
+
+    #[inline(never)]
+    fn find_fault(&self, instant: i64) -> Option<(i64, Stop)> {
         self.faults.range(instant..).next().map(|(instant, stop)| (*instant, *stop))
     }
 

@@ -47,7 +47,7 @@ impl WindowRule {
     }
 
     /// The earliest fault of a source from `instant` on. The goal's wins a tie.
-    #[inline]
+    #[inline(always)]
     fn fault_from(&self, instant: i64, machine: &Machine) -> Option<(i64, Stop)> {
         let fault = |column: ColumnId| machine.columns[column].fault_from(instant);
         match (fault(self.goal), self.hold.and_then(fault)) {
