@@ -25,6 +25,21 @@ fn column(streams: &str, values: impl IntoIterator<Item = i64>) -> Vec<Value> {
 }
 
 #[test]
+fn options_that_are_always_some_keep_their_values() {
+    for (expression, expected) in [
+        ("Some(Some(n)).unwrap_or(None)", [3, 1, 2, 5]),
+        ("Some(n[-1..0].max()).unwrap_or(None)", [3, 3, 2, 5]),
+        ("Some(n[-1..0].max()).unwrap_or(None).unwrap_or(0) + 1", [4, 4, 3, 6]),
+        ("n[-2..-1].min().unwrap_or(9)", [9, 3, 1, 1]),
+        ("(|k: int| n[0..1].min().unwrap_or(k))[-1, |k| k](7)", [7, 1, 1, 2]),
+        ("per n % 2 { n[-1..0].max() }", [3, 3, 2, 5]),
+    ] {
+        let values = column(&format!("output v = {expression}"), [3, 1, 2, 5]);
+        assert_eq!(values, expected.map(Value::Int), "{expression}");
+    }
+}
+
+#[test]
 fn a_runaway_in_a_batch_stops_at_its_own_event() {
     let plan = drive::compile(
         "input n: int

@@ -17,8 +17,9 @@ impl Compiler<'_> {
     }
 
     pub(crate) fn unwrap_or(&mut self, option: Boxed, default: ExprId) -> Code {
-        if let Boxed::Word(content, _) = option {
-            return Code::Word(content);
+        // A scalar inside any number of `Some`s.
+        if matches!(option, Boxed::Word(..)) {
+            return Code::Boxed(option);
         }
         if self.repr(default) == Repr::Boxed {
             let default = self.boxed(default);
