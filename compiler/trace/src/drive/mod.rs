@@ -140,7 +140,10 @@ impl Output<'_> {
             let mut read = reader.read_buffered(&mut batch);
             if matches!(read, Ok(0)) {
                 self.show_warnings(reader);
-                self.flush().map_err(Halt::Sink)?;
+                // A table's header waits for the first rows, which give its widths.
+                if monitor.events_read() > 0 {
+                    self.flush().map_err(Halt::Sink)?;
+                }
                 read = reader.read(&mut batch);
             }
             self.show_warnings(reader);
