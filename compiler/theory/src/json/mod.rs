@@ -22,7 +22,7 @@ use serde::de::DeserializeSeed;
 pub use inputs::Inputs;
 pub use mismatch::{Mismatch, MismatchKind, excerpt, list_names, nearest};
 pub use number::{Inexact, rounded_integer, scaled_integer};
-pub use write::{non_finite_json, write, write_float, write_int, write_string};
+pub use write::{non_finite_json, write, write_int, write_string};
 
 use crate::time::TimeReader;
 use crate::{ShapeId, Shapes, Value};

@@ -122,7 +122,7 @@ pub fn write_int(out: &mut Vec<u8>, value: i64) {
 
 /// The shortest digits that read back exactly, or a string if there are none.
 #[inline]
-pub fn write_float(out: &mut Vec<u8>, value: f64) {
+fn write_float(out: &mut Vec<u8>, value: f64) {
     let mut buffer = zmij::Buffer::new();
     let text = non_finite_json(value).unwrap_or_else(|| buffer.format_finite(value));
     out.extend_from_slice(text.as_bytes());

@@ -47,8 +47,12 @@ fn declare_sets(p: &mut Prelude) {
             }
             set(rest)
         });
-    p.add("Set<K>.is_subset(other: Set<K>) -> bool", "Whether `other` has all its elements.")
-        .runs(|c| by_size(c).and_then(|_| boolean(c.set(0)?.is_subset(c.set(1)?))));
+    p.add("Set<K>.is_subset(other: Set<K>) -> bool", "Whether `other` has all its elements.").runs(
+        |c| {
+            let (own, other) = operands(c)?;
+            boolean(own.is_subset(other))
+        },
+    );
     p.add("Set<K>.filter(f: fn(K) -> bool) -> Set<K>", "The elements that pass `f`.").runs(|c| {
         let mut kept = c.set(0)?.clone();
         for element in c.set(0)? {
@@ -122,9 +126,15 @@ fn unchanged(c: &mut Call<'_>) -> Outcome {
     c.value(0).cloned()
 }
 
-/// Both operands, the smaller first, so that the work can be in proportion to it.
-fn by_size<'a>(c: &mut Call<'a>) -> Outcome<(&'a Set, &'a Set)> {
+/// Both sets, with the work counted by the smaller.
+fn operands<'a>(c: &mut Call<'a>) -> Outcome<(&'a Set, &'a Set)> {
     let (a, b) = (c.set(0)?, c.set(1)?);
     c.charge(a.len().min(b.len()) * cost::ENTRY);
+    Ok((a, b))
+}
+
+/// Both operands, the smaller first, so that the work can be in proportion to it.
+fn by_size<'a>(c: &mut Call<'a>) -> Outcome<(&'a Set, &'a Set)> {
+    let (a, b) = operands(c)?;
     Ok(if a.len() < b.len() { (a, b) } else { (b, a) })
 }

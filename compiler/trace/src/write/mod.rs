@@ -122,8 +122,9 @@ impl Writer {
             (_, false) => "\n",
             (_, true) => "",
         });
+        let has_plain_rows = report == Report::Rows && format != Format::Table;
         Writer {
-            block: Block::new(&columns, &line_end).filter(|_| format != Format::Table),
+            block: has_plain_rows.then(|| Block::new(&columns, &line_end)).flatten(),
             columns,
             names: streams.iter().map(|stream| Piece::new(spell(lead(0), &stream.name))).collect(),
             leads: (0..untimed.len().min(4)).map(lead).map(Piece::new).collect(),
