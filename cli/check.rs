@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use lola_frontend::{analyse, report};
 use lola_theory::Theory;
 
-use crate::load::{self, Settings};
-use crate::status::{Failure, Status};
-use crate::terminal;
+use super::load::{self, Settings};
+use super::status::{Failure, Status};
+use super::terminal;
 
 #[derive(clap::Args)]
 pub struct Args {

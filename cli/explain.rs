@@ -3,8 +3,8 @@
 use lola_frontend::Code;
 use lola_frontend::diagnostic::words;
 
-use crate::status::{Failure, Status};
-use crate::terminal;
+use super::status::{Failure, Status};
+use super::terminal;
 
 #[derive(clap::Args)]
 pub struct Args {

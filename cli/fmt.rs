@@ -9,8 +9,8 @@ use lola_lsp::disk;
 use lola_syntax::SyntaxError;
 use lola_theory::Theory;
 
-use crate::status::{Failure, Status};
-use crate::{load, terminal};
+use super::status::{Failure, Status};
+use super::{load, terminal};
 
 const BYTE_ORDER_MARK: &str = "\u{feff}";
 

@@ -10,10 +10,10 @@ use lola_testing::RandomTrace;
 use lola_theory::{Con, SiteId, Theory, Type};
 use lola_trace::{Writer, escape_controls};
 
-use crate::load::SpecArgs;
-use crate::status::{Failure, Status};
-use crate::terminal;
-use crate::test::Seed;
+use super::load::SpecArgs;
+use super::status::{Failure, Status};
+use super::terminal;
+use super::test::Seed;
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -3,9 +3,9 @@
 use lola_frontend::report::Drawing;
 use lola_theory::Theory;
 
-use crate::load::SpecArgs;
-use crate::status::{Failure, Status};
-use crate::terminal;
+use super::load::SpecArgs;
+use super::status::{Failure, Status};
+use super::terminal;
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -1,34 +1,18 @@
 //! Reads a specification from disk and compiles it.
 
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use lola_frontend::diagnostic::words::{count, visible};
-use lola_frontend::{
-    Code, Database, Db, Diagnostic, Files, ReadError, Severity, SourceFile, analyse,
-};
+use lola_frontend::{Code, Database, Diagnostic, Severity, SourceFile, analyse};
 use lola_plan::Plan;
 use lola_theory::Theory;
 
-use crate::status::{Failure, Status};
-use crate::terminal;
+use super::status::{Failure, Status};
+use super::terminal;
 
 /// Past this many, one more diagnostic only buries the first.
 const MOST_DIAGNOSTICS_SHOWN: usize = 100;
-
-pub struct Disk;
-
-impl Files for Disk {
-    fn read(&self, path: &Path) -> Result<String, ReadError> {
-        let bytes = std::fs::read(path).map_err(|error| match error.kind() {
-            ErrorKind::NotFound | ErrorKind::NotADirectory => ReadError::NotFound,
-            _ => ReadError::Unreadable(error.to_string()),
-        })?;
-        lola_trace::decode_text(&bytes)
-            .map_err(|problem| ReadError::Unreadable(problem.to_string()))
-    }
-}
 
 #[derive(clap::Args)]
 pub struct SpecArgs {
@@ -70,21 +54,12 @@ impl Settings {
 
     pub fn open(&self, path: &Path, theory: &Theory) -> Result<(Database, SourceFile), Failure> {
         let bad = |message: String| Failure::new(Status::BadSpec, visible(&message));
-        let (mut db, file) = open(path, theory.clone()).map_err(bad)?;
+        let (mut db, file) = lola_files::open(path, theory.clone()).map_err(bad)?;
         for (name, value) in &self.set {
             lola_frontend::set_constant(&mut db, file, name, value)
                 .map_err(|cause| bad(format!("--set {name}: {cause}")))?;
         }
         Ok((db, file))
-    }
-}
-
-pub fn open(path: &Path, theory: Theory) -> Result<(Database, SourceFile), String> {
-    let db = Database::new(theory, Disk);
-    let file = db.file(path);
-    match file.contents(&db) {
-        Ok(_) => Ok((db, file)),
-        Err(error) => Err(format!("cannot read `{}`: {error}", path.display())),
     }
 }
 

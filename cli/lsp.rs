@@ -3,7 +3,7 @@
 use lola_lsp::Ending;
 use lola_theory::Theory;
 
-use crate::status::{Failure, Status};
+use super::status::{Failure, Status};
 
 #[derive(clap::Args)]
 pub struct Args {

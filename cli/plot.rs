@@ -6,14 +6,14 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use lola_frontend::diagnostic::words::count;
-use lola_plot::{Caption, Options, Recording};
+use lola_report::{Caption, Options, Recording};
 use lola_theory::Theory;
-use lola_trace::{Reader, Skipped, escape_controls, inputs_of, streams_named};
+use lola_trace::{Reader, Skipped, escape_controls, streams_named};
 
-use crate::load::SpecArgs;
-use crate::status::{Failure, Status};
-use crate::terminal;
-use crate::trace::{self, TraceArgs};
+use super::load::SpecArgs;
+use super::status::{Failure, Status};
+use super::terminal;
+use super::trace::{self, TraceArgs};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -76,7 +76,7 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
     let streams = streams.map_err(|why| Failure::new(Status::BadSpec, why))?;
     let options = Options { streams, is_open_ended: args.open_end, ..Options::default() };
     let trace = trace::open(Some(&args.trace), false, &options.stop)?;
-    let mut reader = Reader::new(trace.source, inputs_of(&plan), args.reading.options());
+    let mut reader = Reader::new(trace.source, plan.input_fields(), args.reading.options());
     let recording = Recording::record(plan, &mut reader, &options)
         .ok_or_else(|| Failure::new(Status::BadTrace, "interrupted"))?;
 

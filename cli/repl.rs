@@ -4,14 +4,14 @@ use std::io::{ErrorKind, IsTerminal, stdin, stdout};
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use lola_files::Disk;
 use lola_repl::{Session, Setup, shell};
 use lola_theory::Theory;
 use lola_trace::StopFlag;
 use signal_hook::consts::SIGINT;
 
-use crate::load::Disk;
-use crate::status::{Failure, Status};
-use crate::trace::TraceArgs;
+use super::status::{Failure, Status};
+use super::trace::TraceArgs;
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -10,13 +10,13 @@ use std::time::Duration;
 use clap::ValueEnum;
 use lola_engine::Report;
 use lola_theory::Theory;
-use lola_trace::{Reader, Run, StopFlag, inputs_of, streams_named};
+use lola_trace::{Reader, Run, StopFlag, streams_named};
 use signal_hook::consts::SIGINT;
 use signal_hook::flag;
 
-use crate::load::SpecArgs;
-use crate::status::{Failure, Status};
-use crate::trace::{self, TraceArgs};
+use super::load::SpecArgs;
+use super::status::{Failure, Status};
+use super::trace::{self, TraceArgs};
 use console::Terminal;
 
 /// What shells give for a process that Ctrl-C ended.
@@ -81,7 +81,7 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
     let has_room_for_bar = !is_terminal || matches!(args.emit, Emit::Triggers);
     let mut console = Terminal::new(trace.length.filter(|_| has_room_for_bar));
     let source = console.track(trace.source);
-    let mut reader = Reader::new(source, inputs_of(&plan), args.reading.options());
+    let mut reader = Reader::new(source, plan.input_fields(), args.reading.options());
     let run = Run {
         plan,
         observed,

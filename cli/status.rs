@@ -4,7 +4,7 @@ use std::process::ExitCode;
 
 use clap::builder::styling::AnsiColor;
 
-use crate::terminal;
+use super::terminal;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {

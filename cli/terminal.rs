@@ -2,7 +2,7 @@
 
 use std::io::{ErrorKind, Write};
 
-use crate::status::{Failure, Status};
+use super::status::{Failure, Status};
 
 /// Writes results. A closed pipe is no error: the reader has seen enough.
 pub fn print(text: &str) -> Result<(), Failure> {

@@ -11,9 +11,9 @@ use lola_testing::{Config, Item, Outcome, Suite};
 use lola_theory::Theory;
 use lola_trace::escape_controls;
 
-use crate::load::Settings;
-use crate::status::{Failure, Status};
-use crate::terminal;
+use super::load::Settings;
+use super::status::{Failure, Status};
+use super::terminal;
 
 const GOOD: Style = AnsiColor::Green.on_default();
 const BAD: Style = AnsiColor::BrightRed.on_default().bold();

@@ -11,8 +11,8 @@ use lola_trace::{
     escape_controls,
 };
 
-use crate::status::{Failure, Status};
-use crate::terminal;
+use super::status::{Failure, Status};
+use super::terminal;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading the trace")]

@@ -1,4 +1,4 @@
-// Paths start at the repository's root, since the drawing code is in compiler/plot.
+// Paths start at the repository's root, since the drawing code is in tools/report.
 
 import js from "@eslint/js";
 import { defineConfig } from "eslint/config";

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use lola_plan::Plan;
 use lola_theory::json::{self, Mismatch};
 use lola_theory::{Batch, BatchColumn, Value};
-use lola_trace::{LineMap, ProblemKind, ReadOptions, Reader, StopFlag, Stoppable, inputs_of};
+use lola_trace::{LineMap, ProblemKind, ReadOptions, Reader, StopFlag, Stoppable};
 
 use crate::reply::{Mistake, Outcome};
 
@@ -110,7 +110,7 @@ impl Tape {
             self.problem.get_or_insert("the trace is shorter than it was".to_owned());
             (self.kept, self.typed) = (None, Vec::new());
         }
-        let mut inputs = inputs_of(&self.plan);
+        let mut inputs = self.plan.input_fields();
         for (index, event) in self.typed.iter().enumerate() {
             if let Err(mismatch) = inputs.push_text(event, &mut self.batch) {
                 self.problem = Some(format!("the event at instant {}: {mismatch}", self.batch.len));
@@ -124,7 +124,7 @@ impl Tape {
     fn read_file(&mut self, file: &TraceFile, stop: &StopFlag) -> Outcome {
         let (name, wanted) = (file.path.display().to_string(), self.kept.unwrap_or(usize::MAX));
         let source = Stoppable(&file.bytes[..], stop.clone());
-        let mut reader = Reader::new(source, inputs_of(&self.plan), file.options.clone());
+        let mut reader = Reader::new(source, self.plan.input_fields(), file.options.clone());
         reader.follow_clock(&self.plan);
         let mut lines = LineMap::default();
         while self.batch.len < wanted && self.problem.is_none() {
@@ -171,7 +171,7 @@ impl Tape {
     /// Reads `json` as an event, and changes nothing.
     pub fn parse(&self, json: &str) -> Result<Batch, Mismatch> {
         let mut event = self.plan.empty_batch();
-        inputs_of(&self.plan).push_text(json, &mut event).map(|()| event)
+        self.plan.input_fields().push_text(json, &mut event).map(|()| event)
     }
 
     /// Makes `event`, which is what `json` spells, the last one, at `instant`.
@@ -186,7 +186,7 @@ impl Tape {
 
     /// Writes the first `count` events as JSON Lines.
     pub fn write(&self, count: usize, out: &mut impl Write) -> io::Result<()> {
-        let (inputs, mut line) = (inputs_of(&self.plan), Vec::new());
+        let (inputs, mut line) = (self.plan.input_fields(), Vec::new());
         for instant in 0..count {
             line.clear();
             line.push(b'{');

@@ -1,6 +1,6 @@
 //! Runs that have a clock, and streams of times and durations.
 
-use lola_plot::{Marks, Recording};
+use lola_report::{Marks, Recording};
 
 use crate::{Case, record, table, track};
 

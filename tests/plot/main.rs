@@ -12,9 +12,9 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use lola_frontend::{Database, Db, Files, ReadError, analyse};
-use lola_plot::{Options, Recording, Track};
+use lola_report::{Options, Recording, Track};
 use lola_theory::Theory;
-use lola_trace::{ReadOptions, Reader, inputs_of};
+use lola_trace::{ReadOptions, Reader};
 use tempfile::TempDir;
 
 struct OneFile(String);
@@ -30,7 +30,7 @@ fn record_with(spec: &str, trace: &str, options: &Options) -> Option<Recording> 
     let analysis = analyse(&db, db.file(Path::new("spec.lola")));
     let checked = analysis.checked.as_ref().unwrap_or_else(|| panic!("{:?}", analysis.diagnostics));
     let plan = checked.plan.clone();
-    let mut reader = Reader::new(trace.as_bytes(), inputs_of(&plan), ReadOptions::default());
+    let mut reader = Reader::new(trace.as_bytes(), plan.input_fields(), ReadOptions::default());
     Recording::record(plan, &mut reader, options)
 }
 

@@ -1,6 +1,6 @@
 //! What a recording keeps.
 
-use lola_plot::{Decided, Kind, Options, Recording, Trouble};
+use lola_report::{Decided, Kind, Options, Recording, Trouble};
 
 use crate::{record, record_with, table, track};
 

@@ -1,6 +1,6 @@
 //! A view says of each bucket exactly what the trace holds there.
 
-use lola_plot::{Marks, Options, Spread};
+use lola_report::{Marks, Options, Spread};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 

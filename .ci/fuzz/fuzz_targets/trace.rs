@@ -16,7 +16,7 @@ static SPECS: LazyLock<[Inputs; 4]> = LazyLock::new(|| {
          input a: P input b: Option<T> input c: Option<Map<int, Set<string>>>",
         "input a: time input b: Option<duration>",
     ]
-    .map(|text| lola_trace::inputs_of(&lola_frontend::compile_text(text).unwrap()))
+    .map(|text| lola_frontend::compile_text(text).unwrap().input_fields())
 });
 
 struct Chunks<'a>(&'a [u8], usize);

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use lola_theory::json::Inputs;
 use lola_theory::{Aggregate, Batch, SiteId, Type, TypeTable};
 
 use crate::{Binder, ExprId, Exprs, SimplifierCheck, Test};
@@ -149,6 +150,11 @@ impl Plan {
     /// The input, output or `define` with this name.
     pub fn find(&self, name: &str) -> Option<StreamId> {
         self.stream_ids().find(|id| self[*id].is_named() && self[*id].name == name)
+    }
+
+    /// What is read from each event.
+    pub fn input_fields(&self) -> Inputs {
+        Inputs::new(self.inputs.iter().map(|id| (&*self[*id].name, &self[*id].ty)), &self.types)
     }
 
     pub fn empty_batch(&self) -> Batch {

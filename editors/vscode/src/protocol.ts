@@ -1,6 +1,6 @@
 // What `lola lsp` adds to the Language Server Protocol, and what the panels are sent.
 
-import type { View } from "../../../compiler/plot/web/view";
+import type { View } from "../../../tools/report/web/view";
 
 /** The notification `lola/status`: how a document stands with its trace. */
 export interface Status {

@@ -3,7 +3,7 @@
 import * as vscode from "vscode";
 import { ExecuteCommandRequest, LanguageClient } from "vscode-languageclient/node";
 
-import type { View } from "../../../compiler/plot/web/view";
+import type { View } from "../../../tools/report/web/view";
 import { findProgram } from "./program";
 import type { Graph, Status, Stretch } from "./protocol";
 

@@ -2,7 +2,7 @@
 
 import * as dagre from "@dagrejs/dagre";
 
-import { html, shorten, svg } from "../../../compiler/plot/web/dom.js";
+import { html, shorten, svg } from "../../../tools/report/web/dom.js";
 import type { Graph } from "../src/protocol";
 import { listen } from "./host";
 

@@ -1,8 +1,8 @@
 // The waveform panel: the drawing of `lola plot`, fed by the language server.
 
-import { button, html } from "../../../compiler/plot/web/dom.js";
-import type { View } from "../../../compiler/plot/web/view";
-import { Waveform } from "../../../compiler/plot/web/waveform.js";
+import { button, html } from "../../../tools/report/web/dom.js";
+import type { View } from "../../../tools/report/web/view";
+import { Waveform } from "../../../tools/report/web/waveform.js";
 import type { Status } from "../src/protocol";
 import { listen, send } from "./host";
 

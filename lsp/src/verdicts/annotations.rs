@@ -5,7 +5,7 @@ use std::sync::Arc;
 use lola_frontend::diagnostic::words::count;
 use lola_frontend::{Checked, Db, SourceFile, analyse};
 use lola_plan::Role;
-use lola_plot::{Decided, Kind, Track};
+use lola_report::{Decided, Kind, Track};
 use lola_syntax::Span;
 use lola_trace::escape_controls;
 

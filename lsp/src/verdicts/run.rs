@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use lola_plan::{Plan, Site, StreamId};
-use lola_plot::{Options, Recording, Track, Trouble};
-use lola_trace::{Problem, ReadOptions, Reader, StopFlag, Stoppable, escape_controls, inputs_of};
+use lola_report::{Options, Recording, Track, Trouble};
+use lola_trace::{Problem, ReadOptions, Reader, StopFlag, Stoppable, escape_controls};
 use rustc_hash::FxHashMap;
 
 /// The characters in a strip or a sparkline.
@@ -53,7 +53,7 @@ impl Job {
                 return Some(Run::failed(escape_controls(&message).into_owned()));
             }
         };
-        let mut reader = Reader::new(file, inputs_of(&self.plan), ReadOptions::default());
+        let mut reader = Reader::new(file, self.plan.input_fields(), ReadOptions::default());
         let options = Options {
             max_values: Some(MOST_VALUES),
             stop: self.stop.clone(),

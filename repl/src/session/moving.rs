@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use lola_engine::{Halt, Step};
 use lola_frontend::diagnostic::words::count;
-use lola_trace::inputs_of;
 
 use super::Session;
 use super::bench::Bench;
@@ -92,7 +91,7 @@ impl Session {
     }
 
     pub(super) fn read_assignments(&mut self, text: &str, reply: &mut Reply) -> Outcome {
-        let inputs = inputs_of(&self.bench.compiled.plan);
+        let inputs = self.bench.compiled.plan.input_fields();
         let json =
             typed_event::to_json(text, &inputs, |input, value| self.constant_for(input, value))?;
         self.read_typed(&json, reply)

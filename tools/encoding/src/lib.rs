@@ -2,18 +2,44 @@
 //!
 //! Unmarked bytes pass through, and each record is then judged alone as UTF-8 or Windows-1252. So
 //! nothing waits for more input, and no choice depends on how much has arrived.
+//!
+//! Traces and specifications share it. It opens no file, and is internal to `lola`.
 
 use std::borrow::Cow;
+use std::str::FromStr;
 
 use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-
-use super::Encoding;
-use crate::Problem;
 
 /// Stands for what could not be transcoded. No UTF-8 has it, so its record will be refused.
 const MALFORMED: u8 = 0xFF;
 
-pub(super) struct Decoder {
+/// Parsed from any label that a web browser knows, such as `utf-16le`, `cp1251` or `shift_jis`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Encoding(&'static encoding_rs::Encoding);
+
+impl FromStr for Encoding {
+    type Err = String;
+
+    fn from_str(label: &str) -> Result<Encoding, String> {
+        let label = label.to_ascii_lowercase();
+        let label = match label.as_str() {
+            "utf16" | "utf16le" => "utf-16le",
+            "utf16be" => "utf-16be",
+            "latin-1" => "latin1",
+            "cp932" => "shift_jis",
+            "cp936" => "gbk",
+            "cp949" => "euc-kr",
+            other => other,
+        };
+        let known = encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
+        known.map(Encoding).ok_or_else(|| {
+            "unknown encoding; try utf-8, utf-16le, windows-1252, windows-1251, gbk or shift_jis"
+                .to_owned()
+        })
+    }
+}
+
+pub struct Decoder {
     /// Given by the user or by the first bytes.
     pub encoding: Option<Encoding>,
     state: State,
@@ -94,7 +120,7 @@ fn unify_line_ends(mut bytes: &[u8], is_after_return: &mut bool, out: &mut Vec<u
 }
 
 /// The text of a record that a [`Decoder`] gave. It is owned only if it was taken for Windows-1252.
-pub(super) fn record_text(bytes: &[u8], known: Option<Encoding>) -> Result<Cow<'_, str>, String> {
+pub fn record_text(bytes: &[u8], known: Option<Encoding>) -> Result<Cow<'_, str>, String> {
     if let Ok(text) = str::from_utf8(bytes) {
         return Ok(Cow::Borrowed(text));
     }
@@ -115,14 +141,14 @@ pub(super) fn record_text(bytes: &[u8], known: Option<Encoding>) -> Result<Cow<'
 
 /// The text of a whole file in UTF-8, UTF-16 or Windows-1252, with no byte-order mark and with LF
 /// for every line end.
-pub fn decode_text(bytes: &[u8]) -> Result<String, Problem> {
+pub fn decode_text(bytes: &[u8]) -> Result<String, String> {
     let (mut decoder, mut unified) = (Decoder::new(None), Vec::new());
     decoder.feed(bytes, true, &mut unified);
     let lines = unified.split_inclusive(|byte| *byte == b'\n').zip(1..);
     lines
         .map(|(line, number)| {
             record_text(line, decoder.encoding)
-                .map_err(|why| Problem::fatal(number, why).with_help("save the file as UTF-8"))
+                .map_err(|why| format!("line {number}: {why} (save the file as UTF-8)"))
         })
         .collect()
 }

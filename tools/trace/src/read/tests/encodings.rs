@@ -3,7 +3,8 @@ use std::io::Write;
 use flate2::write::GzEncoder;
 
 use super::{assert_mentions, read, read_with, values};
-use crate::{ReadOptions, decode_text};
+use crate::ReadOptions;
+use lola_encoding::decode_text;
 
 fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(bytes).collect()
@@ -77,5 +78,5 @@ fn whole_texts_are_decoded_alike() {
         assert_eq!(decode_text(&bytes).unwrap(), "é\nb\nc\n");
     }
     assert_eq!(decode_text(b"").unwrap(), "");
-    assert_eq!(decode_text(b"a\n\x81\n").unwrap_err().line, Some(2));
+    assert_eq!(decode_text(b"a\n\x81\n").unwrap_err().split_once(':').unwrap().0, "line 2");
 }

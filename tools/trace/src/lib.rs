@@ -14,10 +14,8 @@ mod write;
 
 pub use drive::{Console, Level, LineMap, Outcome, Run, streams_named};
 pub use escape::escape_controls;
+pub use lola_encoding::Encoding;
 pub use problem::{Problem, ProblemKind};
-pub use read::{
-    DecimalMark, Encoding, InputFormat, MAX_RECORD, ReadOptions, Reader, Skipped, decode_text,
-    inputs_of,
-};
+pub use read::{DecimalMark, InputFormat, MAX_RECORD, ReadOptions, Reader, Skipped};
 pub use source::{Follow, Pipe, StopFlag, Stoppable};
 pub use write::{Format, Writer};

@@ -4,7 +4,6 @@
 //! of them looks past the record at hand, so the result never depends on how the bytes arrived.
 
 mod csv;
-mod decode;
 mod json;
 mod options;
 mod order;
@@ -18,17 +17,16 @@ mod word;
 
 use std::io::{self, Read};
 
+use lola_encoding::Decoder;
 use lola_plan::Plan;
 use lola_theory::Batch;
 use lola_theory::json::Inputs;
 
-pub use decode::decode_text;
-pub use options::{DecimalMark, Encoding, InputFormat, ReadOptions};
+pub use options::{DecimalMark, InputFormat, ReadOptions};
 
 use crate::source::Signal;
 use crate::{Problem, ProblemKind};
 use csv::{Csv, CsvStep};
-use decode::Decoder;
 use json::Json;
 use order::OrderFilter;
 use sink::{Sink, Step, Warnings};
@@ -42,11 +40,6 @@ const MAX_BATCH: usize = 4096;
 /// Events that hold collections are freed while they are still in the processor's cache.
 const MAX_NESTED_BATCH: usize = 16;
 const SKIPPED_KEPT: usize = 5;
-
-/// What a plan reads from each event.
-pub fn inputs_of(plan: &Plan) -> Inputs {
-    Inputs::new(plan.inputs.iter().map(|id| (&*plan[*id].name, &plan[*id].ty)), &plan.types)
-}
 
 /// The lines passed over under [`ReadOptions::skip_bad_lines`].
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -2,11 +2,11 @@
 
 use std::borrow::Cow;
 
+use lola_encoding::{Encoding, record_text};
 use lola_theory::Batch;
 use lola_theory::json::Inputs;
 
-use super::decode::record_text;
-use super::{Encoding, ReadOptions};
+use super::ReadOptions;
 use crate::Problem;
 
 /// What came of one step of reading.

@@ -1,12 +1,26 @@
 //! Parses the command line and hands over to a subcommand.
 
+mod check;
+mod explain;
+mod fmt;
+mod generate;
+mod graph;
+mod load;
+mod lsp;
+mod plot;
+mod repl;
+mod run;
+mod status;
+mod terminal;
+mod test;
+mod trace;
+
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 use lola_theory::Theory;
 
-use crate::status::Failure;
-use crate::{check, explain, fmt, generate, graph, lsp, plot, repl, run, test};
+use status::Failure;
 
 /// Check Lola specifications, and monitor logs and live systems against them
 #[derive(Parser)]

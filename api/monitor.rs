@@ -66,7 +66,7 @@ impl Monitor {
             ..Options::default()
         };
         Monitor {
-            inputs: lola_trace::inputs_of(&plan),
+            inputs: plan.input_fields(),
             event: plan.empty_batch(),
             engine: lola_engine::Monitor::new(plan, options),
             outputs: Arc::new(Outputs { shapes, streams }),

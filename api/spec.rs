@@ -9,7 +9,6 @@ use lola_plan::Plan;
 use lola_theory::Theory;
 
 use super::{CompileError, Diagnostic, Monitor};
-use crate::load;
 
 /// Compiles with a theory of your own, with other values for constants, or from a file.
 ///
@@ -54,7 +53,8 @@ impl Compiler {
 
     /// Compiles a file, and the files that it imports.
     pub fn compile_file(&self, path: impl AsRef<Path>) -> Result<Spec, CompileError> {
-        let (db, file) = load::open(path.as_ref(), self.chosen_theory()).map_err(without_place)?;
+        let (db, file) =
+            lola_files::open(path.as_ref(), self.chosen_theory()).map_err(without_place)?;
         self.finish(db, file)
     }
 

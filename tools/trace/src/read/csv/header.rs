@@ -7,9 +7,9 @@ use super::bind::Binding;
 use super::candidate::{Candidate, best_reading, delimiter_for};
 use super::table::Table;
 use crate::Problem;
-use crate::read::decode::record_text;
 use crate::read::sink::{Sink, Step};
 use crate::read::text::Text;
+use lola_encoding::record_text;
 
 const DELIMITERS: &[u8] = b",;\t|";
 const MAX_TITLE_LINES: usize = 1000;

@@ -31,34 +31,28 @@
 //! ```
 //!
 //! A [`Theory`] adds Rust types and functions to the language: see [`TheoryBuilder`] and
-//! [`lift_type!`]. Give it to a [`Compiler`], or to [`main`] for a whole `lola` command that knows it.
+//! [`lift_type!`]. Give it to a [`Compiler`], or to `lola::main` for a whole command that knows it.
+//!
+//! `lola::main` and the `lola` program come with the default feature `cli`. A program that only
+//! embeds a monitor can turn that off, and builds far fewer crates.
 
 #![warn(missing_docs)]
 
-mod api;
-mod app;
-mod check;
-mod explain;
-mod fmt;
-mod generate;
-mod graph;
-mod load;
-mod lsp;
-mod plot;
-mod repl;
-mod run;
-mod status;
-mod terminal;
-mod test;
-mod trace;
+#[cfg(feature = "cli")]
+#[path = "../cli/mod.rs"]
+mod cli;
+mod error;
+mod monitor;
+mod spec;
 
-pub use api::{
-    CompileError, Compiler, Diagnostic, Error, ErrorKind, Firing, Monitor, Spec, Verdict,
-};
-pub use app::main;
+#[cfg(feature = "cli")]
+pub use cli::main;
+pub use error::{CompileError, Diagnostic, Error, ErrorKind};
 pub use lola_theory::{Theory, TheoryBuilder, TheoryError, lift_type};
+pub use monitor::{Firing, Monitor, Verdict};
+pub use spec::{Compiler, Spec};
 
 /// Runs the Rust examples of the manual.
-#[cfg(doctest)]
+#[cfg(all(doctest, feature = "cli"))]
 #[doc = include_str!("../docs/rust.md")]
 struct Manual;
