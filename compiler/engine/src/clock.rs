@@ -61,9 +61,9 @@ impl Clock {
         events: Range<usize>,
     ) -> usize {
         if let (ClockRule::Computed(program), Some(timeline)) = (rule, &mut self.computed) {
-            machine.swap_accounts(&mut timeline.machine);
+            machine.swap_shared_state(&mut timeline.machine);
             timeline.step(program, batch, events.clone());
-            machine.swap_accounts(&mut timeline.machine);
+            machine.swap_shared_state(&mut timeline.machine);
         }
         for (count, event) in events.clone().enumerate() {
             let instant = machine.len + count as i64;

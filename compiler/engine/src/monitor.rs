@@ -87,7 +87,7 @@ impl Monitor {
         let mut machine = Machine::new(Vec::new(), library.functions, options.interrupt);
         machine.monitors = Some(Arc::new(monitors));
         let mut timeline = Timeline::inside(&program, &machine);
-        machine.swap_accounts(&mut timeline.machine);
+        machine.swap_shared_state(&mut timeline.machine);
         Monitor {
             timeline,
             program: Arc::new(program),

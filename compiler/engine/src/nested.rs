@@ -46,14 +46,14 @@ fn cells(program: &Program) -> u64 {
 impl Monitors for NestedMonitors {
     fn run(&self, index: u32, list: &List, caller: &mut Machine) -> Option<Result<Value, Stop>> {
         let nested = self.0[index as usize].as_ref().expect("the monitor is compiled");
-        let idle = caller.idle.take(index);
+        let idle = caller.monitor_cache.take(index);
         let mut timeline =
             idle.unwrap_or_else(|| Box::new(Timeline::inside(&nested.program, caller)));
-        caller.swap_accounts(&mut timeline.machine);
+        caller.swap_shared_state(&mut timeline.machine);
         let result = nested.run(&mut timeline, list);
-        caller.swap_accounts(&mut timeline.machine);
+        caller.swap_shared_state(&mut timeline.machine);
         timeline.restart(&nested.program);
-        caller.idle.put(index, timeline);
+        caller.monitor_cache.put(index, timeline);
         result
     }
 }

@@ -173,7 +173,7 @@ impl Timeline {
         late.resize_with(program.nodes.len(), Vec::new);
         let scratch = scratch.get_or_insert_with(|| new_scratch(program, rule, &self.machine));
         (scratch.len, scratch.ended) = (self.machine.len, self.machine.ended);
-        self.machine.swap_accounts(scratch);
+        self.machine.swap_shared_state(scratch);
 
         for news in news.chunk_by(|a, b| a.0 == b.0) {
             let instant = news[0].0;
@@ -201,7 +201,7 @@ impl Timeline {
                 rows.remove(&instant);
             }
         }
-        self.machine.swap_accounts(scratch);
+        self.machine.swap_shared_state(scratch);
     }
 }
 

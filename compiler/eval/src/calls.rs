@@ -26,7 +26,7 @@ pub(crate) struct Routine {
 
 /// Measures one outermost call.
 #[derive(Clone, Default)]
-pub(crate) struct Meter {
+pub(crate) struct StepBudget {
     depth: u32,
     steps: u64,
     /// Calls need no closer look until `steps` reaches this.
@@ -40,9 +40,9 @@ pub(crate) struct Meter {
     interrupt: Option<Arc<AtomicBool>>,
 }
 
-impl Meter {
-    pub fn new(interrupt: Option<Arc<AtomicBool>>) -> Meter {
-        Meter { interrupt, ..Meter::default() }
+impl StepBudget {
+    pub fn new(interrupt: Option<Arc<AtomicBool>>) -> StepBudget {
+        StepBudget { interrupt, ..StepBudget::default() }
     }
 
     #[inline]
@@ -82,18 +82,18 @@ impl Meter {
 impl Machine {
     /// Runs a call. Past a limit the outermost call is the fault, whatever was rescued inside it.
     #[inline(always)]
-    pub(crate) fn metered<T>(
+    pub(crate) fn within_budget<T>(
         &mut self,
         site: SiteId,
         call: impl FnOnce(&mut Machine) -> Result<T, Stop>,
     ) -> Result<T, Stop> {
-        if self.meter.depth == 0 {
-            self.meter.start_outermost();
+        if self.budget.depth == 0 {
+            self.budget.start_outermost();
         }
-        self.meter.depth += 1;
+        self.budget.depth += 1;
         let mut result = call(self);
-        self.meter.depth -= 1;
-        if self.meter.exceeded {
+        self.budget.depth -= 1;
+        if self.budget.exceeded {
             result = Err(runaway(site));
         }
         result
@@ -109,10 +109,10 @@ impl Machine {
         let Some(monitors) = self.monitors.clone() else {
             return Err(self.failure("`run` is not available at compile time".to_owned(), site));
         };
-        self.metered(site, |machine| {
-            machine.meter.depth += MONITOR_DEPTH;
+        self.within_budget(site, |machine| {
+            machine.budget.depth += MONITOR_DEPTH;
             let result = deep(|| monitors.run(index, list, machine));
-            machine.meter.depth -= MONITOR_DEPTH;
+            machine.budget.depth -= MONITOR_DEPTH;
             result.unwrap_or(Err(runaway(site)))
         })
     }
@@ -120,13 +120,13 @@ impl Machine {
     /// Counts work of a nested monitor. Returns false once the call around it is a runaway.
     #[inline]
     pub fn admit(&mut self, steps: u64) -> bool {
-        self.meter.admit(steps)
+        self.budget.admit(steps)
     }
 
     /// Counts work against the call in progress, if there is one.
     #[inline]
     pub fn charge(&mut self, steps: usize) {
-        self.meter.charge(steps);
+        self.budget.charge(steps);
     }
 
     /// Runs `routine` on the frame that has been pushed from `frame` on, and pops that.
@@ -137,13 +137,13 @@ impl Machine {
         frame: usize,
         site: SiteId,
     ) -> Result<E::Output, Stop> {
-        if !self.meter.admit(routine.steps) {
+        if !self.budget.admit(routine.steps) {
             self.stack.truncate(frame);
             return Err(runaway(site));
         }
         self.push_unfilled(routine.slots);
         let caller = std::mem::replace(&mut self.frame, frame);
-        let result = if self.meter.depth.is_multiple_of(CALLS_BETWEEN_STACK_CHECKS) {
+        let result = if self.budget.depth.is_multiple_of(CALLS_BETWEEN_STACK_CHECKS) {
             self.run_deep::<E>(&routine.body)
         } else {
             E::get_from(&routine.body, self)
@@ -191,7 +191,7 @@ impl Caller for NativeCaller<'_> {
     }
 
     fn charge(&mut self, steps: usize) {
-        self.machine.meter.charge(steps);
+        self.machine.budget.charge(steps);
     }
 
     fn fault(&mut self, kind: FaultKind) -> Stop {

@@ -25,7 +25,7 @@ impl Evaluator {
     /// Setting `interrupt` makes calls fail as runaways.
     pub fn new(interrupt: Option<Arc<AtomicBool>>) -> Evaluator {
         let mut machine = Machine::new(Vec::new(), Functions::default(), interrupt);
-        machine.meter.cumulative = true;
+        machine.budget.cumulative = true;
         Evaluator { machine }
     }
 

@@ -23,4 +23,4 @@ pub use compiler::{Compiler, Functions, Source};
 pub use constant::Evaluator;
 pub use formula::Formula;
 pub use machine::{Fault, Machine};
-pub use nested::{Idle, Monitors};
+pub use nested::{MonitorCache, Monitors};

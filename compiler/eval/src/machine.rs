@@ -7,10 +7,10 @@ use std::sync::atomic::AtomicBool;
 
 use lola_theory::{FaultKind, SiteId, Stop, Value};
 
-use crate::calls::Meter;
+use crate::calls::StepBudget;
 use crate::kernel::Registers;
 use crate::stack::{Stack, overwrite};
-use crate::{Column, Functions, Idle, Monitors};
+use crate::{Column, Functions, MonitorCache, Monitors};
 
 /// Marks a slot whose node has not been evaluated. No type nests this many `Option`s.
 pub(crate) const UNFILLED: u32 = u32::MAX;
@@ -39,14 +39,14 @@ pub struct Machine {
     pub time: i64,
     /// Without these, `run` is a fault.
     pub monitors: Option<Arc<dyn Monitors>>,
-    pub idle: Idle,
+    pub monitor_cache: MonitorCache,
     pub(crate) now: i64,
     /// A frame holds arguments, then captures, then the slots of shared nodes.
     pub(crate) stack: Stack,
     pub(crate) frame: usize,
     pub(crate) functions: Functions,
     pub(crate) registers: Registers,
-    pub(crate) meter: Meter,
+    pub(crate) budget: StepBudget,
     pub(crate) messages: Messages,
 }
 
@@ -57,8 +57,8 @@ impl Machine {
         functions: Functions,
         interrupt: Option<Arc<AtomicBool>>,
     ) -> Machine {
-        let meter = Meter::new(interrupt);
-        Machine { columns, functions, meter, ..Machine::default() }
+        let budget = StepBudget::new(interrupt);
+        Machine { columns, functions, budget, ..Machine::default() }
     }
 
     /// A machine for a trace inside this one's, which runs the same functions.
@@ -68,13 +68,13 @@ impl Machine {
         Machine { columns, functions, monitors, ..Machine::default() }
     }
 
-    /// Lends the step budget, the texts of faults and the idle monitors to an inner machine. A
+    /// Lends the step budget, the texts of faults and the cached monitors to an inner machine. A
     /// second call takes them back.
     #[inline]
-    pub fn swap_accounts(&mut self, inner: &mut Machine) {
-        std::mem::swap(&mut self.meter, &mut inner.meter);
+    pub fn swap_shared_state(&mut self, inner: &mut Machine) {
+        std::mem::swap(&mut self.budget, &mut inner.budget);
         std::mem::swap(&mut self.messages, &mut inner.messages);
-        std::mem::swap(&mut self.idle, &mut inner.idle);
+        std::mem::swap(&mut self.monitor_cache, &mut inner.monitor_cache);
     }
 
     /// A fault with a text of its own.
@@ -94,19 +94,19 @@ impl Machine {
     /// after that must be thrown away.
     #[inline]
     pub fn set_tentative(&mut self, tentative: bool) {
-        self.meter.tentative = tentative;
+        self.budget.tentative = tentative;
     }
 
     /// Whether a tentative evaluation met a runaway.
     #[inline]
     pub fn gave_up(&self) -> bool {
-        self.meter.gave_up
+        self.budget.gave_up
     }
 
     /// Whether the interrupt cut a call short, which leaves faults that mean nothing.
     #[inline]
     pub fn was_interrupted(&self) -> bool {
-        self.meter.interrupted
+        self.budget.interrupted
     }
 
     #[inline(always)]

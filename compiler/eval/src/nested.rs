@@ -15,15 +15,15 @@ pub trait Monitors: Send + Sync {
 
 /// The states of nested monitors between calls, which a snapshot does not copy.
 #[derive(Default)]
-pub struct Idle(Vec<Option<Box<dyn Any + Send + Sync>>>);
+pub struct MonitorCache(Vec<Option<Box<dyn Any + Send + Sync>>>);
 
-impl Clone for Idle {
-    fn clone(&self) -> Idle {
-        Idle::default()
+impl Clone for MonitorCache {
+    fn clone(&self) -> MonitorCache {
+        MonitorCache::default()
     }
 }
 
-impl Idle {
+impl MonitorCache {
     pub fn take<T: Any>(&mut self, index: u32) -> Option<Box<T>> {
         self.0.get_mut(index as usize)?.take()?.downcast().ok()
     }

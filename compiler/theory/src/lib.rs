@@ -21,6 +21,7 @@ mod typed;
 mod types;
 mod unwind;
 mod value;
+pub mod words;
 
 pub use aggregate::Aggregate;
 pub use batch::{Batch, BatchColumn};

@@ -63,7 +63,7 @@ pub fn monitor(plan: &Plan, observed: &[StreamId], report: Report, stop: &Interr
         Definition::Per(per) => plan.clock.is_some_and(|clock| per.inputs.contains(&clock)),
         _ => false,
     };
-    let clock = plan.clock.filter(|_| crate::survey::reached(plan, observed).iter().any(is_timed));
+    let clock = plan.clock.filter(|_| crate::hints::reached(plan, observed).iter().any(is_timed));
     let plan = Plan { clock, triggers: Vec::new(), outputs: Vec::new(), ..plan.clone() };
     let options = Options { observed: observed.to_vec(), report, interrupt: stop.clone() };
     Monitor::new(Arc::new(plan), options)

@@ -4,17 +4,17 @@
 //! that it does follows from a seed. It is internal to `lola`.
 
 mod edit;
-mod evidence;
+mod explain;
 mod forms;
 mod generate;
-mod judge;
+mod hints;
 mod lifted;
+mod oracle;
 mod random;
 mod search;
 mod shrink;
 mod subject;
 mod suite;
-mod survey;
 mod table;
 
 pub use generate::RandomTrace;
@@ -22,8 +22,3 @@ pub use suite::{Config, Failure, Item, Outcome, Suite};
 
 /// One value for each input.
 type Event = Vec<lola_theory::Value>;
-
-/// "1 event", "2 events"
-fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}

@@ -4,8 +4,8 @@ use lola_plan::StreamId;
 use lola_theory::FaultKind;
 
 use crate::forms::Form;
-use crate::generate::{Generator, Recipe};
-use crate::judge::{Flaw, Judge, Judgement};
+use crate::generate::{Generator, TraceOptions};
+use crate::oracle::{Oracle, Verdict, Violation};
 use crate::random::Random;
 use crate::shrink::{Counterexample, Shrinker, THOROUGH};
 use crate::subject::Subject;
@@ -60,7 +60,7 @@ pub enum Ending {
 pub struct Search<'a> {
     pub subject: &'a Subject,
     pub generator: &'a Generator,
-    pub judge: &'a Judge<'a>,
+    pub oracle: &'a Oracle<'a>,
     pub config: &'a Config,
     pub tally: Tally,
 }
@@ -84,35 +84,36 @@ impl Search<'_> {
             if runaways == MOST_RUNAWAYS || rejections == MOST_REJECTIONS {
                 break;
             }
-            let recipe = self.recipe(case, cases, &mut random);
+            let options = self.options(case, cases, &mut random);
             self.tally.tried += 1;
-            self.tally.events_wanted += (recipe.length as usize).min(USUAL / 2);
-            let judged =
-                self.generator.trace(random.fork(), recipe).map(|it| (self.judge.judge(&it), it));
-            let (judgement, events) = match judged {
-                Ok((Judgement::Excluded { assumption, .. }, _)) => Err(Some(assumption)),
+            self.tally.events_wanted += (options.length as usize).min(USUAL / 2);
+            let checked =
+                self.generator.trace(random.fork(), options).map(|it| (self.oracle.run(&it), it));
+            let (verdict, events) = match checked {
+                Ok((Verdict::Excluded { assumption, .. }, _)) => Err(Some(assumption)),
                 other => other,
             }
             .unwrap_or_else(|obstacle| {
                 self.tally.obstacle = obstacle.or(self.tally.obstacle);
                 self.tally.rejected += 1;
-                (Judgement::Silent, Vec::new())
+                (Verdict::NoAnswer, Vec::new())
             });
             rejections = if events.is_empty() { rejections + 1 } else { 0 };
             self.tally.events_had += events.len().min(USUAL / 2);
-            match judgement {
-                Judgement::Holds => {
+            match verdict {
+                Verdict::Holds => {
                     self.tally.held += 1;
                     self.tally.longest = self.tally.longest.max(events.len());
                 }
-                Judgement::Silent | Judgement::Excluded { .. } => {}
-                Judgement::Undefined(kind) => {
+                Verdict::NoAnswer | Verdict::Excluded { .. } => {}
+                Verdict::Undefined(kind) => {
                     self.tally.undefined += 1;
                     runaways += usize::from(kind == FaultKind::Runaway);
                 }
-                Judgement::Interrupted => return Ending::Interrupted,
-                Judgement::Fails(flaw) => {
-                    if let Some(found) = self.examine(Counterexample { events, flaw }, recipe) {
+                Verdict::Interrupted => return Ending::Interrupted,
+                Verdict::Fails(violation) => {
+                    if let Some(found) = self.examine(Counterexample { events, violation }, options)
+                    {
                         return Ending::Failed(found);
                     }
                 }
@@ -122,7 +123,7 @@ impl Search<'_> {
     }
 
     /// Short traces come first, since they fail most plainly. The last is always long.
-    fn recipe(&self, case: usize, cases: usize, random: &mut Random) -> Recipe {
+    fn options(&self, case: usize, cases: usize, random: &mut Random) -> TraceOptions {
         let full = self.full_length();
         // An event that is steered costs several that are not.
         let cost = full.saturating_mul(if self.subject.assumed.is_empty() { 1 } else { 4 });
@@ -137,7 +138,7 @@ impl Search<'_> {
                 (1 + random.below(usual.min(2 + 2 * case))).min(full)
             }
         };
-        Recipe {
+        TraceOptions {
             length: length as u64,
             is_exact: self.subject.length.is_some(),
             with_extremes: case % 4 == 3 && (!is_long || self.config.extremes),
@@ -146,16 +147,16 @@ impl Search<'_> {
     }
 
     /// Shrinks a failure, and gives it back unless it is only about extreme numbers.
-    fn examine(&mut self, example: Counterexample, recipe: Recipe) -> Option<Found> {
+    fn examine(&mut self, example: Counterexample, options: TraceOptions) -> Option<Found> {
         let is_known = self.tally.extreme.is_some() && self.is_excused(&example);
         let work = match is_known {
             false => THOROUGH,
-            true if recipe.with_extremes => 0,
+            true if options.with_extremes => 0,
             true => THOROUGH / 200,
         };
         let original_length = example.events.len();
         let mut shrinker = Shrinker {
-            judge: self.judge,
+            oracle: self.oracle,
             columns: self.generator.columns(),
             clock: self.generator.clock_places(),
             can_shorten: self.subject.length.is_none(),
@@ -180,9 +181,9 @@ impl Search<'_> {
     /// Nearly any arithmetic overflows on some input, and nearly any law of floats fails on NaN. An
     /// assertion that is false on a large int, though, is false; and a simplifier claims all values.
     fn is_excused(&self, example: &Counterexample) -> bool {
-        let counts: fn(&Form) -> bool = match &example.flaw {
+        let counts: fn(&Form) -> bool = match &example.violation {
             _ if self.config.extremes => return false,
-            Flaw::Fault(fault) if fault.cause.kind != FaultKind::DivisionByZero => |_| true,
+            Violation::Fault(fault) if fault.cause.kind != FaultKind::DivisionByZero => |_| true,
             _ if self.subject.is_simplifier() => return false,
             _ => |form| *form == Form::Float,
         };

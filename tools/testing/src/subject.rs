@@ -1,11 +1,11 @@
 //! A test or a simplifier, made ready to run: a plan of its own, and what must hold on it.
 
 use lola_plan::{Definition, Plan, SimplifierCheck, StreamId, Test, TestStep};
+use lola_theory::words::count;
 use lola_theory::{SiteId, Value};
 
-use crate::count;
 use crate::generate::clock_runs_forward;
-use crate::survey::reached;
+use crate::hints::reached;
 
 pub enum Check {
     Assert(StreamId),

@@ -5,15 +5,15 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use lola_plan::{Plan, Site};
 use lola_theory::SiteId;
-use lola_trace::escape_controls;
+use lola_theory::words::{count, escape_controls};
 
-use crate::evidence::Evidence;
+use crate::explain::Explainer;
 use crate::generate::{Columns, Generator};
-use crate::judge::{Flaw, Judge, Judgement};
+use crate::oracle::{Oracle, Verdict, Violation};
 use crate::random::Random;
 use crate::search::{Ending, Found, Search, Tally};
 use crate::subject::Subject;
-use crate::{Event, count, lifted};
+use crate::{Event, lifted};
 
 #[derive(Clone, Debug)]
 pub struct Config {
@@ -144,7 +144,7 @@ impl Suite {
             whole: &self.plan,
             item,
             config,
-            judge: Judge::new(&subject, &config.interrupt),
+            oracle: Oracle::new(&subject, &config.interrupt),
             subject: &subject,
         };
         let outcome = if subject.is_example() { run.example() } else { run.property() };
@@ -167,21 +167,21 @@ struct Run<'a> {
     item: &'a Item,
     config: &'a Config,
     subject: &'a Subject,
-    judge: Judge<'a>,
+    oracle: Oracle<'a>,
 }
 
 impl Run<'_> {
-    fn evidence<'a>(&'a self, events: &'a [Event]) -> Evidence<'a> {
-        Evidence { subject: self.subject, events, interrupt: &self.config.interrupt }
+    fn explainer<'a>(&'a self, events: &'a [Event]) -> Explainer<'a> {
+        Explainer { subject: self.subject, events, interrupt: &self.config.interrupt }
     }
 
     fn example(&self) -> Outcome {
         let Subject { plan, given, length, assumed, .. } = self.subject;
         let event = |instant: usize| given.iter().flatten().map(|it| it[instant].clone()).collect();
         let events: Vec<Event> = (0..length.unwrap_or(0)).map(event).collect();
-        match self.judge.judge(&events) {
-            Judgement::Fails(flaw) => self.failure(&events, &flaw, None),
-            Judgement::Excluded { assumption, instant } => {
+        match self.oracle.run(&events) {
+            Verdict::Fails(violation) => self.failure(&events, &violation, None),
+            Verdict::Excluded { assumption, instant } => {
                 let stream = &plan[assumption];
                 let message = match plan.clock.and(assumed.last()) {
                     Some(it) if *it == assumption => {
@@ -195,7 +195,7 @@ impl Run<'_> {
                 let Outcome::Failed(failure) = failed(plan.site(stream.site), &message) else {
                     unreachable!()
                 };
-                let detail = self.evidence(&events).table_for(assumption, instant as usize);
+                let detail = self.explainer(&events).table_for(assumption, instant as usize);
                 Outcome::Failed(Failure { detail, ..failure })
             }
             _ => Outcome::Passed { extent: String::new(), notes: Vec::new() },
@@ -224,7 +224,7 @@ impl Run<'_> {
         let mut search = Search {
             subject,
             generator: &generator,
-            judge: &self.judge,
+            oracle: &self.oracle,
             config,
             tally: Tally::default(),
         };
@@ -250,18 +250,18 @@ impl Run<'_> {
         if found.is_rough {
             origin += "; shrinking stopped at its limit of work";
         }
-        self.failure(events, &found.example.flaw, Some(origin))
+        self.failure(events, &found.example.violation, Some(origin))
     }
 
-    fn failure(&self, events: &[Event], flaw: &Flaw, origin: Option<String>) -> Outcome {
-        let evidence = self.evidence(events);
-        let (site, message, detail) = evidence.explain(flaw);
+    fn failure(&self, events: &[Event], violation: &Violation, origin: Option<String>) -> Outcome {
+        let explainer = self.explainer(events);
+        let (site, message, detail) = explainer.explain(violation);
         Outcome::Failed(Failure {
             site: self.whole.site(site).clone(),
             message: escape_controls(&message).into_owned(),
             detail,
             origin,
-            trace: (!self.subject.is_simplifier()).then(|| evidence.json_lines(self.whole)),
+            trace: (!self.subject.is_simplifier()).then(|| explainer.json_lines(self.whole)),
         })
     }
 
@@ -318,15 +318,15 @@ impl Run<'_> {
 
     fn note_on_extremes(&self, tally: &Tally) -> Option<String> {
         let example = &tally.extreme.as_ref()?.example;
-        let what = match &example.flaw {
-            Flaw::Fault(fault) => {
+        let what = match &example.violation {
+            Violation::Fault(fault) => {
                 format!("{} at {}", fault.cause, self.whole.site(fault.cause.site))
             }
-            Flaw::Wrong { .. } => "does not hold".to_owned(),
+            Violation::Wrong { .. } => "does not hold".to_owned(),
         };
         let inputs = match example.events.len() {
             1 if !self.subject.is_simplifier() => {
-                format!(", such as {}", self.evidence(&example.events).inputs_at(0))
+                format!(", such as {}", self.explainer(&example.events).inputs_at(0))
             }
             _ => String::new(),
         };

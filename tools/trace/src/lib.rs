@@ -6,15 +6,14 @@
 
 mod clock;
 mod drive;
-mod escape;
 mod problem;
 mod read;
 mod source;
 mod write;
 
 pub use drive::{Console, Level, LineMap, Outcome, Run, streams_named};
-pub use escape::escape_controls;
 pub use lola_encoding::Encoding;
+pub use lola_theory::words::escape_controls;
 pub use problem::{Problem, ProblemKind};
 pub use read::{DecimalMark, InputFormat, MAX_RECORD, ReadOptions, Reader, Skipped};
 pub use source::{Follow, Pipe, StopFlag, Stoppable};

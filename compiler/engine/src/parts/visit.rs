@@ -79,14 +79,14 @@ impl Visitor<'_> {
                 timeline
             }
         };
-        self.outer.swap_accounts(&mut timeline.machine);
+        self.outer.swap_shared_state(&mut timeline.machine);
         let mut step = || run(self.rule, timeline, self.outer, event, then, &mut self.results);
         if program.pers.is_empty() {
             step()
         } else {
             deep(step)
         }
-        self.outer.swap_accounts(&mut timeline.machine);
+        self.outer.swap_shared_state(&mut timeline.machine);
         self.revisits += std::mem::take(&mut timeline.revisits);
 
         if then != Then::Wait {

@@ -47,7 +47,7 @@ pub(super) fn concat(parts: Vec<Boxed>, site: SiteId) -> Boxed {
         });
         let mut joined = parts.next().unwrap_or_default();
         parts.for_each(|part| joined.push_str(&part));
-        machine.meter.charge(cost::text(&joined));
+        machine.budget.charge(cost::text(&joined));
         Ok(Value::String(joined))
     })
 }

@@ -18,7 +18,7 @@ impl Compiler<'_> {
             let function = function.get(machine).map_err(|it| stop_among(it, &args, machine))?;
             let frame = push_all(&args, machine)?;
             let routine = machine.push_captures(&function);
-            machine.metered(site, |machine| machine.enter::<E>(routine, frame, site))
+            machine.within_budget(site, |machine| machine.enter::<E>(routine, frame, site))
         })
     }
 
@@ -29,7 +29,7 @@ impl Compiler<'_> {
         E::new(move |machine| {
             let frame = push_all(&args, machine)?;
             let routine = machine.functions.get(id).expect("the code is linked").clone();
-            machine.metered(site, |machine| machine.enter::<E>(&routine, frame, site))
+            machine.within_budget(site, |machine| machine.enter::<E>(&routine, frame, site))
         })
     }
 
@@ -88,10 +88,10 @@ fn run_native(
     site: SiteId,
     machine: &mut Machine,
 ) -> Result<Value, Stop> {
-    machine.metered(site, |machine| {
+    machine.within_budget(site, |machine| {
         let result = code(&mut NativeCaller { machine, site }, args);
         if let Ok(Value::List(list)) = &result {
-            machine.meter.charge(list.unshared_len() * cost::ELEMENT);
+            machine.budget.charge(list.unshared_len() * cost::ELEMENT);
         }
         result
     })

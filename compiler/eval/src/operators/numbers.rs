@@ -158,7 +158,7 @@ fn compare_values(op: &Op, args: [Boxed; 2]) -> Word {
             }
             _ => both(&args, machine).map(|[a, b]| a.compare_counting(&b, &mut steps))?,
         };
-        machine.meter.charge(steps);
+        machine.budget.charge(steps);
         Ok(verdict(ordering))
     })
 }

@@ -3,10 +3,10 @@
 mod code;
 mod place;
 mod render;
-pub mod words;
 
 pub use code::{Code, Severity};
 use lola_syntax::SyntaxError;
+pub use lola_theory::words;
 pub use place::{Location, Part, Place};
 pub use render::render;
 

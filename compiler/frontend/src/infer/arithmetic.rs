@@ -4,15 +4,7 @@
 use lola_syntax::ast::{BinaryOp, ExprId};
 use lola_theory::{Bounds, Con, Type};
 
-use super::group::Checker;
-use super::mismatch::Because;
-
-pub struct Operation {
-    op: BinaryOp,
-    /// The left operand, the right operand and the whole.
-    exprs: [ExprId; 3],
-    types: [Type; 3],
-}
+use super::checker::{Checker, Operation, Reason};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Class {
@@ -106,7 +98,7 @@ impl Checker<'_, '_> {
         let mut is_sound = true;
         for ((expr, found), wanted) in operation.exprs.iter().zip(&operation.types).zip(wanted) {
             let wanted = if is_sound { wanted } else { Type::Error };
-            is_sound &= self.agree(*expr, &wanted, found, Because::Temporal);
+            is_sound &= self.agree(*expr, &wanted, found, Reason::Temporal);
         }
         true
     }
@@ -116,10 +108,10 @@ impl Checker<'_, '_> {
         let is_scaling = matches!(op, BinaryOp::Multiply | BinaryOp::Divide);
         let bounds = if is_scaling { Bounds::NUMBER } else { Bounds::QUANTITY };
         let mut ty = self.bounded(*left, &types[0], bounds, Some(op.symbol()));
-        if !self.agree(*right, &ty, &types[1], Because::Operand(op.symbol(), *left)) {
+        if !self.agree(*right, &ty, &types[1], Reason::Operand(op.symbol(), *left)) {
             ty = Type::Error;
         }
-        self.agree(*whole, &types[2], &ty, Because::Plain);
+        self.agree(*whole, &types[2], &ty, Reason::Plain);
         true
     }
 }

@@ -3,9 +3,7 @@
 use lola_syntax::ast::{Expr, ExprId, ItemKind, Name, NameId};
 use lola_theory::{Bounds, BuiltinId, Con, Style, Type, Variant};
 
-use super::group::Checker;
-use super::member::Pending;
-use super::mismatch::Because;
+use super::checker::{Checker, Pending, Reason};
 use super::signature;
 use crate::diagnostic::{Code, Diagnostic, Place, words};
 use crate::items::{ItemRef, Kind};
@@ -89,7 +87,7 @@ impl<'db> Checker<'_, 'db> {
     ) -> (Type, Vec<Type>) {
         let tree = self.own.tree;
         let (Some(it), Some(&last)) = (self.record_constructor(path), path.last()) else {
-            self.own.is_tainted = true;
+            self.own.has_error_elsewhere = true;
             return (Type::Error, vec![Type::Error; names.len()]);
         };
         let declared = || it.variant.fields.iter().map(|field| &field.name);
@@ -109,7 +107,7 @@ impl<'db> Checker<'_, 'db> {
             }
         });
         let types = types.collect();
-        self.own.is_tainted |= it.is_damaged;
+        self.own.has_error_elsewhere |= it.is_damaged;
         // A misspelt field is not also a missing one.
         if !missing.is_empty() && !has_rest && self.own.diagnostics.len() == reported {
             let message = format!("`{}` lacks {}", it.variant.name, words::quoted_list(missing));
@@ -182,11 +180,11 @@ impl<'db> Checker<'_, 'db> {
         let ty = self.group.table.shallow(&ty);
         match ty.as_function() {
             Some((params, result)) if params.len() == args.len() => {
-                let because = |index: usize| Because::Argument(callee, index);
+                let reason = |index: usize| Reason::Argument(callee, index);
                 let mut pairs: Vec<_> = args.iter().zip(params).enumerate().collect();
                 pairs.sort_by_key(|(_, (arg, _))| self.is_bare_number(**arg));
                 let failures =
-                    pairs.into_iter().filter(|(i, (arg, ty))| !self.check(**arg, ty, because(*i)));
+                    pairs.into_iter().filter(|(i, (arg, ty))| !self.check(**arg, ty, reason(*i)));
                 // A bad argument leaves a generic result open, or settles it wrongly.
                 let is_unsure = failures.count() > 0 && result.any(&mut |it| it.con().is_none());
                 return if is_unsure { Type::Error } else { result.clone() };
@@ -213,7 +211,7 @@ impl<'db> Checker<'_, 'db> {
     /// Looks for errors in arguments that nothing is expected of.
     pub fn skip(&mut self, args: &[ExprId]) -> Type {
         for arg in args {
-            self.check(*arg, &Type::Error, Because::Plain);
+            self.check(*arg, &Type::Error, Reason::Plain);
         }
         Type::Error
     }

@@ -5,7 +5,7 @@ use lola_syntax::ast::{Arm, Expr, ExprId, Literal, Name, NameId, Pattern, Patter
 use lola_syntax::quote_name;
 use lola_theory::{Style, deep};
 
-use super::group::Member;
+use super::checker::Member;
 use crate::db::Db;
 use crate::diagnostic::{Code, Diagnostic, words};
 use crate::items::{ItemRef, Kind};

@@ -3,8 +3,7 @@
 use lola_syntax::ast::{Arm, BinaryOp, Expr, ExprId, Literal, NameId, PatternId, TypeId, UnaryOp};
 use lola_theory::{Bounds, Con, Type, deep};
 
-use super::group::Checker;
-use super::mismatch::Because;
+use super::checker::{Checker, Reason};
 
 impl Checker<'_, '_> {
     pub fn infer(&mut self, id: ExprId) -> Type {
@@ -12,26 +11,26 @@ impl Checker<'_, '_> {
     }
 
     /// Whether the expression has the expected type. If not, that has been reported.
-    pub fn check(&mut self, id: ExprId, expected: &Type, because: Because) -> bool {
+    pub fn check(&mut self, id: ExprId, expected: &Type, reason: Reason) -> bool {
         let is_open = matches!(self.group.table.shallow(expected), Type::Var(_));
-        let found = self.visit(id, (!is_open).then_some((expected, because)));
-        self.agree(id, expected, &found, because)
+        let found = self.visit(id, (!is_open).then_some((expected, reason)));
+        self.agree(id, expected, &found, reason)
     }
 
     /// As `check`, for an expression whose type is `found`.
-    pub fn agree(&mut self, id: ExprId, expected: &Type, found: &Type, because: Because) -> bool {
+    pub fn agree(&mut self, id: ExprId, expected: &Type, found: &Type, reason: Reason) -> bool {
         let outcome = self.group.table.unify(expected, found);
-        outcome.map_err(|clash| self.mismatch(id, expected, found, because, clash)).is_ok()
+        outcome.map_err(|error| self.mismatch(id, expected, found, reason, error)).is_ok()
     }
 
     /// A known expectation is passed down, so that an error points at the branch at fault.
-    fn visit(&mut self, id: ExprId, expected: Option<(&Type, Because)>) -> Type {
+    fn visit(&mut self, id: ExprId, expected: Option<(&Type, Reason)>) -> Type {
         let ty = deep(|| self.visit_form(id, expected));
         self.own.exprs[id.index()] = ty.clone();
         ty
     }
 
-    fn visit_form(&mut self, id: ExprId, expected: Option<(&Type, Because)>) -> Type {
+    fn visit_form(&mut self, id: ExprId, expected: Option<(&Type, Reason)>) -> Type {
         let tree = self.own.tree;
         match &tree[id] {
             Expr::Error => Type::Error,
@@ -46,28 +45,27 @@ impl Checker<'_, '_> {
             Expr::Paren(inner) => self.visit(*inner, expected),
             Expr::Tuple(parts) => Type::new(Con::Tuple, parts.iter().map(|part| self.infer(*part))),
             Expr::List(elements) => {
-                let expected =
-                    expected.map(|(ty, because)| (self.group.table.shallow(ty), because));
+                let expected = expected.map(|(ty, reason)| (self.group.table.shallow(ty), reason));
                 let element = match &expected {
-                    Some((Type::Con(Con::List, args), because)) => Some((&args[0], *because)),
+                    Some((Type::Con(Con::List, args), reason)) => Some((&args[0], *reason)),
                     _ => None,
                 };
-                Type::list(self.alike(elements, element, Because::Element))
+                Type::list(self.alike(elements, element, Reason::Element))
             }
             Expr::Comprehension { element, pattern, source, filter } => {
                 let mut each = self.fresh();
-                if !self.check(*source, &Type::list(each.clone()), Because::Source) {
+                if !self.check(*source, &Type::list(each.clone()), Reason::Source) {
                     each = Type::Error;
                 }
                 self.pattern(*pattern, &each);
                 if let Some(filter) = filter {
-                    self.check(*filter, &Type::BOOL, Because::Condition("if"));
+                    self.check(*filter, &Type::BOOL, Reason::Condition("if"));
                 }
                 Type::list(self.infer(*element))
             }
             Expr::Struct { path, fields, base } => self.struct_literal(path, fields, *base),
             Expr::Unary { op: UnaryOp::Not, operand } => {
-                self.check(*operand, &Type::BOOL, Because::Logic("!"));
+                self.check(*operand, &Type::BOOL, Reason::Logic("!"));
                 Type::BOOL
             }
             Expr::Unary { op: UnaryOp::Negate, operand } => {
@@ -75,12 +73,12 @@ impl Checker<'_, '_> {
             }
             Expr::Binary { op, left, right } => self.binary(*op, *left, *right, id),
             Expr::If { condition, then, otherwise } => {
-                self.check(*condition, &Type::BOOL, Because::Condition("if"));
-                self.alike(&[*then, *otherwise], expected, Because::Branch)
+                self.check(*condition, &Type::BOOL, Reason::Condition("if"));
+                self.alike(&[*then, *otherwise], expected, Reason::Branch)
             }
             Expr::Let { pattern, ty, value, body } => {
                 let bound = self.written(*ty);
-                self.check(*value, &bound, ty.map_or(Because::Plain, Because::Annotation));
+                self.check(*value, &bound, ty.map_or(Reason::Plain, Reason::Annotation));
                 self.pattern(*pattern, &bound);
                 self.visit(*body, expected)
             }
@@ -91,21 +89,21 @@ impl Checker<'_, '_> {
             Expr::Field { base, name } => self.field(*base, *name),
             Expr::Offset { stream, offset, default } => {
                 let ty = self.infer(*stream);
-                self.check(*offset, &Type::INT, Because::Offset);
-                self.check(*default, &ty, Because::Default(*stream));
+                self.check(*offset, &Type::INT, Reason::Offset);
+                self.check(*default, &ty, Reason::Default(*stream));
                 ty
             }
             Expr::Window { stream, from, to } => {
                 let distance = self.group.table.fresh(Bounds::DISTANCE);
                 for bound in if self.is_bare_number(*from) { [to, from] } else { [from, to] } {
-                    self.check(*bound, &distance, Because::Bound);
+                    self.check(*bound, &distance, Reason::Bound);
                 }
                 Type::list(self.infer(*stream))
             }
             Expr::Per { key, ending, body } => {
                 self.infer_bounded(*key, Bounds::EQUAL.and(Bounds::ORDER), None);
                 if let Some(ending) = ending {
-                    self.check(*ending, &Type::BOOL, Because::Condition("ending"));
+                    self.check(*ending, &Type::BOOL, Reason::Condition("ending"));
                 }
                 self.visit(*body, expected)
             }
@@ -141,7 +139,7 @@ impl Checker<'_, '_> {
     ) -> Type {
         match self.group.table.require(ty, bounds) {
             Ok(()) => ty.clone(),
-            Err(clash) => self.unmet_by_operand(id, ty, operator, &clash),
+            Err(error) => self.unmet_by_operand(id, ty, operator, &error),
         }
     }
 
@@ -149,17 +147,17 @@ impl Checker<'_, '_> {
     fn alike(
         &mut self,
         exprs: &[ExprId],
-        expected: Option<(&Type, Because)>,
-        like_first: fn(ExprId) -> Because,
+        expected: Option<(&Type, Reason)>,
+        like_first: fn(ExprId) -> Reason,
     ) -> Type {
-        let (ty, because, rest) = match (expected, exprs) {
-            (Some((ty, because)), _) if !matches!(self.group.table.shallow(ty), Type::Var(_)) => {
-                (ty.clone(), because, exprs)
+        let (ty, reason, rest) = match (expected, exprs) {
+            (Some((ty, reason)), _) if !matches!(self.group.table.shallow(ty), Type::Var(_)) => {
+                (ty.clone(), reason, exprs)
             }
             (_, [first, rest @ ..]) => (self.infer(*first), like_first(*first), rest),
             (_, []) => return self.fresh(),
         };
-        let failures = rest.iter().filter(|expr| !self.check(**expr, &ty, because)).count();
+        let failures = rest.iter().filter(|expr| !self.check(**expr, &ty, reason)).count();
         if failures == 0 { ty } else { Type::Error }
     }
 
@@ -170,13 +168,13 @@ impl Checker<'_, '_> {
         let symbol = op.symbol();
         let bounds = match op {
             Implies | Or | And => {
-                self.check(left, &Type::BOOL, Because::Logic(symbol));
-                self.check(right, &Type::BOOL, Because::Logic(symbol));
+                self.check(left, &Type::BOOL, Reason::Logic(symbol));
+                self.check(right, &Type::BOOL, Reason::Logic(symbol));
                 return Type::BOOL;
             }
             Range => {
-                self.check(left, &Type::INT, Because::Range);
-                self.check(right, &Type::INT, Because::Range);
+                self.check(left, &Type::INT, Reason::Range);
+                self.check(right, &Type::INT, Reason::Range);
                 return Type::list(Type::INT);
             }
             Equal | NotEqual => Bounds::EQUAL,
@@ -184,7 +182,7 @@ impl Checker<'_, '_> {
             _ => return self.arithmetic(op, left, right, whole),
         };
         let ty = self.infer_bounded(left, bounds, Some(symbol));
-        self.check(right, &ty, Because::Operand(symbol, left));
+        self.check(right, &ty, Reason::Operand(symbol, left));
         Type::BOOL
     }
 
@@ -192,7 +190,7 @@ impl Checker<'_, '_> {
         &mut self,
         params: &[(PatternId, Option<TypeId>)],
         body: ExprId,
-        expected: Option<(&Type, Because)>,
+        expected: Option<(&Type, Reason)>,
     ) -> Type {
         let expected = expected.map(|(ty, _)| self.group.table.shallow(ty));
         let wanted = (expected.as_ref().and_then(Type::as_function))
@@ -208,7 +206,7 @@ impl Checker<'_, '_> {
             types.push(ty);
         }
         let result = wanted.map_or_else(|| self.fresh(), |(_, result)| result.clone());
-        self.check(body, &result, Because::Plain);
+        self.check(body, &result, Reason::Plain);
         Type::function(types, result)
     }
 
@@ -216,17 +214,17 @@ impl Checker<'_, '_> {
         &mut self,
         scrutinee: ExprId,
         arms: &[Arm],
-        expected: Option<(&Type, Because)>,
+        expected: Option<(&Type, Reason)>,
     ) -> Type {
         let matched = self.infer(scrutinee);
         for arm in arms {
             self.pattern(arm.pattern, &matched);
             if let Some(guard) = arm.guard {
-                self.check(guard, &Type::BOOL, Because::Condition("if"));
+                self.check(guard, &Type::BOOL, Reason::Condition("if"));
             }
         }
         let bodies: Vec<ExprId> = arms.iter().map(|arm| arm.body).collect();
-        self.alike(&bodies, expected, Because::Branch)
+        self.alike(&bodies, expected, Reason::Branch)
     }
 
     fn struct_literal(
@@ -238,10 +236,10 @@ impl Checker<'_, '_> {
         let names: Vec<NameId> = fields.iter().map(|(name, _)| *name).collect();
         let (ty, field_types) = self.record(path, &names, base.is_some());
         for ((_, value), expected) in fields.iter().zip(&field_types) {
-            self.check(*value, expected, Because::Plain);
+            self.check(*value, expected, Reason::Plain);
         }
         if let Some(base) = base {
-            self.check(base, &ty, Because::Plain);
+            self.check(base, &ty, Reason::Plain);
             self.forbid_base_of_variant(path, base);
         }
         ty

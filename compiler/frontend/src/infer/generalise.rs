@@ -7,9 +7,10 @@ use lola_syntax::ast::{BinaryOp, Expr, ItemKind};
 use lola_theory::{Bounds, Type};
 use rustc_hash::FxHashMap;
 
-use super::group::{Checker, Group, Member};
-use super::table::{Clash, Table};
-use super::{Generic, Inferred, Requirement, Scheme, exhaustive, phases};
+use super::checker::{Checker, Group, Member};
+use super::scheme::{Generic, Inferred, Requirement, Scheme};
+use super::table::{Table, UnifyError};
+use super::{exhaustive, phases};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::items::{ItemRef, Kind};
 use crate::limits;
@@ -24,9 +25,9 @@ pub fn finish<'db>(
     }
     solve_pending(&mut group, &mut members);
     // After an error, a guess at what is left would only cause more errors.
-    let has_errors = members
-        .iter()
-        .any(|own| own.is_tainted || !own.diagnostics.is_empty() || own.resolved.has_errors());
+    let has_errors = members.iter().any(|own| {
+        own.has_error_elsewhere || !own.diagnostics.is_empty() || own.resolved.has_errors()
+    });
 
     let generics =
         if has_errors { IndexSet::new() } else { generic_vars(&mut group.table, &members) };
@@ -38,7 +39,7 @@ pub fn finish<'db>(
                     let finish = |ty: &Type| close(&mut group.table, ty, &generics, has_errors);
                     requirements.insert(pending.requirement.map(finish));
                 }
-                _ if has_errors || !own.diagnostics.is_empty() => own.is_tainted = true,
+                _ if has_errors || !own.diagnostics.is_empty() => own.has_error_elsewhere = true,
                 _ => Checker { group: &mut group, own }.report_unsolved(&pending),
             }
         }
@@ -51,12 +52,15 @@ pub fn finish<'db>(
     }
 
     let is_broken = has_errors || members.iter().any(|own| !own.diagnostics.is_empty());
-    let closing = Closing {
+    let generalisation = Generalisation {
         generics: if is_broken { IndexSet::new() } else { generics },
         requirements: if is_broken { Vec::new() } else { requirements.into_iter().collect() },
         is_broken,
     };
-    members.into_iter().map(|own| (own.item.clone(), closing.member(&mut group, own))).collect()
+    members
+        .into_iter()
+        .map(|own| (own.item.clone(), generalisation.member(&mut group, own)))
+        .collect()
 }
 
 /// Tries the postponed fields, methods and operators until no more can be settled.
@@ -115,13 +119,13 @@ fn close(table: &mut Table<'_>, ty: &Type, generics: &IndexSet<u32>, is_broken: 
 }
 
 /// All generic items of a group take the same parameters.
-struct Closing {
+struct Generalisation {
     generics: IndexSet<u32>,
     requirements: Vec<Requirement>,
     is_broken: bool,
 }
 
-impl Closing {
+impl Generalisation {
     fn member<'db>(&self, group: &mut Group<'db>, mut own: Member<'db>) -> Inferred {
         require_json_form(group, &mut own);
         let table = &mut group.table;
@@ -158,9 +162,9 @@ impl Closing {
         if own.tree.damaged {
             return inferred;
         }
-        let are_patterns_typed = !own.is_tainted && own.diagnostics.is_empty();
+        let are_patterns_typed = !own.has_error_elsewhere && own.diagnostics.is_empty();
         phases::check(group.db, &mut own);
-        inferred.is_sound = !own.is_tainted && own.diagnostics.is_empty();
+        inferred.is_sound = !own.has_error_elsewhere && own.diagnostics.is_empty();
         if are_patterns_typed {
             exhaustive::check(group.db, &mut own);
         }
@@ -176,7 +180,7 @@ fn require_json_form(group: &mut Group<'_>, own: &mut Member<'_>) {
         }
         _ => return,
     };
-    if let Err(Clash::Unmet(part, _)) = group.table.require(&own.head, bound) {
+    if let Err(UnifyError::Unmet(part, _)) = group.table.require(&own.head, bound) {
         let message = format!("`{}` cannot be {verb}", own.item.name);
         own.diagnostics.push(
             Diagnostic::new(Code::NoJsonForm, own.item.head(), message)

@@ -1,54 +1,17 @@
 //! Checks the items of one group against each other.
 
-use lola_syntax::ast::{
-    Callable, Equation, Expr, ExprId, Item, ItemKind, NameId, Node, TestStep, TypeId,
-};
+use lola_syntax::ast::{Callable, Equation, Expr, ExprId, ItemKind, NameId, TestStep};
 use lola_theory::{Bounds, Type};
 use rustc_hash::FxHashMap;
 
-use super::arithmetic::Operation;
-use super::member::Pending;
-use super::mismatch::Because;
+use super::checker::{Checker, Group, Member, Reason};
+use super::generalise;
+use super::scheme::Inferred;
 use super::table::{Free, Table};
-use super::{Inferred, generalise};
 use crate::db::Db;
-use crate::diagnostic::{Code, Diagnostic, Place};
+use crate::diagnostic::{Code, Diagnostic};
 use crate::items::{ItemRef, Kind};
-use crate::limits;
-use crate::names::{Meaning, Resolved, resolve};
-use crate::types::lower_type;
-
-/// What the items of a group share while they are checked.
-pub struct Group<'db> {
-    pub db: &'db dyn Db,
-    pub table: Table<'db>,
-    /// Inside a group, an item has one type at every mention.
-    pub heads: FxHashMap<&'db ItemRef, Type>,
-}
-
-/// One item's types so far.
-pub struct Member<'db> {
-    pub item: &'db ItemRef,
-    pub tree: &'db Item,
-    pub resolved: &'db Resolved,
-    pub head: Type,
-    pub generics: Vec<Type>,
-    pub exprs: Vec<Type>,
-    pub patterns: Vec<Type>,
-    pub locals: FxHashMap<NameId, Type>,
-    /// `None` at a mention of an item of this group, which takes the group's own parameters.
-    pub instances: FxHashMap<NameId, Option<Vec<Type>>>,
-    pub pending: Vec<Pending>,
-    pub operations: Vec<Operation>,
-    /// Something is wrong that was reported elsewhere, and that expansion could not survive.
-    pub is_tainted: bool,
-    pub diagnostics: Vec<Diagnostic<Place>>,
-}
-
-pub struct Checker<'a, 'db> {
-    pub group: &'a mut Group<'db>,
-    pub own: &'a mut Member<'db>,
-}
+use crate::names::{Meaning, resolve};
 
 pub fn infer<'db>(db: &'db dyn Db, items: &'db [ItemRef]) -> FxHashMap<ItemRef, Inferred> {
     let mut group = Group { db, table: Table::new(db), heads: FxHashMap::default() };
@@ -68,54 +31,7 @@ pub fn infer<'db>(db: &'db dyn Db, items: &'db [ItemRef]) -> FxHashMap<ItemRef, 
     generalise::finish(group, members)
 }
 
-impl<'db> Member<'db> {
-    fn new(item: &'db ItemRef, tree: &'db Item, resolved: &'db Resolved) -> Self {
-        Member {
-            item,
-            tree,
-            resolved,
-            head: Type::Error,
-            generics: Vec::new(),
-            exprs: vec![Type::Error; tree.nodes.exprs.len()],
-            patterns: vec![Type::Error; tree.nodes.patterns.len()],
-            locals: FxHashMap::default(),
-            instances: FxHashMap::default(),
-            pending: Vec::new(),
-            operations: Vec::new(),
-            is_tainted: tree.damaged,
-            diagnostics: Vec::new(),
-        }
-    }
-
-    pub fn note_huge_type(&mut self, table: &mut Table<'_>) {
-        if std::mem::take(&mut table.met_huge_type) {
-            self.diagnostics = vec![limits::type_too_large(self.item.head())];
-        }
-    }
-}
-
 impl Checker<'_, '_> {
-    pub fn at(&self, node: impl Into<Node>) -> Place {
-        self.own.item.at(node)
-    }
-
-    /// Gives the type that stands for a value in error.
-    pub fn report(&mut self, problem: Diagnostic<Place>) -> Type {
-        self.own.diagnostics.push(problem);
-        Type::Error
-    }
-
-    pub fn fresh(&mut self) -> Type {
-        self.group.table.fresh(Bounds::NONE)
-    }
-
-    /// The type that is written, or a new variable if none is.
-    pub fn written(&mut self, ty: Option<TypeId>) -> Type {
-        let Some(ty) = ty else { return self.fresh() };
-        let lowered = lower_type(self.group.db, self.own.item, ty, &mut self.own.diagnostics);
-        lowered.substitute(&self.own.generics)
-    }
-
     /// The item's type, as far as its first line tells.
     fn declare(&mut self, position: usize) -> Type {
         let tree = self.own.tree;
@@ -157,9 +73,9 @@ impl Checker<'_, '_> {
             ItemKind::Output(it) | ItemKind::Define(it) | ItemKind::Const(it) => self.equation(it),
             ItemKind::Template(callable) | ItemKind::Fn(callable) => self.callable(callable),
             ItemKind::Trigger { condition, message, .. } => {
-                self.check(*condition, &Type::BOOL, Because::Condition("trigger"));
+                self.check(*condition, &Type::BOOL, Reason::Condition("trigger"));
                 if let Some(message) = message {
-                    self.check(*message, &Type::STRING, Because::Plain);
+                    self.check(*message, &Type::STRING, Reason::Plain);
                 }
             }
             ItemKind::Simplify { function, params, body } => {
@@ -168,24 +84,24 @@ impl Checker<'_, '_> {
             ItemKind::Test { steps, .. } => steps.iter().for_each(|step| self.test_step(step)),
             ItemKind::Clock(expr) => {
                 let axis = self.group.table.fresh(Bounds::TEMPORAL);
-                self.check(*expr, &axis, Because::Clock);
+                self.check(*expr, &axis, Reason::Clock);
             }
             _ => {}
         }
     }
 
     fn equation(&mut self, equation: &Equation) {
-        let because = equation.ty.map_or(Because::OwnUses, Because::Annotation);
-        self.check(equation.body, &self.own.head.clone(), because);
+        let reason = equation.ty.map_or(Reason::OwnUses, Reason::Annotation);
+        self.check(equation.body, &self.own.head.clone(), reason);
     }
 
     fn callable(&mut self, callable: &Callable) {
         for condition in callable.params.iter().filter_map(|param| param.condition) {
-            self.check(condition, &Type::BOOL, Because::Condition("where"));
+            self.check(condition, &Type::BOOL, Reason::Condition("where"));
         }
         let result = self.own.head.as_function().map_or(Type::Error, |(_, result)| result.clone());
-        let because = callable.result.map_or(Because::OwnUses, Because::Annotation);
-        self.check(callable.body, &result, because);
+        let reason = callable.result.map_or(Reason::OwnUses, Reason::Annotation);
+        self.check(callable.body, &result, reason);
     }
 
     fn simplifier(&mut self, function: NameId, params: &[NameId], body: ExprId) {
@@ -204,16 +120,16 @@ impl Checker<'_, '_> {
                 let name = format!("`{}`", self.own.tree[function]);
                 self.wrong_count(self.at(function), &name, known.len(), params.len());
             }
-            None => self.own.is_tainted = true,
+            None => self.own.has_error_elsewhere = true,
         }
-        self.check(body, &result, Because::Rule);
+        self.check(body, &result, Reason::Rule);
     }
 
     fn test_step(&mut self, step: &TestStep) {
         let (stream, values, is_given) = match *step {
             TestStep::Assume(condition) | TestStep::Assert(condition) => {
                 let keyword = if matches!(step, TestStep::Assume(_)) { "assume" } else { "assert" };
-                self.check(condition, &Type::BOOL, Because::Condition(keyword));
+                self.check(condition, &Type::BOOL, Reason::Condition(keyword));
                 return;
             }
             TestStep::Given { stream, values } => (stream, values, true),
@@ -230,6 +146,6 @@ impl Checker<'_, '_> {
                 ty = self.report(Diagnostic::new(Code::TypeMismatch, self.at(stream), rule));
             }
         }
-        self.check(values, &Type::list(ty), Because::Plain);
+        self.check(values, &Type::list(ty), Reason::Plain);
     }
 }

@@ -4,18 +4,10 @@
 use lola_syntax::ast::{ExprId, Name, NameId};
 use lola_theory::{Bounds, BuiltinId, Con, Owner, Type};
 
-use super::Requirement;
-use super::group::Checker;
-use super::mismatch::Because;
+use super::checker::{Checker, Pending, Reason};
+use super::scheme::Requirement;
 use crate::diagnostic::{Code, Diagnostic, Place, words};
 use crate::types::{arity, data, data_item};
-
-pub struct Pending {
-    pub requirement: Requirement,
-    /// The field or method, or the generic item that needs it.
-    pub name: NameId,
-    pub is_inherited: bool,
-}
 
 impl Checker<'_, '_> {
     pub fn field(&mut self, base: ExprId, name: NameId) -> Type {
@@ -47,8 +39,8 @@ impl Checker<'_, '_> {
         let Some(([own_type, params @ ..], result)) = method.as_function() else {
             return self.skip(args);
         };
-        if let Err(clash) = self.group.table.unify(own_type, &ty) {
-            self.mismatch(receiver, own_type, &ty, Because::Receiver(name), clash);
+        if let Err(error) = self.group.table.unify(own_type, &ty) {
+            self.mismatch(receiver, own_type, &ty, Reason::Receiver(name), error);
             return self.skip(args);
         }
         if params.len() != args.len() {
@@ -56,7 +48,7 @@ impl Checker<'_, '_> {
             return self.skip(args);
         }
         let failures =
-            args.iter().zip(params).filter(|(arg, ty)| !self.check(**arg, ty, Because::Plain));
+            args.iter().zip(params).filter(|(arg, ty)| !self.check(**arg, ty, Reason::Plain));
         if failures.count() == 0 { result.clone() } else { Type::Error }
     }
 

@@ -1,46 +1,11 @@
 //! Explains why two types had to agree, and how to make them.
 
-use lola_syntax::ast::{Expr, ExprId, NameId, TypeId};
+use lola_syntax::ast::{Expr, ExprId};
 use lola_theory::{Bounds, Con, Type};
 
-use super::group::Checker;
-use super::table::Clash;
+use super::checker::{Checker, Reason};
+use super::table::UnifyError;
 use crate::diagnostic::{Code, Diagnostic, Place};
-
-/// Why a type is expected.
-#[derive(Clone, Copy)]
-pub enum Because {
-    Plain,
-    Annotation(TypeId),
-    /// The item's mentions of itself, or those in its group.
-    OwnUses,
-    /// The keyword that takes a condition.
-    Condition(&'static str),
-    Logic(&'static str),
-    /// An operator and its left operand.
-    Operand(&'static str, ExprId),
-    /// The first branch.
-    Branch(ExprId),
-    /// The first element.
-    Element(ExprId),
-    /// The callee, and a position among its arguments.
-    Argument(ExprId, usize),
-    /// The method.
-    Receiver(NameId),
-    /// The stream under an offset.
-    Default(ExprId),
-    Offset,
-    /// A window's bound.
-    Bound,
-    Clock,
-    /// An operator on times or durations.
-    Temporal,
-    Range,
-    /// What a comprehension runs over.
-    Source,
-    /// The body of a simplifier.
-    Rule,
-}
 
 impl Checker<'_, '_> {
     pub fn mismatch(
@@ -48,14 +13,16 @@ impl Checker<'_, '_> {
         id: ExprId,
         expected: &Type,
         found: &Type,
-        because: Because,
-        clash: Clash,
+        reason: Reason,
+        error: UnifyError,
     ) {
         let (wanted, got) = (self.describe(expected), self.describe(found));
         let at = self.at(id);
-        let mut problem = match &clash {
-            Clash::Unmet(part, bound) if bound.scalars().is_none() => self.unmet(at, part, *bound),
-            Clash::Infinite => {
+        let mut problem = match &error {
+            UnifyError::Unmet(part, bound) if bound.scalars().is_none() => {
+                self.unmet(at, part, *bound)
+            }
+            UnifyError::Infinite => {
                 Diagnostic::new(Code::TypeMismatch, at, "this type would contain itself")
                     .label(format!("this is {got}, and so is a part of it"))
                     .help("a recursive type needs a name: declare an `enum`")
@@ -63,44 +30,44 @@ impl Checker<'_, '_> {
             _ => Diagnostic::new(Code::TypeMismatch, at, format!("expected {wanted}, found {got}"))
                 .label(format!("this is {got}")),
         };
-        if wanted == got && matches!(clash, Clash::Different) {
+        if wanted == got && matches!(error, UnifyError::Different) {
             problem = problem.note("these are different types with the same name");
         }
         let is = format!("this is {wanted}");
-        problem = match because {
-            Because::Plain => problem,
-            Because::Annotation(ty) => problem.related(self.at(ty), "expected because of this"),
-            Because::OwnUses => (problem)
+        problem = match reason {
+            Reason::Plain => problem,
+            Reason::Annotation(ty) => problem.related(self.at(ty), "expected because of this"),
+            Reason::OwnUses => (problem)
                 .related(self.own.item.head(), format!("its own uses make this {wanted}"))
                 .note("a recursive definition has one type, at every instant and in every default"),
-            Because::Condition(keyword) => problem.note(format!("`{keyword}` takes a `bool`")),
-            Because::Logic(op) => problem.note(format!("`{op}` works on `bool` values")),
-            Because::Operand(op, left) => (problem.related(self.at(left), is))
+            Reason::Condition(keyword) => problem.note(format!("`{keyword}` takes a `bool`")),
+            Reason::Logic(op) => problem.note(format!("`{op}` works on `bool` values")),
+            Reason::Operand(op, left) => (problem.related(self.at(left), is))
                 .note(format!("both sides of `{op}` must have the same type")),
-            Because::Branch(first) => {
+            Reason::Branch(first) => {
                 (problem.related(self.at(first), is)).note("every branch must have the same type")
             }
-            Because::Element(first) => (problem.related(self.at(first), is))
+            Reason::Element(first) => (problem.related(self.at(first), is))
                 .note("all elements of a list have the same type; a tuple may mix them"),
-            Because::Argument(callee, index) => {
+            Reason::Argument(callee, index) => {
                 let parameter = self.parameter(callee, index);
                 problem.related(self.at(callee), format!("{parameter} must be {wanted}"))
             }
-            Because::Receiver(method) => {
+            Reason::Receiver(method) => {
                 problem.related(self.at(method), format!("this needs {wanted}"))
             }
-            Because::Default(stream) => (problem.related(self.at(stream), is))
+            Reason::Default(stream) => (problem.related(self.at(stream), is))
                 .note("a default stands in for the stream outside the trace, so it has its type"),
-            Because::Offset => problem.note("an offset counts events, so it is an `int`"),
-            Because::Bound => problem.note("a window's bounds both count events, or are both durations"),
-            Because::Clock => problem.help("`from_seconds(n)`, `from_millis(n)` and their like make a time of a number"),
-            Because::Temporal => problem
+            Reason::Offset => problem.note("an offset counts events, so it is an `int`"),
+            Reason::Bound => problem.note("a window's bounds both count events, or are both durations"),
+            Reason::Clock => problem.help("`from_seconds(n)`, `from_millis(n)` and their like make a time of a number"),
+            Reason::Temporal => problem
                 .note("times differ by a duration, and a duration can be added to a time or scaled by a number"),
-            Because::Range => problem.note("`..` makes a list of `int` values"),
-            Because::Source => problem.note("`for` runs over a list"),
-            Because::Rule => problem.note("a simplifier gives `Some(result)`, or `None` if unsure"),
+            Reason::Range => problem.note("`..` makes a list of `int` values"),
+            Reason::Source => problem.note("`for` runs over a list"),
+            Reason::Rule => problem.note("a simplifier gives `Some(result)`, or `None` if unsure"),
         };
-        let problem = self.advise(problem, id, expected, found, because);
+        let problem = self.advise(problem, id, expected, found, reason);
         self.report(problem);
     }
 
@@ -110,10 +77,10 @@ impl Checker<'_, '_> {
         id: ExprId,
         ty: &Type,
         operator: Option<&str>,
-        clash: &Clash,
+        error: &UnifyError,
     ) -> Type {
-        let (part, op) = match (clash, operator) {
-            (Clash::Unmet(part, bound), _) if bound.scalars().is_none() => {
+        let (part, op) = match (error, operator) {
+            (UnifyError::Unmet(part, bound), _) if bound.scalars().is_none() => {
                 let problem = self.unmet(self.at(id), part, *bound);
                 return self.report(problem);
             }
@@ -130,7 +97,7 @@ impl Checker<'_, '_> {
         let problem = match part.con() {
             Some(Con::String) if op == "+" => problem.help("join strings like this: \"{a}{b}\""),
             Some(Con::List) if op == "+" => problem.help("join lists with `a.concat(b)`"),
-            _ => self.advise(problem, id, &Type::INT, part, Because::Plain),
+            _ => self.advise(problem, id, &Type::INT, part, Reason::Plain),
         };
         self.report(problem)
     }
@@ -180,7 +147,7 @@ impl Checker<'_, '_> {
         id: ExprId,
         expected: &Type,
         found: &Type,
-        because: Because,
+        reason: Reason,
     ) -> Diagnostic<Place> {
         const NO_CONVERSION: &str = "nothing converts by itself";
         let wants_number = self.describe(expected).starts_with("a number");
@@ -190,7 +157,7 @@ impl Checker<'_, '_> {
             let title = format!("{NO_CONVERSION}: use `{function}`");
             problem.wrap(&title, self.at(expr), &format!("{function}("), ")")
         };
-        match (expected.con(), found.con(), because) {
+        match (expected.con(), found.con(), reason) {
             (Some(Con::Duration), ..) if self.is_bare_number(id) => problem.wrap(
                 "a duration has a unit, such as `ms`, `s` or `min`",
                 self.at(id),
@@ -200,7 +167,7 @@ impl Checker<'_, '_> {
             (Some(Con::Duration), Some(Con::Int | Con::Float), _) => {
                 problem.help(format!("{NO_CONVERSION}: multiply by a unit, as in `n * 1ms`"))
             }
-            (Some(Con::Int), Some(Con::Duration), Because::Offset) => {
+            (Some(Con::Int), Some(Con::Duration), Reason::Offset) => {
                 problem.help("to look by time, use a window, such as `x[-5s..0s]`")
             }
             (Some(Con::Int | Con::Float), Some(Con::Duration), _) => {
@@ -210,7 +177,7 @@ impl Checker<'_, '_> {
             (
                 Some(Con::Int),
                 Some(Con::Float),
-                Because::Operand(_, other) | Because::Branch(other),
+                Reason::Operand(_, other) | Reason::Branch(other),
             ) => convert(problem, "float", other),
             (Some(Con::Int), Some(Con::Float), _) => {
                 problem.help(format!("{NO_CONVERSION}: `int(x)` drops the fraction"))
@@ -227,7 +194,7 @@ impl Checker<'_, '_> {
             (Some(Con::Option), Some(Con::Option), _) | (Some(Con::Fn), Some(Con::Fn), _) => {
                 problem
             }
-            (Some(Con::Option), _, Because::Operand(..)) => problem.help(
+            (Some(Con::Option), _, Reason::Operand(..)) => problem.help(
                 "the left side may be `None`: say what to do then, with `unwrap_or` or `match`",
             ),
             (Some(Con::Option), ..) => problem.help("`Some(x)` makes an `Option` of a value"),

@@ -4,6 +4,7 @@
 mod arithmetic;
 mod bounds;
 mod call;
+mod checker;
 mod exhaustive;
 mod expr;
 mod generalise;
@@ -12,85 +13,20 @@ mod member;
 mod mismatch;
 mod pattern;
 mod phases;
+mod scheme;
 mod table;
 
 use std::sync::Arc;
 
-use lola_syntax::ast::{ItemKind, Name, NameId};
-use lola_theory::{Bounds, Type, deep};
+use lola_syntax::ast::ItemKind;
+use lola_theory::{Type, deep};
 use rustc_hash::FxHashMap;
+pub use scheme::{Generic, Inferred, Requirement, Scheme};
 
 use crate::db::Db;
-use crate::diagnostic::{Diagnostic, Place};
 use crate::items::ItemRef;
 use crate::names::{is_annotated_stream, members, membership};
 use crate::types::lower_type;
-
-/// The type of an item, in terms of [`Type::Param`]s.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Scheme {
-    pub generics: Vec<Generic>,
-    pub ty: Type,
-    pub requirements: Vec<Requirement>,
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Generic {
-    /// Only if the user declared it.
-    pub name: Option<Name>,
-    pub bounds: Bounds,
-}
-
-/// A field or method of a type that only the caller will know.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Requirement {
-    pub receiver: Type,
-    pub name: Name,
-    /// `None` for a field.
-    pub args: Option<Vec<Type>>,
-    pub result: Type,
-}
-
-impl Requirement {
-    fn map(&self, mut map: impl FnMut(&Type) -> Type) -> Requirement {
-        Requirement {
-            receiver: map(&self.receiver),
-            name: self.name.clone(),
-            args: self.args.as_ref().map(|args| args.iter().map(&mut map).collect()),
-            result: map(&self.result),
-        }
-    }
-}
-
-impl Scheme {
-    fn plain(ty: Type) -> Scheme {
-        Scheme { generics: Vec::new(), ty, requirements: Vec::new() }
-    }
-
-    /// Spells a type from this item, with the user's names for its parameters where it has them.
-    pub fn spell(&self, ty: &Type) -> String {
-        ty.spell(&|leaf| match leaf {
-            Type::Param(index) => (self.generics.get(*index as usize))
-                .and_then(|generic| generic.name.as_ref())
-                .map_or_else(|| leaf.to_string(), Name::to_string),
-            _ => leaf.to_string(),
-        })
-    }
-}
-
-/// The types inside one item, in step with its arenas.
-#[derive(Debug, PartialEq, Eq)]
-pub struct Inferred {
-    pub scheme: Arc<Scheme>,
-    pub exprs: Vec<Type>,
-    pub patterns: Vec<Type>,
-    pub locals: FxHashMap<NameId, Type>,
-    /// The type arguments at each mention of a generic item.
-    pub instances: FxHashMap<NameId, Vec<Type>>,
-    /// Whether the body may be expanded. It may still mention items that are broken.
-    pub is_sound: bool,
-    pub diagnostics: Vec<Diagnostic<Place>>,
-}
 
 /// `None` for items without a body or a value, such as types.
 pub fn inferred<'db>(db: &'db dyn Db, item: &ItemRef) -> Option<&'db Inferred> {

@@ -3,7 +3,7 @@
 use lola_syntax::ast::{NameId, Pattern, PatternId};
 use lola_theory::{Bounds, Con, Style, Type, deep};
 
-use super::group::Checker;
+use super::checker::Checker;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::items::Kind;
 use crate::names::Meaning;
@@ -44,7 +44,7 @@ impl Checker<'_, '_> {
         let is_error =
             |checker: &mut Self, ty: &Type| checker.group.table.shallow(ty) == Type::Error;
         let is_test = !parts.is_empty() || !self.binds_only(id);
-        self.own.is_tainted |= is_test && (is_error(self, &ty) || is_error(self, matched));
+        self.own.has_error_elsewhere |= is_test && (is_error(self, &ty) || is_error(self, matched));
         if self.group.table.unify(matched, &ty).is_err() {
             let [matched, ty] = [matched, &ty].map(|it| self.group.table.spell(it));
             let message = format!("this pattern cannot match a value of type `{matched}`");

@@ -7,7 +7,7 @@ use lola_syntax::ast::{Expr, ExprId, ItemKind, NameId, Param};
 use lola_theory::{Implementation, Intrinsic};
 use rustc_hash::FxHashSet;
 
-use super::group::Member;
+use super::checker::Member;
 use crate::db::Db;
 use crate::diagnostic::{Code, Diagnostic, Place};
 use crate::items::Kind;

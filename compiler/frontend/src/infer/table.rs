@@ -56,7 +56,7 @@ impl UnifyValue for Slot {
 }
 
 #[derive(Debug)]
-pub enum Clash {
+pub enum UnifyError {
     Different,
     /// This part of a type lacks this one bound.
     Unmet(Type, Bounds),
@@ -70,7 +70,7 @@ pub struct Table<'db> {
     /// Types share their parts, so a short program can write an enormous one. Each walk over
     /// types gets this much fuel.
     fuel: usize,
-    /// Set when a walk ran out of fuel, and gave up without a clash.
+    /// Set when a walk ran out of fuel, and gave up without an error.
     pub met_huge_type: bool,
 }
 
@@ -148,16 +148,19 @@ impl<'db> Table<'db> {
     }
 
     /// Changes nothing if it fails.
-    pub fn unify(&mut self, a: &Type, b: &Type) -> Result<(), Clash> {
+    pub fn unify(&mut self, a: &Type, b: &Type) -> Result<(), UnifyError> {
         self.attempt(|table| table.unify_within_fuel(a, b))
     }
 
     /// Changes nothing if it fails.
-    pub fn require(&mut self, ty: &Type, bounds: Bounds) -> Result<(), Clash> {
+    pub fn require(&mut self, ty: &Type, bounds: Bounds) -> Result<(), UnifyError> {
         self.attempt(|table| table.constrain(ty, bounds, None))
     }
 
-    fn attempt(&mut self, work: impl FnOnce(&mut Self) -> Result<(), Clash>) -> Result<(), Clash> {
+    fn attempt(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Result<(), UnifyError>,
+    ) -> Result<(), UnifyError> {
         // The item is refused already, and may hold thousands more of such types.
         self.fuel = if self.met_huge_type { 16 } else { 2 * limits::TYPE_SIZE };
         let snapshot = self.vars.snapshot();
@@ -170,7 +173,7 @@ impl<'db> Table<'db> {
         outcome
     }
 
-    fn burn(&mut self) -> bool {
+    fn spend_fuel(&mut self) -> bool {
         self.fuel = self.fuel.saturating_sub(1);
         self.met_huge_type |= self.fuel == 0;
         self.fuel > 0
@@ -181,7 +184,7 @@ impl<'db> Table<'db> {
         ty: &Type,
         unsolved: &mut dyn FnMut(u32, Bounds) -> Type,
     ) -> Type {
-        if !self.burn() {
+        if !self.spend_fuel() {
             return Type::Error;
         }
         match self.shallow(ty) {
@@ -193,13 +196,13 @@ impl<'db> Table<'db> {
         }
     }
 
-    fn unify_within_fuel(&mut self, a: &Type, b: &Type) -> Result<(), Clash> {
-        if !self.burn() {
+    fn unify_within_fuel(&mut self, a: &Type, b: &Type) -> Result<(), UnifyError> {
+        if !self.spend_fuel() {
             return Ok(());
         }
         match (self.shallow(a), self.shallow(b)) {
             (Type::Var(a), Type::Var(b)) => match (self.free(a).declared, self.free(b).declared) {
-                (Some((x, _)), Some((y, _))) if x == y && a != b => Err(Clash::Different),
+                (Some((x, _)), Some((y, _))) if x == y && a != b => Err(UnifyError::Different),
                 _ => {
                     self.vars.union(Var(a), Var(b));
                     self.check_satisfiable(a)
@@ -208,7 +211,7 @@ impl<'db> Table<'db> {
             (Type::Var(var), ty) | (ty, Type::Var(var)) => {
                 let free = self.free(var);
                 if free.declared.is_some() && ty != Type::Error {
-                    return Err(Clash::Different);
+                    return Err(UnifyError::Different);
                 }
                 self.constrain(&ty, free.bounds, Some(var))?;
                 self.assign(var, if self.fuel == 0 { Type::Error } else { ty });
@@ -222,29 +225,34 @@ impl<'db> Table<'db> {
             {
                 a_args.iter().zip(&b_args).try_for_each(|(a, b)| self.unify_within_fuel(a, b))
             }
-            _ => Err(Clash::Different),
+            _ => Err(UnifyError::Different),
         }
     }
 
-    fn check_satisfiable(&mut self, var: u32) -> Result<(), Clash> {
+    fn check_satisfiable(&mut self, var: u32) -> Result<(), UnifyError> {
         let is_empty = self.free(var).bounds.scalars().is_some_and(|mut it| it.next().is_none());
-        if is_empty { Err(Clash::Different) } else { Ok(()) }
+        if is_empty { Err(UnifyError::Different) } else { Ok(()) }
     }
 
     /// Passes `bounds` down through `ty`, which must not contain the variable `outer`.
-    fn constrain(&mut self, ty: &Type, bounds: Bounds, outer: Option<u32>) -> Result<(), Clash> {
-        if !self.burn() {
+    fn constrain(
+        &mut self,
+        ty: &Type,
+        bounds: Bounds,
+        outer: Option<u32>,
+    ) -> Result<(), UnifyError> {
+        if !self.spend_fuel() {
             return Ok(());
         }
         match self.shallow(ty) {
-            Type::Var(var) if Some(var) == outer => Err(Clash::Infinite),
+            Type::Var(var) if Some(var) == outer => Err(UnifyError::Infinite),
             Type::Var(var) => {
                 self.vars.union_value(Var(var), Slot::Free(Free { bounds, declared: None }));
                 self.check_satisfiable(var)
             }
             Type::Con(con, args) => {
                 if let Some(lacking) = bounds::first_unmet(self.db, &con, bounds) {
-                    return Err(Clash::Unmet(Type::Con(con, args), lacking));
+                    return Err(UnifyError::Unmet(Type::Con(con, args), lacking));
                 }
                 args.iter().enumerate().try_for_each(|(index, arg)| {
                     self.constrain(arg, bounds::for_argument(&con, index, bounds), outer)

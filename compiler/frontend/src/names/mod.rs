@@ -1,5 +1,6 @@
 //! What each name means: modules, the names that a file sees, and the names in one item.
 
+mod meaning;
 mod modules;
 mod paths;
 mod recursion;
@@ -7,7 +8,8 @@ mod resolve;
 mod unknown;
 mod visible;
 
+pub use meaning::{Meaning, Resolved};
 pub use modules::{imported_files, imports};
 pub use recursion::{groups, is_annotated_stream, members, membership, simplifier_of};
-pub use resolve::{Meaning, Resolved, resolve};
+pub use resolve::resolve;
 pub use visible::{Binding, Declared, Scope, Space, declared, scope, variant_names};

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use lola_syntax::ast::{Item, ItemKind, NameId, UseTail};
 
 use crate::db::{Db, ReadError, SourceFile};
-use crate::diagnostic::{Code, Diagnostic, Place};
+use crate::diagnostic::{Code, Diagnostic, Place, words};
 use crate::items::{ItemRef, Kind, items};
 use crate::library;
 
@@ -89,7 +89,7 @@ fn not_found(db: &dyn Db, item: &ItemRef, tree: &Item, path: &[NameId]) -> Diagn
     };
     match path {
         [first, name, ..] if tree[*first] == "std" && !modules.contains(&&*tree[*name]) => {
-            super::unknown::std_module(&tree[*name], item.at(*name))
+            unknown_std_module(&tree[*name], item.at(*name))
         }
         [first, .., last] | [first @ last] if tree[*first] == "std" => {
             unknown(*last, "this is not a module of the standard library, or an item of one".into())
@@ -108,4 +108,11 @@ fn not_found(db: &dyn Db, item: &ItemRef, tree: &Item, path: &[NameId]) -> Diagn
             }
         }
     }
+}
+
+pub(super) fn unknown_std_module(name: &str, at: Place) -> Diagnostic<Place> {
+    let modules = library::MODULES.map(|(name, _)| name);
+    Diagnostic::new(Code::UnknownName, at, format!("the standard library has no module `{name}`"))
+        .note(format!("its modules are {}", words::quoted_list(modules)))
+        .suggest(name, modules)
 }

@@ -3,9 +3,11 @@
 use lola_syntax::ast::{Expr, Name, NameId, Pattern, PatternId};
 use lola_theory::{Con, Owner};
 
-use super::resolve::{Meaning, Resolver};
+use super::meaning::Meaning;
+use super::modules::unknown_std_module;
+use super::resolve::Resolver;
 use super::unknown;
-use super::visible::{Space, declared, variant_names};
+use super::visible::{Space, declared, not_in_module, variant_names};
 use crate::db::Db;
 use crate::items::Kind;
 use crate::library;
@@ -68,7 +70,7 @@ impl Resolver<'_> {
             let name = &self.tree[*module];
             let meaning = library::module(self.db, name)
                 .map(Meaning::Module)
-                .unwrap_or_else(|| self.fail(unknown::std_module(name, self.item.at(*module))));
+                .unwrap_or_else(|| self.fail(unknown_std_module(name, self.item.at(*module))));
             self.out.meanings[module.index()] = meaning.clone();
             (prefix, rest) = (Some(meaning), &path[2..]);
         }
@@ -134,7 +136,7 @@ impl Resolver<'_> {
                 let declared = declared(db, *module);
                 let item = spaces.iter().find_map(|space| declared.exported(*space, name));
                 item.map(|item| Meaning::Item(item.clone()))
-                    .unwrap_or_else(|| self.fail(unknown::in_module(db, *module, name, at)))
+                    .unwrap_or_else(|| self.fail(not_in_module(db, *module, name, at)))
             }
             // In a type, a path through an alias would need the alias that is being resolved.
             Meaning::Item(alias) if alias.kind == Kind::Alias && !self.item.kind.is_type() => {

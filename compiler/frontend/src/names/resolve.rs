@@ -4,64 +4,14 @@ use lola_syntax::ast::{
     Callable, Expr, ExprId, FieldDecl, Item, ItemKind, Name, NameId, Pattern, PatternId,
     PayloadDecl, TestStep, TypeExpr, TypeId,
 };
-use lola_theory::{BuiltinId, Con, deep};
+use lola_theory::deep;
 use rustc_hash::FxHashMap;
 
-use super::unknown;
-use super::visible::{Scope, Space, scope};
-use crate::db::{Db, SourceFile};
+use super::meaning::{Meaning, Resolved};
+use super::visible::{Scope, Space, duplicate, scope};
+use crate::db::Db;
 use crate::diagnostic::{Code, Diagnostic, Place};
 use crate::items::{ItemRef, Kind};
-
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub enum Meaning {
-    /// A name that declares an item, or a field or method, which only types can resolve.
-    #[default]
-    Unset,
-    /// An error was reported, here or where the name comes from.
-    Error,
-    /// A parameter or a pattern's variable, by the name that first binds it.
-    Local(NameId),
-    Item(ItemRef),
-    /// An enum and a position in it.
-    Variant(ItemRef, u32),
-    Some,
-    None,
-    Builtin(BuiltinId),
-    Module(SourceFile),
-    /// A type parameter of this item, by position.
-    Generic(u32),
-    /// A built-in or lifted type.
-    Con(Con),
-}
-
-#[derive(Debug, Default, PartialEq, Eq)]
-pub struct Resolved {
-    /// In step with the item's names.
-    pub meanings: Vec<Meaning>,
-    /// The parts of `use` items that this item needs.
-    pub imports_used: Vec<Place>,
-    pub diagnostics: Vec<Diagnostic<Place>>,
-}
-
-impl Resolved {
-    /// What a whole path means.
-    pub fn path(&self, path: &[NameId]) -> &Meaning {
-        path.last().map_or(&Meaning::Error, |last| &self.meanings[last.index()])
-    }
-
-    /// The items that are named, with repeats.
-    pub fn items(&self) -> impl Iterator<Item = &ItemRef> {
-        self.meanings.iter().filter_map(|meaning| match meaning {
-            Meaning::Item(item) | Meaning::Variant(item, _) => Some(item),
-            _ => None,
-        })
-    }
-
-    pub fn has_errors(&self) -> bool {
-        !self.diagnostics.is_empty() || self.meanings.contains(&Meaning::Error)
-    }
-}
 
 pub fn resolve<'db>(db: &'db dyn Db, item: &ItemRef) -> &'db Resolved {
     resolve_item(db, item.clone(), ())
@@ -220,7 +170,7 @@ impl<'a> Resolver<'a> {
             let first = *seen.entry(&self.tree[id]).or_insert(id);
             if first != id {
                 let (at, first) = (self.item.at(id), self.item.at(first));
-                self.out.diagnostics.push(unknown::duplicate(&self.tree[id], at, first));
+                self.out.diagnostics.push(duplicate(&self.tree[id], at, first));
             }
         }
     }

@@ -4,9 +4,10 @@ use lola_syntax::ast::{Name, NameId};
 use lola_syntax::quote_name;
 use lola_theory::Owner;
 
-use super::resolve::{Meaning, Resolver};
+use super::meaning::Meaning;
+use super::resolve::Resolver;
 use super::visible::{Binding, Space, declared};
-use crate::db::{Db, SourceFile};
+use crate::db::Db;
 use crate::diagnostic::{Code, Diagnostic, Part, Place, words};
 use crate::items::ItemRef;
 use crate::library;
@@ -149,39 +150,6 @@ impl Resolver<'_> {
             }
         }
         problem.note("write the full path, or import the one you mean by name")
-    }
-}
-
-pub(super) fn duplicate(name: &str, at: Place, first: Place) -> Diagnostic<Place> {
-    Diagnostic::new(Code::DuplicateName, at, format!("the name `{name}` is used twice"))
-        .label("used again here")
-        .related(first, "first used here")
-}
-
-pub(super) fn std_module(name: &str, at: Place) -> Diagnostic<Place> {
-    let modules = library::MODULES.map(|(name, _)| name);
-    Diagnostic::new(Code::UnknownName, at, format!("the standard library has no module `{name}`"))
-        .note(format!("its modules are {}", words::quoted_list(modules)))
-        .suggest(name, modules)
-}
-
-pub(super) fn in_module(
-    db: &dyn Db,
-    module: SourceFile,
-    name: &Name,
-    at: Place,
-) -> Diagnostic<Place> {
-    let mut names: Vec<&str> = declared(db, module).by_name.keys().map(|key| &*key.1).collect();
-    let is_declared = names.contains(&name.as_str());
-    names.retain(|name| !name.starts_with('_'));
-    names.sort_unstable();
-    let message = format!("module `{}` has no `{name}`", module.module_name(db));
-    let problem = Diagnostic::new(Code::UnknownName, at, message).label("not found");
-    match (is_declared, name.starts_with('_')) {
-        (true, true) => problem.note("a name that starts with `_` is private to its file"),
-        (true, false) => problem.note("it has that name, but not for this kind of thing"),
-        _ if names.is_empty() => problem,
-        _ => problem.note(format!("it has {}", words::quoted_list(&names))).suggest(name, names),
     }
 }
 

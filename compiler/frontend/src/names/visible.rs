@@ -3,11 +3,10 @@
 use lola_syntax::ast::{Item, ItemKind, Name, NameId, Node, UseTail};
 use rustc_hash::FxHashMap;
 
+use super::meaning::Meaning;
 use super::modules::{Import, imported_files, imports};
-use super::resolve::Meaning;
-use super::unknown;
 use crate::db::{Db, SourceFile};
-use crate::diagnostic::{Code, Diagnostic, Place};
+use crate::diagnostic::{Code, Diagnostic, Place, words};
 use crate::items::{ItemRef, Kind, items};
 
 /// The same name may mean one thing in each space.
@@ -48,7 +47,7 @@ pub fn declared(db: &dyn Db, file: SourceFile) -> Declared {
         let first = declared.by_name.entry((space, item.name.clone())).or_insert(item.clone());
         if first != item {
             declared.duplicates.push(
-                unknown::duplicate(&item.name, item.head(), first.head())
+                duplicate(&item.name, item.head(), first.head())
                     .note("each stream, constant, function and type has exactly one definition"),
             );
         }
@@ -232,7 +231,7 @@ impl Builder<'_> {
             return;
         }
         if let Some(module) = module.filter(|_| !tree.damaged) {
-            self.scope.diagnostics.push(unknown::in_module(db, module, &tree[name], item.at(name)));
+            self.scope.diagnostics.push(not_in_module(db, module, &tree[name], item.at(name)));
         }
         // It may have been an enum, and then its variants are lost with it.
         self.scope.has_lost_variants |= local_name.starts_with(char::is_uppercase);
@@ -252,7 +251,7 @@ impl Builder<'_> {
             Some(Binding { meaning: Meaning::Item(first), .. }) => first.head(),
             Some(_) => return,
         };
-        let problem = unknown::duplicate(name, at, first).label("imported here");
+        let problem = duplicate(name, at, first).label("imported here");
         self.scope.diagnostics.push(problem.help("import it under another name, with `as`"));
     }
 
@@ -297,5 +296,31 @@ impl Builder<'_> {
             );
         }
         is_cyclic
+    }
+}
+
+pub(super) fn duplicate(name: &str, at: Place, first: Place) -> Diagnostic<Place> {
+    Diagnostic::new(Code::DuplicateName, at, format!("the name `{name}` is used twice"))
+        .label("used again here")
+        .related(first, "first used here")
+}
+
+pub(super) fn not_in_module(
+    db: &dyn Db,
+    module: SourceFile,
+    name: &Name,
+    at: Place,
+) -> Diagnostic<Place> {
+    let mut names: Vec<&str> = declared(db, module).by_name.keys().map(|key| &*key.1).collect();
+    let is_declared = names.contains(&name.as_str());
+    names.retain(|name| !name.starts_with('_'));
+    names.sort_unstable();
+    let message = format!("module `{}` has no `{name}`", module.module_name(db));
+    let problem = Diagnostic::new(Code::UnknownName, at, message).label("not found");
+    match (is_declared, name.starts_with('_')) {
+        (true, true) => problem.note("a name that starts with `_` is private to its file"),
+        (true, false) => problem.note("it has that name, but not for this kind of thing"),
+        _ if names.is_empty() => problem,
+        _ => problem.note(format!("it has {}", words::quoted_list(&names))).suggest(name, names),
     }
 }

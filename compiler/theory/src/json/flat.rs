@@ -5,7 +5,7 @@
 use ecow::EcoString;
 use rustc_hash::FxHashMap;
 
-use super::tape::Token;
+use super::tokens::Token;
 use crate::{Batch, BatchColumn, Shape, ShapeId, Shapes};
 
 /// Adds a cell to each column. If it declines, some columns may have gained a cell.
@@ -59,7 +59,7 @@ mod tests {
     use serde_json::{Value, json};
 
     use crate::json::Inputs;
-    use crate::json::tape::Tape;
+    use crate::json::tokens::TokenBuffer;
     use crate::{Type, TypeTable};
 
     struct Event<'a>([&'a (&'static str, Value); 4]);
@@ -88,11 +88,11 @@ mod tests {
         let declared = [("b", &Type::BOOL), ("n", &Type::INT), ("x", &Type::FLOAT)];
         let mut inputs = Inputs::new(declared, &TypeTable::default());
         let (mut quick, mut general) = (inputs.empty_batch(), inputs.empty_batch());
-        let mut tape = Tape::default();
+        let mut buffer = TokenBuffer::default();
         for choice in 0..9_usize.pow(4) {
             let event = Event([1, 9, 81, 729].map(|place| &fields[choice / place % 9]));
-            tape.record(&event).unwrap();
-            let expected = inputs.push_from(&mut tape.player(), &mut general);
+            buffer.record(&event).unwrap();
+            let expected = inputs.push_from(&mut buffer.reader(), &mut general);
             assert_eq!(inputs.push_serialize(&event, &mut quick).is_ok(), expected.is_ok());
         }
         assert!(quick.len > 100);

@@ -7,7 +7,7 @@ use serde::{Deserializer, Serialize};
 
 use super::record::{Layout, Parts};
 use super::seed::{Scratch, Walk};
-use super::tape::Tape;
+use super::tokens::TokenBuffer;
 use super::{Mismatch, flat, text_deserializer};
 use crate::time::{TimeFormat, TimeReader};
 use crate::{Batch, ShapeId, Shapes, Type, TypeTable, Value};
@@ -22,7 +22,7 @@ pub struct Inputs {
     fields: Vec<(EcoString, ShapeId)>,
     index: FxHashMap<EcoString, usize>,
     scratch: Scratch,
-    tape: Tape,
+    buffer: TokenBuffer,
     struct_keys: Vec<Option<&'static str>>,
 }
 
@@ -82,21 +82,21 @@ impl Inputs {
         event: &T,
         batch: &mut Batch,
     ) -> Result<(), Mismatch> {
-        self.tape.record(event)?;
+        self.buffer.record(event)?;
         self.push_recorded(batch)
     }
 
     fn push_recorded(&mut self, batch: &mut Batch) -> Result<(), Mismatch> {
         let inputs = (&self.fields[..], &self.index);
-        let tokens = self.tape.player().tokens;
+        let tokens = &self.buffer.tokens;
         if flat::read(tokens, &self.shapes, inputs, &mut self.struct_keys, batch).is_some() {
             batch.len += 1;
             return Ok(());
         }
         batch.truncate(batch.len);
-        let tape = std::mem::take(&mut self.tape);
-        let pushed = self.push_from(&mut tape.player(), batch);
-        self.tape = tape;
+        let buffer = std::mem::take(&mut self.buffer);
+        let pushed = self.push_from(&mut buffer.reader(), batch);
+        self.buffer = buffer;
         pushed
     }
 

@@ -7,13 +7,13 @@ mod flat;
 mod inputs;
 mod mismatch;
 mod number;
-mod player;
 mod record;
 mod seed;
-mod tape;
 mod temporal;
 #[cfg(test)]
 mod tests;
+mod token_reader;
+mod tokens;
 mod write;
 
 use serde::Serialize;
@@ -56,11 +56,11 @@ pub fn from_serialize<T: Serialize + ?Sized>(
     id: ShapeId,
     value: &T,
 ) -> Result<Value, Mismatch> {
-    let (mut tape, mut scratch) = (tape::Tape::default(), Scratch::default());
-    tape.record(value)?;
+    let (mut buffer, mut scratch) = (tokens::TokenBuffer::default(), Scratch::default());
+    buffer.record(value)?;
     let times = TimeReader::default();
     let mut walk = Walk::new(shapes, &times, &mut scratch, false);
-    walk.seed(id).deserialize(&mut tape.player()).map_err(|error| walk.explain(&error))
+    walk.seed(id).deserialize(&mut buffer.reader()).map_err(|error| walk.explain(&error))
 }
 
 /// The JSON text of a value. It fails only for functions and for lifted values that refuse.

@@ -1,6 +1,6 @@
 //! Dates as people write them.
 
-use super::words::Words;
+use super::scanner::Scanner;
 use super::{Unreadable, Written};
 
 #[rustfmt::skip]
@@ -28,7 +28,7 @@ pub(super) struct Date {
 
 pub(super) fn parse(text: &str) -> Result<Date, Unreadable> {
     let mut words =
-        Words(text.strip_prefix('[').and_then(|it| it.strip_suffix(']')).unwrap_or(text));
+        Scanner(text.strip_prefix('[').and_then(|it| it.strip_suffix(']')).unwrap_or(text));
     let has_weekday = words.name(&WEEKDAYS).is_some();
     if has_weekday {
         words.skip(".,");
@@ -64,13 +64,13 @@ pub(super) fn parse(text: &str) -> Result<Date, Unreadable> {
 }
 
 /// The day and the month, and the digits of the year.
-fn calendar<'a>(words: &mut Words<'a>) -> Option<(Date, &'a str)> {
+fn calendar<'a>(words: &mut Scanner<'a>) -> Option<(Date, &'a str)> {
     const MARKS: &str = "-/.,";
     let date = |month, day, may_be_swapped| Date {
         written: Written { month, day, ..Written::default() },
         may_be_swapped,
     };
-    let month_name = |words: &mut Words| {
+    let month_name = |words: &mut Scanner| {
         words.attempt(|words| {
             words.skip(MARKS);
             let month = words.name(&MONTHS)? as u32 + 1;
@@ -78,13 +78,13 @@ fn calendar<'a>(words: &mut Words<'a>) -> Option<(Date, &'a str)> {
             Some(month)
         })
     };
-    let day = |words: &mut Words| {
+    let day = |words: &mut Scanner| {
         let day = words.small()?;
         words.among(&["st", "nd", "rd", "th"]);
         Some(day)
     };
-    let year = |words: &mut Words<'a>| {
-        let read = |words: &mut Words<'a>| {
+    let year = |words: &mut Scanner<'a>| {
+        let read = |words: &mut Scanner<'a>| {
             words.skip(MARKS);
             Some(words.digits()).filter(|year| year.len() == 4 || !words.0.starts_with(':'))
         };
@@ -106,7 +106,7 @@ fn calendar<'a>(words: &mut Words<'a>) -> Option<(Date, &'a str)> {
     }
     match words.digits() {
         packed if packed.len() == 8 => {
-            let mut rest = Words(&packed[4..]);
+            let mut rest = Scanner(&packed[4..]);
             Some((date(rest.pair()?, rest.pair()?, false), &packed[..4]))
         }
         year => {
@@ -122,7 +122,7 @@ fn calendar<'a>(words: &mut Words<'a>) -> Option<(Date, &'a str)> {
 }
 
 /// Adds the time of day.
-fn clock(words: &mut Words, mut written: Written) -> Option<Written> {
+fn clock(words: &mut Scanner, mut written: Written) -> Option<Written> {
     let is_iso = words.mark("Tt").is_some();
     words.skip(",:_");
     words.among(&["at"]);
@@ -134,7 +134,7 @@ fn clock(words: &mut Words, mut written: Written) -> Option<Written> {
             (written.second, written.nanos) = (second, words.decimals());
         }
     } else {
-        let part = |words: &mut Words| words.attempt(|words| words.mark(":").and(words.pair()));
+        let part = |words: &mut Scanner| words.attempt(|words| words.mark(":").and(words.pair()));
         written.hour = words.small()?;
         let minute = part(words);
         (written.minute, has_minutes) = (minute.unwrap_or(0), minute.is_some());
@@ -152,7 +152,7 @@ fn clock(words: &mut Words, mut written: Written) -> Option<Written> {
     Some(written)
 }
 
-fn is_afternoon(words: &mut Words) -> Option<bool> {
+fn is_afternoon(words: &mut Scanner) -> Option<bool> {
     words.skip("");
     let half = words.among(&["am", "pm"]).or_else(|| {
         let half = words.among(&["a", "p"])?;
@@ -163,7 +163,7 @@ fn is_afternoon(words: &mut Words) -> Option<bool> {
 }
 
 /// Seconds east of UTC.
-fn zone(words: &mut Words, is_mail: bool) -> Result<i64, Unreadable> {
+fn zone(words: &mut Scanner, is_mail: bool) -> Result<i64, Unreadable> {
     words.skip("");
     let name = words.word();
     let named = ZONES.iter().find(|zone| zone.0.eq_ignore_ascii_case(name));
@@ -185,7 +185,7 @@ fn zone(words: &mut Words, is_mail: bool) -> Result<i64, Unreadable> {
     Ok(east)
 }
 
-fn offset(words: &mut Words) -> Option<i64> {
+fn offset(words: &mut Scanner) -> Option<i64> {
     words.skip("");
     let sign = if words.mark("+-\u{2212}")? == '+' { 1 } else { -1 };
     let (hours, minutes) = match words.small() {

@@ -5,11 +5,11 @@ mod date;
 mod format;
 mod iso;
 mod reader;
+mod scanner;
 mod seconds;
 mod span;
 #[cfg(test)]
 mod tests;
-mod words;
 mod write;
 
 pub use format::TimeFormat;

@@ -1,6 +1,6 @@
 //! Durations that are not a plain number: `250ms`, `1h 30min`, `00:01:30` and `PT5S`.
 
-use super::words::Words;
+use super::scanner::Scanner;
 use super::{SECOND, UNITS, Unreadable};
 
 const DAY: i64 = UNITS[0].1;
@@ -17,7 +17,7 @@ const LONG_NAMES: [&[&str]; 7] = [
 ];
 
 pub(super) fn parse(text: &str) -> Result<i64, Unreadable> {
-    let mut words = Words(text);
+    let mut words = Scanner(text);
     let sign = if matches!(words.mark("+-\u{2212}"), None | Some('+')) { 1 } else { -1 };
     let nanos = match words.mark("Pp") {
         Some(_) => iso(&mut words).map(|size| sign * size),
@@ -28,7 +28,7 @@ pub(super) fn parse(text: &str) -> Result<i64, Unreadable> {
 }
 
 /// Units from large to small, a stopwatch reading, or days and then such a reading.
-fn with_units(words: &mut Words, sign: i128) -> Option<i128> {
+fn with_units(words: &mut Scanner, sign: i128) -> Option<i128> {
     let (mut total, mut last_unit) = (0, i64::MAX);
     loop {
         // Python counts back whole days and then forward: `-1 days +23:00:00` is minus an hour.
@@ -55,8 +55,8 @@ fn with_units(words: &mut Words, sign: i128) -> Option<i128> {
 }
 
 /// `1:30:00`, or `1:30.5` for minutes and seconds. `1:30` could mean either, and is refused.
-fn stopwatch(words: &mut Words) -> Option<i128> {
-    let sixtieths = |words: &mut Words| words.mark(":").and(words.pair()).filter(|it| *it < 60);
+fn stopwatch(words: &mut Scanner) -> Option<i128> {
+    let sixtieths = |words: &mut Scanner| words.mark(":").and(words.pair()).filter(|it| *it < 60);
     let mut seconds = i128::from(whole(words.digits())?) * 60 + i128::from(sixtieths(words)?);
     if !words.0.starts_with(['.', ',']) {
         seconds = seconds * 60 + i128::from(sixtieths(words)?);
@@ -65,9 +65,9 @@ fn stopwatch(words: &mut Words) -> Option<i128> {
 }
 
 /// What follows the `P`. Years and months have no fixed length, so they are refused.
-fn iso(words: &mut Words) -> Option<i128> {
+fn iso(words: &mut Scanner) -> Option<i128> {
     let mut total = None;
-    let mut add = |words: &mut Words, letters: &str, unit: i64| {
+    let mut add = |words: &mut Scanner, letters: &str, unit: i64| {
         let part = words.attempt(|it| Amount::read(it).filter(|_| it.mark(letters).is_some()));
         if let Some(amount) = part {
             total = Some(total.unwrap_or(0) + amount.times(unit));
@@ -95,7 +95,7 @@ struct Amount<'a> {
 }
 
 impl<'a> Amount<'a> {
-    fn read(words: &mut Words<'a>) -> Option<Self> {
+    fn read(words: &mut Scanner<'a>) -> Option<Self> {
         let digits = words.digits();
         let mark = words.mark(".,");
         let decimals = if mark.is_some() { words.digits() } else { "" };

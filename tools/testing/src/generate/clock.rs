@@ -11,15 +11,15 @@ use super::scalars::SECOND;
 use crate::Event;
 use crate::edit::{batch, monitor};
 use crate::forms::{Form, LARGEST_ORDINARY_TIME, part, with_part};
+use crate::hints::{Place, places_read};
 use crate::random::Random;
-use crate::survey::{Place, places_read};
 
 /// How many earlier events a step can be measured from.
 const REMEMBERED: usize = 6;
 const HOUR: i64 = 3600 * SECOND;
 
 /// A number in each event that the clock grows with.
-pub struct Hand {
+pub struct ClockField {
     pub place: Place,
     /// Nanoseconds for each 1 of the number.
     unit: i64,
@@ -28,9 +28,9 @@ pub struct Hand {
     is_step: bool,
 }
 
-/// The hands of the plan's clock, coarsest first. They are found by trying each number that the
+/// The fields that move the clock, coarsest first. They are found by trying each number that the
 /// clock reads, so any linear formula works.
-pub fn hands(plan: &Plan, columns: &Columns) -> Vec<Hand> {
+pub fn clock_fields(plan: &Plan, columns: &Columns) -> Vec<ClockField> {
     let Columns { forms, ids: inputs, given, .. } = columns;
     let Some(clock) = plan.clock else { return Vec::new() };
     let fresh = monitor(plan, &[clock], Report::Rows, &None);
@@ -41,7 +41,7 @@ pub fn hands(plan: &Plan, columns: &Columns) -> Vec<Hand> {
     let Some(zero) = zero.collect::<Option<Event>>() else { return Vec::new() };
     let Some([start, idle]) = times(&fresh, &zero) else { return Vec::new() };
     let read = places_read(plan, clock);
-    let mut hands = Vec::new();
+    let mut clock_fields = Vec::new();
     for (input, form) in inputs.iter().enumerate().filter(|it| given[it.0].is_none()) {
         let parts = forms.parts(*form, &zero[input]);
         for (path, form) in &parts {
@@ -62,14 +62,14 @@ pub fn hands(plan: &Plan, columns: &Columns) -> Vec<Hand> {
             {
                 let (unit, is_step) = (first.saturating_sub(start), second.saturating_sub(idle));
                 let place = (input, path.clone());
-                hands.push(Hand { place, unit, is_float, is_step: is_step > unit });
+                clock_fields.push(ClockField { place, unit, is_float, is_step: is_step > unit });
             }
         }
     }
-    hands.sort_by_key(|hand| -hand.unit);
+    clock_fields.sort_by_key(|field| -field.unit);
     // A second number of the same weight, as in `sent + delay`, is left to vary by itself.
-    hands.dedup_by_key(|hand| hand.unit);
-    hands
+    clock_fields.dedup_by_key(|field| field.unit);
+    clock_fields
 }
 
 /// The clock on a trace that is `event` twice.
@@ -83,34 +83,40 @@ fn times(fresh: &Monitor, event: &Event) -> Option<[i64; 2]> {
     pushed.ok().and_then(|()| times.try_into().ok())
 }
 
-/// Sets the hands of `event` to `step` nanoseconds after those of `previous`.
-pub fn advance(hands: &[Hand], previous: Option<&Event>, event: &mut Event, step: i64) {
-    let shown = |hand: &Hand| {
-        let before = previous.filter(|_| !hand.is_step)?;
-        match part(&before[hand.place.0], &hand.place.1)? {
-            Value::Int(it) => Some(i128::from(*it) * i128::from(hand.unit)),
-            Value::Float(it) => Some(i128::from((it * hand.unit as f64).round() as i64)),
+/// Sets the clock fields of `event` to `step` nanoseconds after those of `previous`.
+pub fn advance(
+    clock_fields: &[ClockField],
+    previous: Option<&Event>,
+    event: &mut Event,
+    step: i64,
+) {
+    let shown = |field: &ClockField| {
+        let before = previous.filter(|_| !field.is_step)?;
+        match part(&before[field.place.0], &field.place.1)? {
+            Value::Int(it) => Some(i128::from(*it) * i128::from(field.unit)),
+            Value::Float(it) => Some(i128::from((it * field.unit as f64).round() as i64)),
             _ => None,
         }
     };
-    let mut left = hands.iter().filter_map(shown).fold(i128::from(step), i128::saturating_add);
-    for hand in hands {
-        let value = if hand.is_float {
-            Value::Float(std::mem::take(&mut left) as f64 / hand.unit as f64)
+    let mut left =
+        clock_fields.iter().filter_map(shown).fold(i128::from(step), i128::saturating_add);
+    for field in clock_fields {
+        let value = if field.is_float {
+            Value::Float(std::mem::take(&mut left) as f64 / field.unit as f64)
         } else {
-            let whole = left / i128::from(hand.unit);
-            left %= i128::from(hand.unit);
+            let whole = left / i128::from(field.unit);
+            left %= i128::from(field.unit);
             Value::Int(whole.clamp(i64::MIN.into(), i64::MAX.into()) as i64)
         };
-        let (input, path) = &hand.place;
+        let (input, path) = &field.place;
         event[*input] = with_part(&event[*input], path, &value);
     }
 }
 
 /// Chooses the time between events.
-pub struct Pace {
+pub struct TimeSteps {
     bounds: Vec<i64>,
-    /// The smallest step that the hands can show.
+    /// The smallest step that the clock fields can show.
     tick: i64,
     usual: i64,
     usual_left: usize,
@@ -119,16 +125,16 @@ pub struct Pace {
     recent: VecDeque<i64>,
 }
 
-impl Pace {
-    pub fn new(hands: &[Hand], durations: &[i64]) -> Pace {
-        let tick = |hand: &Hand| if hand.is_float { 1000 } else { hand.unit };
-        let tick = hands.iter().map(tick).min().unwrap_or(1);
+impl TimeSteps {
+    pub fn new(clock_fields: &[ClockField], durations: &[i64]) -> TimeSteps {
+        let tick = |field: &ClockField| if field.is_float { 1000 } else { field.unit };
+        let tick = clock_fields.iter().map(tick).min().unwrap_or(1);
         let mut bounds: Vec<i64> = durations.iter().map(|it| it.abs()).collect();
         bounds.retain(|it| (1..LARGEST_ORDINARY_TIME).contains(it));
         if bounds.is_empty() {
             bounds.extend([SECOND, SECOND, HOUR].map(|it| it.max(tick)));
         }
-        Pace { bounds, tick, usual: 0, usual_left: 0, is_steady: false, recent: [0].into() }
+        TimeSteps { bounds, tick, usual: 0, usual_left: 0, is_steady: false, recent: [0].into() }
     }
 
     /// The time of the first event: zero, shortly before one of `landmarks`, or any day and hour.
@@ -164,9 +170,9 @@ impl Pace {
             9..=13 => self.usual,
             _ => (self.usual / 10).saturating_mul(random.between(1, 15)),
         };
-        let room = LARGEST_ORDINARY_TIME - now;
-        let share = room / i64::try_from(events_left).unwrap_or(i64::MAX).max(1);
-        if step > room || (step > share && random.between(0, step) > share / 2) {
+        let remaining = LARGEST_ORDINARY_TIME - now;
+        let share = remaining / i64::try_from(events_left).unwrap_or(i64::MAX).max(1);
+        if step > remaining || (step > share && random.between(0, step) > share / 2) {
             step = share / 4;
         }
         step = step.max(0) / self.tick * self.tick;

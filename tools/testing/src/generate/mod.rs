@@ -1,24 +1,24 @@
 //! Random traces that fit a plan's inputs, its clock and a test's assumptions.
 
 mod clock;
-mod lane;
-mod probe;
+mod repair;
 mod scalars;
-mod steer;
-mod walk;
+mod series;
+mod trace;
+mod trial;
 
 use lola_plan::{Expr, Op, Plan, StreamId};
 use lola_theory::{Batch, Type, Value};
 
 use crate::edit::{Edit, Interrupt};
 use crate::forms::{FormId, Forms};
+use crate::hints::{Hints, Place};
 use crate::random::Random;
-use crate::survey::{Place, Survey};
-use clock::Hand;
-use probe::Probe;
+use clock::ClockField;
 use scalars::Constants;
-pub(crate) use walk::Recipe;
-use walk::Walk;
+use trace::TraceBuilder;
+pub(crate) use trace::TraceOptions;
+use trial::TrialRunner;
 
 /// A constant up to this size may be a count of events.
 const LARGEST_COUNT: i64 = 5000;
@@ -53,17 +53,17 @@ impl Columns {
 /// What is worked out once, for all the traces of a test.
 pub(crate) struct Generator {
     columns: Columns,
-    survey: Survey,
+    hints: Hints,
     constants: Constants,
-    /// The spans of the survey, and the constants that may be counts.
+    /// The spans of the hints, and the constants that may be counts.
     spans: Vec<usize>,
     largest_count: usize,
     has_clock: bool,
-    hands: Vec<Hand>,
+    clock_fields: Vec<ClockField>,
     /// There if anything is assumed.
-    steering: Option<Probe>,
+    for_assumptions: Option<TrialRunner>,
     /// There if what is checked compares anything.
-    aiming: Option<Probe>,
+    for_checks: Option<TrialRunner>,
     interrupt: Interrupt,
 }
 
@@ -77,24 +77,25 @@ impl Generator {
         may_aim: bool,
         interrupt: &Interrupt,
     ) -> Generator {
-        let survey = Survey::new(plan, &[assumed, checked].concat());
-        let constants = Constants::new(&survey, &columns.forms, &plan.types);
-        let is_count = |it: &&i64| survey.can_count && (2..=LARGEST_COUNT).contains(*it);
+        let hints = Hints::new(plan, &[assumed, checked].concat());
+        let constants = Constants::new(&hints, &columns.forms, &plan.types);
+        let is_count = |it: &&i64| hints.can_count && (2..=LARGEST_COUNT).contains(*it);
         let counts: Vec<usize> =
             constants.ints.iter().filter(is_count).map(|it| *it as usize).collect();
-        let spans = survey.spans.iter().map(|span| LONGEST_SPAN.min(*span));
+        let spans = hints.spans.iter().map(|span| LONGEST_SPAN.min(*span));
         Generator {
             spans: spans.clone().chain(spans).chain(counts.iter().copied()).collect(),
             largest_count: counts.last().copied().unwrap_or(0),
             has_clock: plan.clock.is_some(),
-            hands: clock::hands(plan, &columns),
-            steering: (!assumed.is_empty()).then(|| Probe::new(plan, assumed, &[], interrupt)),
-            aiming: may_aim
-                .then(|| Probe::new(plan, assumed, checked, interrupt))
+            clock_fields: clock::clock_fields(plan, &columns),
+            for_assumptions: (!assumed.is_empty())
+                .then(|| TrialRunner::new(plan, assumed, &[], interrupt)),
+            for_checks: may_aim
+                .then(|| TrialRunner::new(plan, assumed, checked, interrupt))
                 .filter(|it| !it.targets.is_empty()),
             interrupt: interrupt.clone(),
             columns,
-            survey,
+            hints,
             constants,
         }
     }
@@ -104,7 +105,7 @@ impl Generator {
     }
 
     pub fn reach(&self) -> usize {
-        self.survey.reach
+        self.hints.reach
     }
 
     /// The largest constant that may be a count of events.
@@ -114,7 +115,7 @@ impl Generator {
 
     /// The parts of an event that move the clock.
     pub fn clock_places(&self) -> Vec<Place> {
-        self.hands.iter().map(|hand| hand.place.clone()).collect()
+        self.clock_fields.iter().map(|field| field.place.clone()).collect()
     }
 
     /// A trace on which the assumptions hold, which they may have cut short; or else the
@@ -122,9 +123,9 @@ impl Generator {
     pub fn trace(
         &self,
         random: Random,
-        recipe: Recipe,
+        options: TraceOptions,
     ) -> Result<Vec<crate::Event>, Option<StreamId>> {
-        Walk::new(self, random, recipe).finish()
+        TraceBuilder::new(self, random, options).finish()
     }
 }
 
@@ -166,13 +167,13 @@ impl RandomTrace {
         with_extremes: bool,
     ) -> impl Iterator<Item = Result<Batch, String>> {
         const BATCH: usize = 256;
-        let recipe = Recipe { length: events, is_exact: true, with_extremes, aims: false };
-        let mut walk = Walk::new(&self.generator, Random::new(seed, ""), recipe);
+        let options = TraceOptions { length: events, is_exact: true, with_extremes, aims: false };
+        let mut builder = TraceBuilder::new(&self.generator, Random::new(seed, ""), options);
         let mut left = events;
         std::iter::from_fn(move || {
             let mut batch = self.empty.clone();
             while left > 0 && batch.len < BATCH {
-                match walk.stream() {
+                match builder.stream() {
                     Some(event) => batch.push(event),
                     None if batch.len > 0 => break,
                     None => {

@@ -3,8 +3,8 @@
 use lola_theory::{Con, Type, TypeTable, Value};
 
 use crate::forms::{Form, FormId, Forms, is_extreme_float};
+use crate::hints::Hints;
 use crate::random::Random;
-use crate::survey::Survey;
 
 pub const SECOND: i64 = 1_000_000_000;
 /// How much of one constant is looked through.
@@ -30,9 +30,9 @@ pub struct Constants {
 }
 
 impl Constants {
-    pub fn new(survey: &Survey, forms: &Forms, table: &TypeTable) -> Constants {
+    pub fn new(hints: &Hints, forms: &Forms, table: &TypeTable) -> Constants {
         let mut all = Constants { wholes: vec![Vec::new(); forms.len()], ..Constants::default() };
-        for constant in &survey.constants {
+        for constant in &hints.constants {
             let mut parts = vec![constant.clone()];
             let mut next = 0;
             while let Some((ty, value)) = parts.get(next).filter(|_| next < MOST_PARTS).cloned() {
@@ -41,7 +41,7 @@ impl Constants {
                 parts.extend(parts_of(&ty, &value, table));
             }
         }
-        all.durations.extend(&survey.durations);
+        all.durations.extend(&hints.durations);
         all.durations.retain(|it| *it != i64::MIN);
         // `float(n) > 2.5` makes 2 and 3 worth trying, and `int(x) == 7` makes 7.0.
         let whole: Vec<f64> = all.ints.iter().map(|it| *it as f64).collect();

@@ -9,8 +9,8 @@ use lola_theory::{FaultKind, Value};
 use crate::Event;
 use crate::forms::{FormId, part, with_part};
 use crate::generate::Columns;
-use crate::judge::{Flaw, Judge, Judgement};
-use crate::survey::Place;
+use crate::hints::Place;
+use crate::oracle::{Oracle, Verdict, Violation};
 use simpler::simpler;
 
 /// Work is counted in events that are run, so that the result does not depend on the machine.
@@ -22,11 +22,11 @@ const SHORT: usize = 64;
 
 pub struct Counterexample {
     pub events: Vec<Event>,
-    pub flaw: Flaw,
+    pub violation: Violation,
 }
 
 pub struct Shrinker<'a> {
-    pub judge: &'a Judge<'a>,
+    pub oracle: &'a Oracle<'a>,
     pub columns: &'a Columns,
     /// The numbers that move the clock.
     pub clock: Vec<Place>,
@@ -72,28 +72,28 @@ impl Shrinker<'_> {
         if events.is_empty() || events == self.best.events {
             return false;
         }
-        let judgement = self.judge.judge(&events);
-        let fault = match &judgement {
-            Judgement::Fails(flaw) => flaw.fault_kind(),
-            Judgement::Undefined(kind) => Some(*kind),
+        let verdict = self.oracle.run(&events);
+        let fault = match &verdict {
+            Verdict::Fails(violation) => violation.fault_kind(),
+            Verdict::Undefined(kind) => Some(*kind),
             _ => None,
         };
         if fault == Some(FaultKind::Runaway) {
             self.work_left = self.work_left.saturating_sub(WORK_OF_A_RUNAWAY);
         }
-        match judgement {
-            Judgement::Fails(flaw) if flaw.is_like(&self.best.flaw) => {
-                self.best = Counterexample { events, flaw };
+        match verdict {
+            Verdict::Fails(violation) if violation.is_like(&self.best.violation) => {
+                self.best = Counterexample { events, violation };
                 return true;
             }
-            Judgement::Interrupted => self.work_left = 0,
+            Verdict::Interrupted => self.work_left = 0,
             _ => {}
         }
         false
     }
 
     fn cut_tail(&mut self) {
-        let (through, mut extra) = (self.best.flaw.instant() as usize + 1, 0);
+        let (through, mut extra) = (self.best.violation.instant() as usize + 1, 0);
         while self.can_shorten && through + extra < self.len() {
             self.attempt(|events| events.truncate(through + extra));
             extra = 2 * extra + 1;

@@ -6,7 +6,7 @@ use lola_theory::time::{duration_text, write_seconds, write_time};
 use lola_theory::{Repr, Shape, ShapeId, Shapes, Value};
 
 use super::Format;
-use crate::escape::{escape_controls, escape_where};
+use lola_theory::words::{escape_controls, escape_where};
 
 const SHORT: usize = 32;
 

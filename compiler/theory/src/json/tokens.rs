@@ -4,7 +4,6 @@
 use serde::de::value::Error;
 use serde::ser::{self, Error as _, Serialize, Serializer};
 
-use super::player::Player;
 use super::{MAX_DEPTH, Mismatch};
 use crate::deep;
 
@@ -16,7 +15,7 @@ pub(super) enum Token {
     Unsigned(u64),
     Float(f64),
     Name(&'static str),
-    /// A range of the tape's text.
+    /// A range of the buffer's text.
     Text(usize, usize),
     Array,
     Object,
@@ -24,23 +23,18 @@ pub(super) enum Token {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Tape {
-    tokens: Vec<Token>,
-    text: String,
+pub(super) struct TokenBuffer {
+    pub tokens: Vec<Token>,
+    pub text: String,
     depth: usize,
 }
 
-impl Tape {
+impl TokenBuffer {
     pub fn record<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), Mismatch> {
         self.tokens.clear();
         self.text.clear();
         self.depth = 0;
         value.serialize(self).map_err(|error| Mismatch::new(error.to_string()))
-    }
-
-    #[inline]
-    pub fn player(&self) -> Player<'_> {
-        Player { tokens: &self.tokens, text: &self.text }
     }
 
     #[inline]
@@ -61,32 +55,32 @@ impl Tape {
             self.tokens.extend([Token::Object, Token::Name(name)]);
         }
         self.tokens.push(token);
-        Ok(Open { tape: self, is_variant: variant.is_some() })
+        Ok(Open { buffer: self, is_variant: variant.is_some() })
     }
 }
 
 /// An array or an object that is being recorded.
 pub(super) struct Open<'a> {
-    tape: &'a mut Tape,
+    buffer: &'a mut TokenBuffer,
     is_variant: bool,
 }
 
 impl Open<'_> {
     #[inline(always)]
     fn part<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), Error> {
-        if self.tape.depth.is_multiple_of(8) {
-            return deep(|| value.serialize(&mut *self.tape));
+        if self.buffer.depth.is_multiple_of(8) {
+            return deep(|| value.serialize(&mut *self.buffer));
         }
-        value.serialize(&mut *self.tape)
+        value.serialize(&mut *self.buffer)
     }
 
     #[inline]
     fn close(self) -> Result<(), Error> {
-        self.tape.depth -= 1;
+        self.buffer.depth -= 1;
         if self.is_variant {
-            self.tape.tokens.push(Token::End);
+            self.buffer.tokens.push(Token::End);
         }
-        self.tape.push(Token::End)
+        self.buffer.push(Token::End)
     }
 }
 
@@ -101,7 +95,7 @@ macro_rules! scalars {
 
 type Name = &'static str;
 
-impl<'a> Serializer for &'a mut Tape {
+impl<'a> Serializer for &'a mut TokenBuffer {
     type Ok = ();
     type Error = Error;
     type SerializeSeq = Open<'a>;
@@ -242,7 +236,7 @@ macro_rules! compounds {
                 $($key: Name,)?
                 value: &T,
             ) -> Result<(), Error> {
-                $(self.tape.tokens.push(Token::Name($key));)?
+                $(self.buffer.tokens.push(Token::Name($key));)?
                 self.part(value)
             })*
 

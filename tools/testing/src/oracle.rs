@@ -13,22 +13,22 @@ const RELATIVE_TOLERANCE: f64 = 1e-9;
 const ABSOLUTE_TOLERANCE: f64 = 1e-12;
 
 #[derive(Clone)]
-pub enum Judgement {
+pub enum Verdict {
     Holds,
     /// A simplifier gave no answer.
-    Silent,
+    NoAnswer,
     /// A simplifier's function gave none to compare it with.
     Undefined(FaultKind),
     Excluded {
         assumption: StreamId,
         instant: u64,
     },
-    Fails(Flaw),
+    Fails(Violation),
     Interrupted,
 }
 
 #[derive(Clone)]
-pub enum Flaw {
+pub enum Violation {
     /// The n-th check does not hold.
     Wrong {
         check: usize,
@@ -37,19 +37,19 @@ pub enum Flaw {
     Fault(StreamFault),
 }
 
-impl Flaw {
+impl Violation {
     pub fn instant(&self) -> u64 {
         match self {
-            Flaw::Wrong { instant, .. } => *instant,
-            Flaw::Fault(fault) => fault.instant,
+            Violation::Wrong { instant, .. } => *instant,
+            Violation::Fault(fault) => fault.instant,
         }
     }
 
     /// Whether the two are one failure, on different traces.
-    pub fn is_like(&self, other: &Flaw) -> bool {
+    pub fn is_like(&self, other: &Violation) -> bool {
         match (self, other) {
-            (Flaw::Wrong { check: a, .. }, Flaw::Wrong { check: b, .. }) => a == b,
-            (Flaw::Fault(a), Flaw::Fault(b)) => {
+            (Violation::Wrong { check: a, .. }, Violation::Wrong { check: b, .. }) => a == b,
+            (Violation::Fault(a), Violation::Fault(b)) => {
                 (a.cause.kind, a.cause.site) == (b.cause.kind, b.cause.site)
             }
             _ => false,
@@ -58,60 +58,60 @@ impl Flaw {
 
     pub fn fault_kind(&self) -> Option<FaultKind> {
         match self {
-            Flaw::Wrong { .. } => None,
-            Flaw::Fault(fault) => Some(fault.cause.kind),
+            Violation::Wrong { .. } => None,
+            Violation::Fault(fault) => Some(fault.cause.kind),
         }
     }
 }
 
-pub struct Judge<'a> {
+pub struct Oracle<'a> {
     subject: &'a Subject,
     /// One for each assumption that is not about the clock, after one that is.
     assumptions: Vec<(StreamId, Monitor)>,
     checks: Monitor,
 }
 
-impl<'a> Judge<'a> {
-    pub fn new(subject: &'a Subject, interrupt: &Interrupt) -> Judge<'a> {
+impl<'a> Oracle<'a> {
+    pub fn new(subject: &'a Subject, interrupt: &Interrupt) -> Oracle<'a> {
         let watch = |streams: &[StreamId]| monitor(&subject.plan, streams, Report::Rows, interrupt);
         let mut assumptions: Vec<_> =
             subject.assumed.iter().map(|it| (*it, watch(&[*it]))).collect();
         assumptions.rotate_right(usize::from(subject.plan.clock.is_some()));
-        Judge { subject, assumptions, checks: watch(&subject.checked()) }
+        Oracle { subject, assumptions, checks: watch(&subject.checked()) }
     }
 
-    pub fn judge(&self, events: &[Event]) -> Judgement {
+    pub fn run(&self, events: &[Event]) -> Verdict {
         let events = batch(&self.subject.plan, events);
         let mut fault = None;
         for (assumption, fresh) in &self.assumptions {
             let excludes = |step: &Step, instant| {
                 (step.cells(0).word(instant) == 0)
-                    .then_some(Judgement::Excluded { assumption: *assumption, instant })
+                    .then_some(Verdict::Excluded { assumption: *assumption, instant })
             };
             match scan(fresh, &events, excludes) {
-                Judgement::Holds => {}
+                Verdict::Holds => {}
                 // Another assumption may yet rule the trace out, as in `false && 1 / 0 > 0`.
-                Judgement::Fails(flaw) => fault = fault.or(Some(flaw)),
+                Verdict::Fails(violation) => fault = fault.or(Some(violation)),
                 other => return other,
             }
         }
-        if let Some(flaw) = fault {
-            return Judgement::Fails(flaw);
+        if let Some(violation) = fault {
+            return Verdict::Fails(violation);
         }
         match (
             scan(&self.checks, &events, |step, instant| self.check(step, instant)),
             &self.subject.checks[..],
         ) {
-            (Judgement::Fails(Flaw::Fault(fault)), [Check::Rule(rule)])
+            (Verdict::Fails(Violation::Fault(fault)), [Check::Rule(rule)])
                 if fault.stream == rule.function =>
             {
-                Judgement::Undefined(fault.cause.kind)
+                Verdict::Undefined(fault.cause.kind)
             }
-            (judgement, _) => judgement,
+            (verdict, _) => verdict,
         }
     }
 
-    fn check(&self, step: &Step, instant: u64) -> Option<Judgement> {
+    fn check(&self, step: &Step, instant: u64) -> Option<Verdict> {
         let value = |at: usize| step.cells(at).value(instant).unwrap_or_default();
         for (at, check) in self.subject.checks.iter().enumerate() {
             let holds = match check {
@@ -119,11 +119,11 @@ impl<'a> Judge<'a> {
                 Check::Expect { values, .. } => is_close(&value(at), &values[instant as usize]),
                 Check::Rule(_) => match value(1).into_option() {
                     Some(claim) => claim == value(0),
-                    None => return Some(Judgement::Silent),
+                    None => return Some(Verdict::NoAnswer),
                 },
             };
             if !holds {
-                return Some(Judgement::Fails(Flaw::Wrong { check: at, instant }));
+                return Some(Verdict::Fails(Violation::Wrong { check: at, instant }));
             }
         }
         None
@@ -131,19 +131,15 @@ impl<'a> Judge<'a> {
 }
 
 /// Runs a whole trace, until `look` has something to say about a row.
-fn scan(
-    fresh: &Monitor,
-    events: &Batch,
-    look: impl Fn(&Step, u64) -> Option<Judgement>,
-) -> Judgement {
+fn scan(fresh: &Monitor, events: &Batch, look: impl Fn(&Step, u64) -> Option<Verdict>) -> Verdict {
     let mut monitor = fresh.clone();
     let sink =
         |step: &Step| step.rows().find_map(|instant| look(step, instant)).map_or(Ok(()), Err);
     match monitor.push(events, sink).and_then(|()| monitor.end(sink)) {
-        Ok(()) => Judgement::Holds,
-        Err(Halt::Sink(judgement)) => judgement,
-        Err(Halt::Fault(fault)) => Judgement::Fails(Flaw::Fault(fault)),
-        Err(Halt::Interrupted) => Judgement::Interrupted,
+        Ok(()) => Verdict::Holds,
+        Err(Halt::Sink(verdict)) => verdict,
+        Err(Halt::Fault(fault)) => Verdict::Fails(Violation::Fault(fault)),
+        Err(Halt::Interrupted) => Verdict::Interrupted,
     }
 }
 

@@ -1,6 +1,6 @@
 //! The values of one input, or of one part of it, over time.
 //!
-//! Independent draws almost never stay equal or climb for long, so each lane has a mood, which
+//! Independent draws almost never stay equal or climb for long, so each series has a regime, which
 //! changes now and then.
 
 use std::sync::Arc;
@@ -15,8 +15,8 @@ const MOST_PARTS: usize = 400;
 const MOST_DEPTH: usize = 7;
 
 #[derive(Clone, Copy)]
-enum Mood {
-    Restless,
+enum Regime {
+    Independent,
     /// Holds each value for up to about this many events.
     Runs(usize),
     /// Holds each value for as long as a window or an offset, or one event more or less.
@@ -27,32 +27,32 @@ enum Mood {
     Walk(i64),
 }
 
-pub struct Lane {
+pub struct Series {
     form: FormId,
-    mood: Mood,
-    mood_left: usize,
+    regime: Regime,
+    regime_left: usize,
     run_left: usize,
     scale: i64,
     pool: Vec<Value>,
     pool_size: usize,
-    /// The paths below this lane that hold keys, which must recur.
+    /// The paths below this series that hold keys, which must recur.
     keys: Vec<Path>,
     /// By variant and position.
-    children: Vec<((usize, usize), Lane)>,
+    children: Vec<((usize, usize), Series)>,
 }
 
 /// How much more a value may grow.
-struct Room {
+struct SizeBudget {
     parts: usize,
     depth: usize,
 }
 
-impl Lane {
-    pub fn new(form: FormId, keys: Vec<Path>) -> Lane {
-        Lane {
+impl Series {
+    pub fn new(form: FormId, keys: Vec<Path>) -> Series {
+        Series {
             form,
-            mood: Mood::Restless,
-            mood_left: 0,
+            regime: Regime::Independent,
+            regime_left: 0,
             run_left: 0,
             scale: 1,
             pool: Vec::new(),
@@ -63,58 +63,63 @@ impl Lane {
     }
 
     pub fn next(&mut self, draw: &mut Draw, previous: Option<&Value>) -> Value {
-        self.advance(draw, previous, &mut Room { parts: MOST_PARTS, depth: MOST_DEPTH })
+        self.advance(draw, previous, &mut SizeBudget { parts: MOST_PARTS, depth: MOST_DEPTH })
     }
 
-    fn advance(&mut self, draw: &mut Draw, previous: Option<&Value>, room: &mut Room) -> Value {
-        if self.mood_left == 0 {
-            self.change_mood(draw);
+    fn advance(
+        &mut self,
+        draw: &mut Draw,
+        previous: Option<&Value>,
+        budget: &mut SizeBudget,
+    ) -> Value {
+        if self.regime_left == 0 {
+            self.change_regime(draw);
         }
-        self.mood_left -= 1;
-        room.parts = room.parts.saturating_sub(1);
-        match (self.mood, previous) {
+        self.regime_left -= 1;
+        budget.parts = budget.parts.saturating_sub(1);
+        match (self.regime, previous) {
             (_, Some(previous)) if self.run_left > 0 => {
                 self.run_left -= 1;
                 return previous.clone();
             }
-            (Mood::Runs(most), _) => self.run_left = draw.random.below(most),
-            (Mood::Spans, _) => {
+            (Regime::Runs(most), _) => self.run_left = draw.random.below(most),
+            (Regime::Spans, _) => {
                 let span = draw.random.pick(&draw.spans).copied().unwrap_or(1);
                 let run = draw.random.one_of([1, span - 1, span, span + 1, span + 2, 2 * span]);
                 self.run_left = run.saturating_sub(1);
             }
-            (Mood::Pooled(chance), _) => {
+            (Regime::Pooled(chance), _) => {
                 let is_first = draw.random.percent(chance);
                 let at = if is_first { 0 } else { draw.random.below(self.pool_size) };
                 if let Some(value) = self.pool.get(at) {
                     return value.clone();
                 }
-                let mut value = self.fresh(draw, None, room);
+                let mut value = self.fresh(draw, None, budget);
                 for _ in 0..4 {
                     if self.pool.contains(&value) {
-                        value = self.fresh(draw, None, room);
+                        value = self.fresh(draw, None, budget);
                     }
                 }
                 self.pool.push(value.clone());
                 return value;
             }
-            (Mood::Walk(drift), Some(previous)) => {
+            (Regime::Walk(drift), Some(previous)) => {
                 if let Some(near) = draw.near(self.form, previous, drift) {
                     return near;
                 }
             }
             _ => {}
         }
-        self.fresh(draw, previous, room)
+        self.fresh(draw, previous, budget)
     }
 
-    fn change_mood(&mut self, draw: &mut Draw) {
+    fn change_regime(&mut self, draw: &mut Draw) {
         let random = &mut draw.random;
         let span = random.pick(&draw.spans).copied().unwrap_or(1);
-        self.mood_left = random.one_of([12, 50, 150]) + span * random.one_of([0, 1, 3]);
+        self.regime_left = random.one_of([12, 50, 150]) + span * random.one_of([0, 1, 3]);
         self.scale = random.one_of([2, 5, 10, 10, 100, 100, 1000, 30_000]);
         if self.keys.iter().any(Vec::is_empty) && !self.is_composite(draw) {
-            self.mood = Mood::Pooled(draw.random.one_of([0, 0, 70]));
+            self.regime = Regime::Pooled(draw.random.one_of([0, 0, 70]));
             self.pool_size = draw.random.one_of([2, 2, 3, 5]);
             self.pool.truncate(self.pool_size - 1);
             return;
@@ -123,14 +128,14 @@ impl Lane {
         let random = &mut draw.random;
         self.pool.clear();
         self.pool_size = random.one_of([2, 2, 3, 4]);
-        self.mood = match random.below(12) {
-            // Its parts have moods of their own.
-            _ if is_composite && random.percent(60) => Mood::Restless,
-            0..=2 => Mood::Restless,
-            3..=4 => Mood::Runs(random.one_of([3, 8, 30])),
-            5..=6 => Mood::Spans,
-            7..=9 => Mood::Pooled(random.one_of([0, 75, 95])),
-            _ => Mood::Walk(random.between(-1, 1)),
+        self.regime = match random.below(12) {
+            // Its parts have regimes of their own.
+            _ if is_composite && random.percent(60) => Regime::Independent,
+            0..=2 => Regime::Independent,
+            3..=4 => Regime::Runs(random.one_of([3, 8, 30])),
+            5..=6 => Regime::Spans,
+            7..=9 => Regime::Pooled(random.one_of([0, 75, 95])),
+            _ => Regime::Walk(random.between(-1, 1)),
         };
     }
 
@@ -138,8 +143,13 @@ impl Lane {
         matches!(&draw.forms[self.form], Form::Data(all) if all.iter().any(|it| !it.is_empty()))
     }
 
-    fn fresh(&mut self, draw: &mut Draw, previous: Option<&Value>, room: &mut Room) -> Value {
-        if room.parts == 0 || room.depth == 0 {
+    fn fresh(
+        &mut self,
+        draw: &mut Draw,
+        previous: Option<&Value>,
+        budget: &mut SizeBudget,
+    ) -> Value {
+        if budget.parts == 0 || budget.depth == 0 {
             // Plain fields cost little, and only a choice can make a value grow without end.
             match &draw.forms[self.form] {
                 Form::Data(variants) if variants.len() == 1 || !self.is_composite(draw) => {}
@@ -158,10 +168,10 @@ impl Lane {
         if let Some(known) = known {
             return known.clone();
         }
-        let depth = room.depth;
-        room.depth = depth.saturating_sub(1);
-        let value = deep(|| self.build(draw, previous, room));
-        room.depth = depth;
+        let depth = budget.depth;
+        budget.depth = depth.saturating_sub(1);
+        let value = deep(|| self.build(draw, previous, budget));
+        budget.depth = depth;
         // A nested value could be put inside the next, and so grow for ever.
         if self.children.iter().all(|(_, child)| !draw.forms[child.form].has_parts()) {
             draw.recent[self.form] = Some(value.clone());
@@ -169,10 +179,15 @@ impl Lane {
         value
     }
 
-    fn build(&mut self, draw: &mut Draw, previous: Option<&Value>, room: &mut Room) -> Value {
+    fn build(
+        &mut self,
+        draw: &mut Draw,
+        previous: Option<&Value>,
+        budget: &mut SizeBudget,
+    ) -> Value {
         let forms = draw.forms;
         let size = |draw: &mut Draw, parts: &[FormId]| {
-            if forms.have_values(parts) { draw.size().min(room.parts) } else { 0 }
+            if forms.have_values(parts) { draw.size().min(budget.parts) } else { 0 }
         };
         match &forms[self.form] {
             Form::Option(inner) if !forms.have_values(&[*inner]) || draw.random.percent(30) => {
@@ -182,21 +197,21 @@ impl Lane {
             Form::Option(inner) => self.child((0, 0), *inner, false).advance(
                 draw,
                 previous.filter(|it| !it.is_none()),
-                room,
+                budget,
             ),
             Form::List(element) => {
                 let size = size(draw, &[*element]);
-                Value::List(self.elements(0, *element, size, draw, room).into_iter().collect())
+                Value::List(self.elements(0, *element, size, draw, budget).into_iter().collect())
             }
             Form::Set(element) => {
                 let size = size(draw, &[*element]);
-                let elements = self.elements(0, *element, size, draw, room);
+                let elements = self.elements(0, *element, size, draw, budget);
                 Value::Set(Arc::new(elements.into_iter().collect()))
             }
             Form::Map(key, value) => {
                 let size = size(draw, &[*key, *value]);
-                let keys = self.elements(0, *key, size, draw, room);
-                let values = self.elements(1, *value, size, draw, room);
+                let keys = self.elements(0, *key, size, draw, budget);
+                let values = self.elements(1, *value, size, draw, budget);
                 Value::Map(Arc::new(keys.into_iter().zip(values).collect()))
             }
             Form::Data(variants) => {
@@ -209,7 +224,7 @@ impl Lane {
                     self.child((tag, at), *form, true).advance(
                         draw,
                         before.map(|it| &it.1[at]),
-                        room,
+                        budget,
                     )
                 });
                 Value::record(tag as u32, fields)
@@ -218,33 +233,33 @@ impl Lane {
         }
     }
 
-    /// The elements follow each other as the events of a lane do.
+    /// The elements follow each other as the events of a series do.
     fn elements(
         &mut self,
         at: usize,
         form: FormId,
         size: usize,
         draw: &mut Draw,
-        room: &mut Room,
+        budget: &mut SizeBudget,
     ) -> Vec<Value> {
-        let (lane, mut elements) = (self.child((0, at), form, false), Vec::<Value>::new());
-        while elements.len() < size && room.parts > 0 {
+        let (series, mut elements) = (self.child((0, at), form, false), Vec::<Value>::new());
+        while elements.len() < size && budget.parts > 0 {
             // A repeat is drawn as one part, however large it is.
             let previous = elements.last().filter(|_| !draw.forms[form].has_parts());
-            elements.push(lane.advance(draw, previous, room));
+            elements.push(series.advance(draw, previous, budget));
         }
         elements
     }
 
-    fn child(&mut self, slot: (usize, usize), form: FormId, is_field: bool) -> &mut Lane {
+    fn child(&mut self, slot: (usize, usize), form: FormId, is_field: bool) -> &mut Series {
         let known = self.children.iter().position(|it| it.0 == slot);
         let at = known.unwrap_or_else(|| {
             let below = self.keys.iter().filter_map(|key| match key.split_first() {
                 Some((first, rest)) if is_field => (*first == slot.1).then(|| rest.to_vec()),
                 _ => Some(key.clone()),
             });
-            let lane = Lane::new(form, below.collect());
-            self.children.push((slot, lane));
+            let series = Series::new(form, below.collect());
+            self.children.push((slot, series));
             self.children.len() - 1
         });
         &mut self.children[at].1

@@ -7,11 +7,11 @@ use lola_engine::Monitor;
 use lola_plan::StreamId;
 
 use super::Generator;
-use super::clock::{Pace, advance};
-use super::lane::Lane;
-use super::probe::Probe;
+use super::clock::{TimeSteps, advance};
+use super::repair::Repair;
 use super::scalars::Draw;
-use super::steer::Steering;
+use super::series::Series;
+use super::trial::TrialRunner;
 use crate::Event;
 use crate::random::Random;
 
@@ -23,7 +23,7 @@ const DEAD_ENDS: usize = 8;
 const CLOSING_EVENTS: usize = 12;
 
 #[derive(Clone, Copy)]
-pub struct Recipe {
+pub struct TraceOptions {
     pub length: u64,
     /// The trace is useless with any other length.
     pub is_exact: bool,
@@ -32,19 +32,19 @@ pub struct Recipe {
     pub aims: bool,
 }
 
-pub struct Walk<'a> {
+pub struct TraceBuilder<'a> {
     generator: &'a Generator,
-    recipe: Recipe,
-    probe: Option<&'a Probe>,
+    options: TraceOptions,
+    runner: Option<&'a TrialRunner>,
     draw: Draw<'a>,
-    lanes: Vec<Lane>,
-    pace: Pace,
+    series: Vec<Series>,
+    time_steps: TimeSteps,
     /// For how many more events all inputs stand still together.
-    calm_left: usize,
+    steady_left: usize,
     /// The input, if there is one at this position, that goes on changing even then.
-    restless: usize,
+    varying_input: usize,
     /// The higher, the rarer such calm is.
-    unrest: usize,
+    steady_rarity: usize,
     events: Vec<Event>,
     /// How many events have been handed out and forgotten.
     streamed: u64,
@@ -55,34 +55,41 @@ pub struct Walk<'a> {
     can_end: bool,
 }
 
-impl<'a> Walk<'a> {
-    pub fn new(generator: &'a Generator, mut random: Random, recipe: Recipe) -> Walk<'a> {
-        let Generator { columns, survey, constants, spans, .. } = generator;
-        let probe =
-            generator.aiming.as_ref().filter(|_| recipe.aims).or(generator.steering.as_ref());
+impl<'a> TraceBuilder<'a> {
+    pub fn new(
+        generator: &'a Generator,
+        mut random: Random,
+        options: TraceOptions,
+    ) -> TraceBuilder<'a> {
+        let Generator { columns, hints, constants, spans, .. } = generator;
+        let runner = generator
+            .for_checks
+            .as_ref()
+            .filter(|_| options.aims)
+            .or(generator.for_assumptions.as_ref());
         // Some traces leave keys alone, since a key may be compared with something too.
-        let pools_keys = recipe.is_exact || random.percent(85);
-        let lanes = columns.ids.iter().enumerate().map(|(input, form)| {
-            let keys = survey.keys.iter().filter(|key| pools_keys && key.0 == input);
-            Lane::new(*form, keys.map(|key| key.1.clone()).collect())
+        let pools_keys = options.is_exact || random.percent(85);
+        let series = columns.ids.iter().enumerate().map(|(input, form)| {
+            let keys = hints.keys.iter().filter(|key| pools_keys && key.0 == input);
+            Series::new(*form, keys.map(|key| key.1.clone()).collect())
         });
-        let (forms, with_extremes) = (&columns.forms, recipe.with_extremes);
-        let unrest = if recipe.is_exact { 40 } else { random.one_of([1, 10, 100, 1000]) };
-        let spans = spans.iter().copied().filter(|span| *span as u64 <= recipe.length).collect();
+        let (forms, with_extremes) = (&columns.forms, options.with_extremes);
+        let steady_rarity = if options.is_exact { 40 } else { random.one_of([1, 10, 100, 1000]) };
+        let spans = spans.iter().copied().filter(|span| *span as u64 <= options.length).collect();
         let recent = vec![None; forms.len()];
-        Walk {
+        TraceBuilder {
             generator,
-            recipe,
-            probe,
+            options,
+            runner,
             draw: Draw { random, forms, constants, spans, with_extremes, recent },
-            lanes: lanes.collect(),
-            pace: Pace::new(&generator.hands, &constants.durations),
-            calm_left: 0,
-            restless: 0,
-            unrest,
+            series: series.collect(),
+            time_steps: TimeSteps::new(&generator.clock_fields, &constants.durations),
+            steady_left: 0,
+            varying_input: 0,
+            steady_rarity,
             events: Vec::new(),
             streamed: 0,
-            snapshots: probe.map(|it| it.fresh.clone()).into_iter().collect(),
+            snapshots: runner.map(|it| it.fresh.clone()).into_iter().collect(),
             obstacle: None,
             has_fault: false,
             can_end: true,
@@ -106,7 +113,7 @@ impl<'a> Walk<'a> {
     }
 
     pub fn finish(mut self) -> Result<Vec<Event>, Option<StreamId>> {
-        let Recipe { length, is_exact, .. } = self.recipe;
+        let TraceOptions { length, is_exact, .. } = self.options;
         let length = length as usize;
         let (mut furthest, mut dead_ends) = (0, 0);
         let mut retreats_left = 4 * DEAD_ENDS + length / 2;
@@ -127,8 +134,9 @@ impl<'a> Walk<'a> {
                 break;
             }
         }
-        let Some(probe) = self.probe else { return Ok(self.events) };
-        let may_end = |walk: &Walk| walk.snapshots.back().is_some_and(|it| probe.can_end(it));
+        let Some(runner) = self.runner else { return Ok(self.events) };
+        let may_end =
+            |builder: &TraceBuilder| builder.snapshots.back().is_some_and(|it| runner.can_end(it));
         if is_exact {
             let is_whole = self.events.len() == length && may_end(&self);
             return if is_whole { Ok(self.events) } else { Err(self.obstacle) };
@@ -154,14 +162,15 @@ impl<'a> Walk<'a> {
     /// Adds an event that breaks no assumption yet, if one can be found.
     fn extend(&mut self, is_last: bool) -> bool {
         let (event, step) = self.propose();
-        let (Some(probe), Some(before)) = (self.probe, self.snapshots.back()) else {
+        let (Some(runner), Some(before)) = (self.runner, self.snapshots.back()) else {
             self.events.push(event);
             return true;
         };
-        let Generator { columns, hands, has_clock, .. } = self.generator;
-        let target = self.draw.random.pick(&probe.targets).filter(|_| self.draw.random.percent(35));
-        let mut steering = Steering {
-            probe,
+        let Generator { columns, clock_fields, has_clock, .. } = self.generator;
+        let target =
+            self.draw.random.pick(&runner.targets).filter(|_| self.draw.random.percent(35));
+        let mut repair = Repair {
+            runner,
             before,
             previous: self.events.last(),
             inputs: &columns.ids,
@@ -169,18 +178,18 @@ impl<'a> Walk<'a> {
             is_last,
             draw: &mut self.draw,
         };
-        let mut trial = steering.try_event(event);
-        if *has_clock && hands.is_empty() {
+        let mut trial = repair.try_event(event);
+        if *has_clock && clock_fields.is_empty() {
             // The clock is not a plain sum of inputs, so each step has to be solved for.
-            let forward = probe.conditions.last().and_then(|it| it.comparisons.first());
-            let solved = (0..4).find_map(|_| steering.solve(&trial, *forward?, step as f64));
+            let forward = runner.conditions.last().and_then(|it| it.comparisons.first());
+            let solved = (0..4).find_map(|_| repair.solve(&trial, *forward?, step as f64));
             trial = solved.unwrap_or(trial);
         }
-        if let Some(aimed) = target.and_then(|target| steering.aim(&trial, *target)) {
+        if let Some(aimed) = target.and_then(|target| repair.aim(&trial, *target)) {
             trial = aimed;
         }
-        let trial = steering.mend(trial);
-        let broken = trial.to_mend().first().and_then(|it| probe.conditions.get(*it));
+        let trial = repair.mend(trial);
+        let broken = trial.to_mend().first().and_then(|it| runner.conditions.get(*it));
         self.obstacle = broken.map(|it| it.assumption).or(self.obstacle);
         if !trial.broken.is_empty() {
             return false;
@@ -196,33 +205,33 @@ impl<'a> Walk<'a> {
 
     /// An event drawn with no regard to assumptions, and the time that should pass before it.
     fn propose(&mut self) -> (Event, i64) {
-        let Generator { columns, hands, has_clock, .. } = self.generator;
+        let Generator { columns, clock_fields, has_clock, .. } = self.generator;
         let (previous, instant) = (self.events.last(), self.events.len());
         let random = &mut self.draw.random;
-        let events_left = self.recipe.length.saturating_sub(self.streamed + instant as u64);
+        let events_left = self.options.length.saturating_sub(self.streamed + instant as u64);
         let span = random.pick(&self.draw.spans).copied().unwrap_or(8);
-        if self.calm_left > 0 {
-            self.calm_left -= 1;
-        } else if random.below(self.unrest * (4 + span / 8)) == 0 {
-            self.calm_left = span + random.below(3);
-            self.restless = random.below(2 * self.lanes.len());
+        if self.steady_left > 0 {
+            self.steady_left -= 1;
+        } else if random.below(self.steady_rarity * (4 + span / 8)) == 0 {
+            self.steady_left = span + random.below(3);
+            self.varying_input = random.below(2 * self.series.len());
         }
         let step = match previous {
             _ if !has_clock => 0,
-            None => self.pace.start(random, &self.draw.constants.times),
-            Some(_) => self.pace.step(random, events_left),
+            None => self.time_steps.start(random, &self.draw.constants.times),
+            Some(_) => self.time_steps.step(random, events_left),
         };
 
-        let lanes = self.lanes.iter_mut().zip(&columns.given).enumerate();
-        let values = lanes.map(|(input, (lane, given))| match (given, previous) {
+        let series = self.series.iter_mut().zip(&columns.given).enumerate();
+        let values = series.map(|(input, (series, given))| match (given, previous) {
             (Some(given), _) => given[instant].clone(),
-            (_, Some(previous)) if self.calm_left > 0 && input != self.restless => {
+            (_, Some(previous)) if self.steady_left > 0 && input != self.varying_input => {
                 previous[input].clone()
             }
-            _ => lane.next(&mut self.draw, previous.map(|it| &it[input])),
+            _ => series.next(&mut self.draw, previous.map(|it| &it[input])),
         });
         let mut event: Event = values.collect();
-        advance(hands, previous, &mut event, step);
+        advance(clock_fields, previous, &mut event, step);
         (event, step)
     }
 }

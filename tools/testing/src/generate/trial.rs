@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Event;
 use crate::edit::{Edit, Interrupt, batch, compared, monitor};
-use crate::survey::{Place, places_read, reached};
+use crate::hints::{Place, places_read, reached};
 
 const MOST_CONDITIONS: usize = 512;
 /// For each condition.
@@ -28,7 +28,7 @@ pub struct Comparison {
     pub places: Vec<Place>,
 }
 
-pub struct Probe {
+pub struct TrialRunner {
     /// It observes the conditions, and then the two sides of each comparison as a pair.
     pub fresh: Monitor,
     pub conditions: Vec<Condition>,
@@ -61,8 +61,13 @@ impl Trial {
     }
 }
 
-impl Probe {
-    pub fn new(plan: &Plan, assumed: &[StreamId], checked: &[StreamId], stop: &Interrupt) -> Probe {
+impl TrialRunner {
+    pub fn new(
+        plan: &Plan,
+        assumed: &[StreamId],
+        checked: &[StreamId],
+        stop: &Interrupt,
+    ) -> TrialRunner {
         let mut builder =
             Builder { plan: plan.clone(), pairs: Vec::new(), known: FxHashMap::default() };
         let (mut conditions, mut observed) = (Vec::new(), Vec::new());
@@ -90,7 +95,7 @@ impl Probe {
             places: places_read(&plan, *pair),
         });
         observed.extend(&pairs);
-        Probe {
+        TrialRunner {
             fresh: monitor(&plan, &observed, Report::Triggers, stop).passing_faults(),
             conditions,
             comparisons: comparisons.collect(),

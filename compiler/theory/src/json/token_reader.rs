@@ -1,23 +1,30 @@
-//! Plays a recorded value back as a serde deserializer.
+//! Reads recorded tokens, as a serde deserializer.
 
 use serde::de::value::Error;
 use serde::de::{DeserializeSeed, Deserializer, Error as _, MapAccess, SeqAccess, Visitor};
 
-use super::tape::Token;
+use super::tokens::{Token, TokenBuffer};
 
-pub(super) struct Player<'a> {
+pub(super) struct TokenReader<'a> {
     pub tokens: &'a [Token],
     pub text: &'a str,
 }
 
-impl Player<'_> {
+impl TokenBuffer {
+    #[inline]
+    pub fn reader(&self) -> TokenReader<'_> {
+        TokenReader { tokens: &self.tokens, text: &self.text }
+    }
+}
+
+impl TokenReader<'_> {
     #[inline]
     fn next(&mut self) -> Token {
         self.tokens.split_off_first().copied().unwrap_or(Token::End)
     }
 }
 
-impl<'de> Deserializer<'de> for &mut Player<'de> {
+impl<'de> Deserializer<'de> for &mut TokenReader<'de> {
     type Error = Error;
 
     #[inline]
@@ -65,7 +72,7 @@ impl<'de> Deserializer<'de> for &mut Player<'de> {
 }
 
 /// Every visitor reads until it is given `None`, which is what passes the closing token.
-impl<'de> SeqAccess<'de> for Player<'de> {
+impl<'de> SeqAccess<'de> for TokenReader<'de> {
     type Error = Error;
 
     #[inline]
@@ -81,7 +88,7 @@ impl<'de> SeqAccess<'de> for Player<'de> {
     }
 }
 
-impl<'de> MapAccess<'de> for Player<'de> {
+impl<'de> MapAccess<'de> for TokenReader<'de> {
     type Error = Error;
 
     #[inline]

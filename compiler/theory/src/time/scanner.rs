@@ -3,9 +3,9 @@
 use super::seconds::fraction;
 
 #[derive(Clone, Copy)]
-pub(super) struct Words<'a>(pub &'a str);
+pub(super) struct Scanner<'a>(pub &'a str);
 
-impl<'a> Words<'a> {
+impl<'a> Scanner<'a> {
     fn run(&mut self, belongs: impl Fn(char) -> bool) -> &'a str {
         let run;
         (run, self.0) = self.0.split_at(self.0.find(|it| !belongs(it)).unwrap_or(self.0.len()));

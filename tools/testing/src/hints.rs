@@ -15,7 +15,7 @@ const KEYS: usize = 3;
 pub type Place = (usize, Path);
 
 #[derive(Default)]
-pub struct Survey {
+pub struct Hints {
     pub constants: Vec<(Type, Value)>,
     /// Offsets and widths of windows, in events.
     pub spans: Vec<usize>,
@@ -29,11 +29,11 @@ pub struct Survey {
     pub keys: Vec<Place>,
 }
 
-impl Survey {
-    pub fn new(plan: &Plan, roots: &[StreamId]) -> Survey {
+impl Hints {
+    pub fn new(plan: &Plan, roots: &[StreamId]) -> Hints {
         let graph = Graph::with_parts(plan, roots.iter().copied());
         let can_count = graph.components.iter().any(|it| it.direction != Direction::Acyclic);
-        let mut survey = Survey { reach: reach(plan, &graph), can_count, ..Survey::default() };
+        let mut hints = Hints { reach: reach(plan, &graph), can_count, ..Hints::default() };
         let mut pending = Vec::new();
         for stream in reached(plan, roots) {
             match &plan[stream].definition {
@@ -46,44 +46,42 @@ impl Survey {
                     _ => *body,
                 }),
                 Definition::Window(it) if it.is_timed => {
-                    survey.durations.extend([it.from.abs(), it.to.abs()]);
-                    survey.can_count = true;
+                    hints.durations.extend([it.from.abs(), it.to.abs()]);
+                    hints.can_count = true;
                 }
                 Definition::Window(it) => {
                     let spans = [it.from, it.to, it.to - it.from + 1];
-                    survey.spans.extend(spans.map(|span| span.unsigned_abs() as usize));
+                    hints.spans.extend(spans.map(|span| span.unsigned_abs() as usize));
                 }
-                Definition::Per(per) => survey.keys.extend(places_read(plan, per.key)),
+                Definition::Per(per) => hints.keys.extend(places_read(plan, per.key)),
             }
         }
         let mut seen = FxHashSet::default();
         while let Some(id) = pending.pop() {
             match &plan.exprs[id] {
                 _ if !seen.insert(id) => continue,
-                Expr::Constant(it) => {
-                    survey.constants.push((plan.exprs.ty(id).clone(), it.clone()))
-                }
-                Expr::Instant => survey.can_count = true,
-                Expr::Read { offset, .. } => survey.spans.push(offset.unsigned_abs() as usize),
+                Expr::Constant(it) => hints.constants.push((plan.exprs.ty(id).clone(), it.clone())),
+                Expr::Instant => hints.can_count = true,
+                Expr::Read { offset, .. } => hints.spans.push(offset.unsigned_abs() as usize),
                 Expr::Op { op: Op::Call(it), .. } => {
                     pending.push(plan.functions[it.0 as usize].body)
                 }
                 Expr::Op { op: Op::Run(it), .. } => {
-                    let inner = Survey::new(plan, &[plan.nested[*it as usize].output]);
-                    survey.constants.extend(inner.constants);
-                    survey.spans.extend(inner.spans);
+                    let inner = Hints::new(plan, &[plan.nested[*it as usize].output]);
+                    hints.constants.extend(inner.constants);
+                    hints.spans.extend(inner.spans);
                 }
                 _ => {}
             }
             pending.extend(plan.exprs[id].children());
         }
-        survey.spans.retain(|span| *span > 0);
-        survey.spans.sort_unstable();
-        survey.spans.dedup();
-        survey.durations.retain(|span| *span > 0);
-        survey.durations.sort_unstable();
-        survey.durations.dedup();
-        survey
+        hints.spans.retain(|span| *span > 0);
+        hints.spans.sort_unstable();
+        hints.spans.dedup();
+        hints.durations.retain(|span| *span > 0);
+        hints.durations.sort_unstable();
+        hints.durations.dedup();
+        hints
     }
 }
 

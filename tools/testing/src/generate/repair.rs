@@ -3,12 +3,12 @@
 use lola_engine::Monitor;
 use lola_theory::Value;
 
-use super::lane::Lane;
-use super::probe::{Probe, Trial};
 use super::scalars::{Draw, SECOND};
+use super::series::Series;
+use super::trial::{Trial, TrialRunner};
 use crate::Event;
 use crate::forms::{Form, FormId, Path, is_extreme_float, part, with_part};
-use crate::survey::Place;
+use crate::hints::Place;
 
 /// How many changes are tried without any gain before an event is given up.
 const PATIENCE: usize = 120;
@@ -17,8 +17,8 @@ const SECANT_STEPS: usize = 6;
 const SMALLEST_STEP: f64 = 1e-12;
 
 /// The search for one event.
-pub struct Steering<'a, 'b> {
-    pub probe: &'a Probe,
+pub struct Repair<'a, 'b> {
+    pub runner: &'a TrialRunner,
     pub before: &'a Monitor,
     pub previous: Option<&'a Event>,
     pub inputs: &'a [FormId],
@@ -34,9 +34,9 @@ struct Part {
     form: FormId,
 }
 
-impl Steering<'_, '_> {
+impl Repair<'_, '_> {
     pub fn try_event(&self, event: Event) -> Trial {
-        self.probe.try_event(self.before, event, self.is_last)
+        self.runner.try_event(self.before, event, self.is_last)
     }
 
     /// The best event that was found from `start`, which may still break something.
@@ -67,7 +67,7 @@ impl Steering<'_, '_> {
     }
 
     fn change(&mut self, from: &Trial, broken: usize) -> Option<Trial> {
-        let condition = self.probe.conditions.get(broken)?;
+        let condition = self.runner.conditions.get(broken)?;
         let comparison = self.draw.random.pick(&condition.comparisons).copied();
         match (self.draw.random.below(20), comparison) {
             (0..=8, Some(comparison)) if let Some(gap) = Gap::of(from, comparison) => {
@@ -89,7 +89,7 @@ impl Steering<'_, '_> {
 
     /// A difference between the sides of a comparison that may turn it, where it is now `gap`.
     fn margin(&mut self, comparison: usize, gap: f64) -> f64 {
-        let form = self.draw.forms.find(&self.probe.comparisons[comparison].ty);
+        let form = self.draw.forms.find(&self.runner.comparisons[comparison].ty);
         let (form, random) = (form.map(|it| &self.draw.forms[it]), &mut self.draw.random);
         let unit = match form {
             Some(Form::Float) => random.one_of([1.0, 0.25, 1e-3, 1e-6, 1e-9]),
@@ -103,7 +103,7 @@ impl Steering<'_, '_> {
 
     /// Moves one number until the left side exceeds the right by `margin`, by the secant method.
     pub fn solve(&mut self, from: &Trial, comparison: usize, margin: f64) -> Option<Trial> {
-        let places = &self.probe.comparisons[comparison].places;
+        let places = &self.runner.comparisons[comparison].places;
         let forms = self.draw.forms;
         let chosen = self.choose(&from.event, places, |form| forms[form].is_number())?;
         let mut gap = Gap::of(from, comparison)?;
@@ -146,7 +146,7 @@ impl Steering<'_, '_> {
 
     /// Gives one part the value of a side of a comparison.
     fn copy_side(&mut self, from: &Trial, comparison: usize) -> Option<Trial> {
-        let about = &self.probe.comparisons[comparison];
+        let about = &self.runner.comparisons[comparison];
         let form = self.draw.forms.find(&about.ty)?;
         let chosen = self.choose(&from.event, &about.places, |it| it == form)?;
         let (_, sides) = from.sides[comparison].as_ref()?.as_record()?;
@@ -172,7 +172,7 @@ impl Steering<'_, '_> {
     /// The event before, in all the inputs that something is assumed of.
     fn repeat_all(&self, from: &Trial, previous: &Event) -> Trial {
         let mut event = from.event.clone();
-        let assumed = self.probe.conditions.iter().flat_map(|condition| &condition.places);
+        let assumed = self.runner.conditions.iter().flat_map(|condition| &condition.places);
         for (input, _) in assumed.filter(|place| self.is_free[place.0]) {
             event[*input] = previous[*input].clone();
         }
@@ -186,7 +186,7 @@ impl Steering<'_, '_> {
             let now = part(&event[chosen.input], &chosen.path)?;
             let near = self.draw.near(chosen.form, now, 0).filter(|_| self.draw.random.percent(25));
             let value =
-                near.unwrap_or_else(|| Lane::new(chosen.form, Vec::new()).next(self.draw, None));
+                near.unwrap_or_else(|| Series::new(chosen.form, Vec::new()).next(self.draw, None));
             event = chosen.set(&event, &value);
         }
         Some(self.try_event(event))

@@ -2,15 +2,15 @@
 
 use lola_engine::{Report, Step};
 use lola_plan::{Definition, Expr, Plan, Role, SimplifierCheck, StreamId};
+use lola_theory::words::escape_controls;
 use lola_theory::{FaultKind, Shapes, SiteId, Stop, Value, json};
-use lola_trace::escape_controls;
 
 use crate::Event;
 use crate::edit::{Edit, Interrupt, batch, compared, monitor};
 use crate::forms::Forms;
-use crate::judge::{Flaw, is_close};
+use crate::hints::reached;
+use crate::oracle::{Violation, is_close};
 use crate::subject::{Check, Subject};
-use crate::survey::reached;
 use crate::table::{Column, table};
 
 /// Of the outputs and `define`s that a check reads, how many are shown.
@@ -20,26 +20,26 @@ const LONGEST_VALUE: usize = 2000;
 
 type Cell = Result<Value, Stop>;
 
-pub struct Evidence<'a> {
+pub struct Explainer<'a> {
     pub subject: &'a Subject,
     pub events: &'a [Event],
     pub interrupt: &'a Interrupt,
 }
 
-impl Evidence<'_> {
+impl Explainer<'_> {
     /// Where the test fails, one line that says how, and a table.
-    pub fn explain(&self, flaw: &Flaw) -> (SiteId, String, String) {
-        let (plan, instant) = (&self.subject.plan, flaw.instant() as usize);
-        match (flaw, &self.subject.checks[..]) {
-            (_, [Check::Rule(check)]) => self.explain_rule(check, flaw),
-            (Flaw::Fault(fault), _) => {
+    pub fn explain(&self, violation: &Violation) -> (SiteId, String, String) {
+        let (plan, instant) = (&self.subject.plan, violation.instant() as usize);
+        match (violation, &self.subject.checks[..]) {
+            (_, [Check::Rule(check)]) => self.explain_rule(check, violation),
+            (Violation::Fault(fault), _) => {
                 let what = format!(
                     "{} in `{}` at instant {instant}",
                     fault.cause, plan[fault.stream].name
                 );
                 (fault.cause.site, what, self.table_for(fault.stream, instant))
             }
-            (Flaw::Wrong { check, .. }, checks) => match &checks[*check] {
+            (Violation::Wrong { check, .. }, checks) => match &checks[*check] {
                 Check::Expect { stream, values, site } => {
                     let (what, table) = self.explain_difference(*stream, values, instant);
                     (*site, what, table)
@@ -128,7 +128,11 @@ impl Evidence<'_> {
         (what, table(&columns, values.len(), &marks))
     }
 
-    fn explain_rule(&self, check: &SimplifierCheck, flaw: &Flaw) -> (SiteId, String, String) {
+    fn explain_rule(
+        &self,
+        check: &SimplifierCheck,
+        violation: &Violation,
+    ) -> (SiteId, String, String) {
         let plan = &self.subject.plan;
         let text = |stream: StreamId| {
             spell(plan, stream, &self.record(plan, &[stream])[0], LONGEST_VALUE).concat()
@@ -145,11 +149,11 @@ impl Evidence<'_> {
             values.join(", "),
             text(check.function)
         );
-        match flaw {
-            Flaw::Fault(fault) => {
+        match violation {
+            Violation::Fault(fault) => {
                 (fault.cause.site, format!("{} in the simplifier of `{name}`", fault.cause), lines)
             }
-            Flaw::Wrong { .. } => (
+            Violation::Wrong { .. } => (
                 plan[check.rule].site,
                 format!("the simplifier promises a result that `{name}` does not give"),
                 lines,

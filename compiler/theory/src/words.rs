@@ -1,4 +1,6 @@
-//! Small pieces of English that messages share.
+//! Small pieces of English that messages share, and text that is safe on a terminal.
+
+use std::borrow::Cow;
 
 /// The candidate that `name` is most likely a slip for.
 pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
@@ -55,15 +57,31 @@ pub fn excerpt(text: &str) -> String {
     excerpt
 }
 
-/// Spells out control characters, which a terminal would obey.
+/// Spells out the control characters of a message, which keeps its lines.
 pub fn visible(text: &str) -> String {
-    let mut shown = String::with_capacity(text.len());
-    for c in text.chars() {
-        if c.is_control() && c != '\n' {
-            shown.extend(c.escape_default());
+    escape_where(text, |letter| letter.is_control() && letter != '\n').into_owned()
+}
+
+/// Spells out control characters, line ends included, and those that reorder text on a screen.
+pub fn escape_controls(text: &str) -> Cow<'_, str> {
+    escape_where(text, is_active)
+}
+
+pub fn is_active(letter: char) -> bool {
+    letter.is_control() || matches!(letter, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+}
+
+pub fn escape_where(text: &str, needs_escape: impl Fn(char) -> bool) -> Cow<'_, str> {
+    if !text.contains(&needs_escape) {
+        return Cow::Borrowed(text);
+    }
+    let mut escaped = String::with_capacity(text.len() + 8);
+    for letter in text.chars() {
+        if needs_escape(letter) {
+            escaped.extend(letter.escape_default());
         } else {
-            shown.push(c);
+            escaped.push(letter);
         }
     }
-    shown
+    Cow::Owned(escaped)
 }
