@@ -5,14 +5,12 @@ use std::path::{Path, PathBuf};
 
 use lola_frontend::diagnostic::words::visible;
 use lola_frontend::{Database, Diagnostic, NoFiles};
-use lola_lsp::disk;
+use lola_ide::formatting::{self, FormatError};
 use lola_syntax::SyntaxError;
 use lola_theory::Theory;
 
 use super::status::{Failure, Status};
 use super::{load, terminal};
-
-const BYTE_ORDER_MARK: &str = "\u{feff}";
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -35,9 +33,9 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
         } else if !path.is_dir() {
             note(format_file(path, args.check));
         } else {
-            for entry in disk::walk(path, usize::MAX) {
+            for entry in lola_files::walk(path, usize::MAX) {
                 match entry {
-                    Ok(it) if disk::is_specification(it.path()) => {
+                    Ok(it) if lola_files::is_specification(it.path()) => {
                         note(format_file(it.path(), args.check));
                     }
                     Ok(_) => {}
@@ -77,7 +75,8 @@ fn format_file(path: &Path, only_check: bool) -> Result<Status, Failure> {
         return verdict(path, &bytes, &formatted);
     }
     if formatted.as_bytes() != bytes {
-        disk::replace(path, &formatted).map_err(|error| cannot("write", path, error))?;
+        lola_files::replace(path, |out| out.write_all(formatted.as_bytes()))
+            .map_err(|error| cannot("write", path, error))?;
     }
     Ok(Status::Fine)
 }
@@ -90,32 +89,16 @@ fn verdict(path: &Path, bytes: &[u8], formatted: &str) -> Result<Status, Failure
     Ok(Status::Found)
 }
 
-/// Keeps a byte order mark, and the kind of line end.
 fn formatted(path: &Path, bytes: &[u8]) -> Result<String, Failure> {
-    let whole = std::str::from_utf8(bytes).map_err(|error| {
-        let line = bytes[..error.valid_up_to()].split(|byte| *byte == b'\n').count();
-        let cause = match bytes {
-            [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => "it is UTF-16".to_owned(),
-            _ => format!("line {line} is not UTF-8"),
-        };
-        cannot("format", path, cause + "; save it as UTF-8, as every specification must be")
+    let formatted = formatting::format_file(bytes).map_err(|error| match error {
+        FormatError::Encoding(cause) => cannot("format", path, cause),
+        FormatError::Syntax(text, errors) => show(path, text, &errors),
     })?;
-    let text = whole.strip_prefix(BYTE_ORDER_MARK).unwrap_or(whole);
-    let mut formatted = lola_syntax::format(text).map_err(|errors| show(path, text, &errors))?;
-
-    let pairs = text.matches("\r\n").count();
-    let [returns, feeds] = ['\r', '\n'].map(|it| text.matches(it).count() - pairs);
-    if text.find(['\r', '\n']).is_some_and(|at| text[at..].starts_with('\r'))
-        && !formatted.ends_with("\r\n")
-    {
-        formatted = formatted.replace('\n', "\r");
-    }
-    if [pairs, returns, feeds].iter().filter(|count| **count > 0).count() > 1 {
+    if formatted.had_mixed_line_ends {
         let name = visible(&path.to_string_lossy());
         terminal::report(&format!("note: `{name}` mixes line ends; all take the first line's"));
     }
-    formatted.insert_str(0, &whole[..whole.len() - text.len()]);
-    Ok(formatted)
+    Ok(formatted.text)
 }
 
 fn show(path: &Path, text: &str, errors: &[SyntaxError]) -> Failure {

@@ -40,7 +40,7 @@ fn converse(args: &Args, theory: &Theory) -> std::io::Result<Status> {
         signal_hook::flag::register(SIGINT, stop.0.clone())?;
     }
     let (theory, reading) = (theory.clone(), args.reading.options());
-    let mut session = Session::new(Setup { theory, files: Arc::new(Disk), reading, stop });
+    let mut session = Session::new(Setup { theory, files: Arc::new(Disk::AnyFile), reading, stop });
 
     let spec = args.spec.as_ref().map(|path| (session.load(path), Status::BadSpec));
     let trace = args.trace.as_ref().map(|path| (session.trace(path), Status::BadTrace));

@@ -14,7 +14,7 @@ use crate::table::{Table, figure};
 
 const ROUNDS: usize = 40;
 
-const ORDINARY: &str = include_str!("../../lsp/tests/features/tour.lola");
+const ORDINARY: &str = include_str!("../../tools/ide/tests/features/tour.lola");
 
 /// Each line reads the one before it, so a change of type at the top reaches them all.
 fn streams(count: usize) -> String {

@@ -5,9 +5,9 @@ use std::path::Path;
 
 use anstyle::{AnsiColor, Style};
 use lola_frontend::library;
-use lola_lsp::features::Cursor;
-use lola_lsp::features::completion::draft;
-use lola_lsp::features::hover::{Hover, hover};
+use lola_ide::Cursor;
+use lola_ide::completion::prepare;
+use lola_ide::hover::{Hover, hover};
 use lola_syntax::{Keyword, TokenKind, lex, quote_name};
 
 use crate::command::{self, COMMANDS, Verb};
@@ -98,9 +98,9 @@ impl Session {
         let imports: String =
             modules().filter(is_named).map(|it| format!("use std::{it}\n")).collect();
         let (cursor, workshop) = self.cursor_after(&format!("{imports}{lead}{typed}"));
-        let modules_in = |folder: &Path| lola_lsp::disk::modules_in(&Path::new(".").join(folder));
-        let draft = draft(&workshop.db, cursor, workshop.shelf.clone());
-        let Some(found) = draft.and_then(|draft| draft.complete(&modules_in)) else {
+        let modules_in = |folder: &Path| lola_files::modules_in(&Path::new(".").join(folder));
+        let request = prepare(&workshop.db, cursor);
+        let Some(found) = request.and_then(|it| it.complete(&modules_in)) else {
             return Completion::Words(line.len(), Vec::new());
         };
         let from = line.len() - typed.len().min((cursor.offset - found.span.start) as usize);

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use lola_frontend::diagnostic::words::excerpt;
 use lola_frontend::{
-    Checked, Code, Database, Db, Diagnostic, Files, Fix, Location, NoFiles, ReadError, Severity,
-    SourceFile, analyse, library, render,
+    Checked, Code, Database, Db, Diagnostic, Files, Fix, Location, NoFiles, Severity, SourceFile,
+    analyse, library, render,
 };
 use lola_plan::{Definition, Expr, Plan, StreamId};
 use lola_syntax::{Span, SyntaxError, parse, parse_expression, quote_name};
@@ -17,16 +17,6 @@ use crate::source::{Origin, Source};
 use crate::text::one_line;
 
 const MOST_DIAGNOSTICS_SHOWN: usize = 10;
-
-/// Where specifications come from.
-#[derive(Clone)]
-pub struct Shelf(pub Arc<dyn Files>);
-
-impl Files for Shelf {
-    fn read(&self, path: &Path) -> Result<String, ReadError> {
-        self.0.read(path)
-    }
-}
 
 /// A typed expression, which is compiled as one more stream.
 #[derive(Clone, Debug)]
@@ -54,7 +44,6 @@ pub struct Compiled {
 
 pub struct Workshop {
     pub db: Database,
-    pub shelf: Shelf,
 }
 
 impl Probe {
@@ -73,13 +62,13 @@ impl Probe {
 }
 
 impl Workshop {
-    pub fn new(theory: Theory, shelf: Shelf) -> Workshop {
-        Workshop { db: Database::new(theory, shelf.clone()), shelf }
+    pub fn new(theory: Theory, files: Arc<dyn Files>) -> Workshop {
+        Workshop { db: Database::sharing(theory, files) }
     }
 
     /// One that has read no file yet.
     pub fn fresh(&self) -> Workshop {
-        Workshop::new(self.db.theory().clone(), self.shelf.clone())
+        Workshop { db: self.db.fresh() }
     }
 
     pub fn probe(&self, text: &str) -> Outcome<Probe> {

@@ -11,23 +11,16 @@ mod thinning;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use lola_frontend::{Database, Db, Files, ReadError, analyse};
+use lola_frontend::{Database, NoFiles, analyse};
 use lola_report::{Options, Recording, Track};
 use lola_theory::Theory;
 use lola_trace::{ReadOptions, Reader};
 use tempfile::TempDir;
 
-struct OneFile(String);
-
-impl Files for OneFile {
-    fn read(&self, _: &Path) -> Result<String, ReadError> {
-        Ok(self.0.clone())
-    }
-}
-
 fn record_with(spec: &str, trace: &str, options: &Options) -> Option<Recording> {
-    let db = Database::new(Theory::default(), OneFile(spec.to_owned()));
-    let analysis = analyse(&db, db.file(Path::new("spec.lola")));
+    let mut db = Database::new(Theory::default(), NoFiles);
+    let file = db.set_text(Path::new("spec.lola"), spec);
+    let analysis = analyse(&db, file);
     let checked = analysis.checked.as_ref().unwrap_or_else(|| panic!("{:?}", analysis.diagnostics));
     let plan = checked.plan.clone();
     let mut reader = Reader::new(trace.as_bytes(), plan.input_fields(), ReadOptions::default());

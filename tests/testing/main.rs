@@ -10,23 +10,16 @@ use std::path::Path;
 use std::process::Command;
 
 use lola::Theory;
-use lola_frontend::{Database, Db, Files, ReadError, analyse};
+use lola_frontend::{Database, NoFiles, analyse};
 use lola_testing::{Config, Failure, Outcome, Suite};
 use serde_json::Value as Json;
 use tempfile::TempDir;
 
-struct Text(String);
-
-impl Files for Text {
-    fn read(&self, _: &Path) -> Result<String, ReadError> {
-        Ok(self.0.clone())
-    }
-}
-
 #[track_caller]
 fn suite_with(theory: Theory, spec: &str) -> Suite {
-    let db = Database::new(theory, Text(spec.to_owned()));
-    let analysis = analyse(&db, db.file(Path::new("spec.lola")));
+    let mut db = Database::new(theory, NoFiles);
+    let file = db.set_text(Path::new("spec.lola"), spec);
+    let analysis = analyse(&db, file);
     let errors = analysis.diagnostics.iter().map(|it| lola_frontend::render(&db, it, false));
     match &analysis.checked {
         Some(checked) => Suite::new(&checked.plan),

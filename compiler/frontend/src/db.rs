@@ -31,7 +31,7 @@ impl std::fmt::Display for ReadError {
     }
 }
 
-/// A world with only the standard library and what [`Database::set_text`] puts in it.
+/// For a database in memory: it has only the standard library and what [`Database::set_text`] adds.
 pub struct NoFiles;
 
 impl Files for NoFiles {
@@ -99,7 +99,7 @@ pub struct Database {
 
 struct World {
     theory: Theory,
-    files: Box<dyn Files>,
+    files: Arc<dyn Files>,
     pending_edit: Arc<AtomicBool>,
     /// By [`SourceFile::name`], which is how a type remembers its module.
     known: Mutex<FxHashMap<String, SourceFile>>,
@@ -107,9 +107,31 @@ struct World {
 
 impl Database {
     pub fn new(theory: Theory, files: impl Files + 'static) -> Database {
+        Database::sharing(theory, Arc::new(files))
+    }
+
+    pub fn sharing(theory: Theory, files: Arc<dyn Files>) -> Database {
         let (known, pending_edit) = Default::default();
-        let world = World { theory, files: Box::new(files), pending_edit, known };
+        let world = World { theory, files, pending_edit, known };
         Database { storage: salsa::Storage::new(None), world: Arc::new(world) }
+    }
+
+    pub fn files(&self) -> &dyn Files {
+        &*self.world.files
+    }
+
+    /// Another database on the same files, which has read none of them yet.
+    pub fn fresh(&self) -> Database {
+        Database::sharing(self.world.theory.clone(), self.world.files.clone())
+    }
+
+    /// Another database with the same texts, in which to try edits that this one must not see.
+    pub fn fork(&self) -> Database {
+        let mut fork = self.fresh();
+        for file in self.known_files() {
+            fork.set_contents(file.path(self), file.contents(self).clone());
+        }
+        fork
     }
 
     /// A database that tells `observe` the name of each query that it executes.

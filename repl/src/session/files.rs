@@ -1,11 +1,9 @@
 //! Loading and saving.
 
-use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use lola_frontend::Files;
 use lola_frontend::diagnostic::words::count;
 
 use super::Session;
@@ -85,7 +83,7 @@ impl Session {
     }
 
     fn read_spec(&self, path: &Path) -> Outcome<String> {
-        let read = self.workshop.shelf.read(path);
+        let read = self.workshop.db.files().read(path);
         read.map_err(|error| Mistake::new(format!("cannot read `{}`: {error}", path.display())))
     }
 
@@ -179,7 +177,7 @@ impl Session {
         }
         for (path, is_spec) in targets {
             let (text, tape) = (self.bench.compiled.source.text(), &self.bench.tape);
-            let written = write_whole(&path, |out| match is_spec {
+            let written = lola_files::replace(&path, |out| match is_spec {
                 true => out.write_all(text.as_bytes()),
                 false => tape.write(self.position as usize, out),
             });
@@ -210,23 +208,4 @@ impl Session {
                 .help("save it in the folder that they are imported from")
         })
     }
-}
-
-/// A failure leaves the file as it was.
-fn write_whole(
-    path: &Path,
-    fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
-) -> io::Result<()> {
-    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let old = path.metadata().ok();
-    if old.as_ref().is_some_and(|it| !it.is_file() || it.permissions().readonly()) {
-        return Err(io::Error::other("it is not a file that can be written"));
-    }
-    let draft = path.with_added_extension(format!("{}.part", std::process::id()));
-    let mut out = BufWriter::new(File::create_new(&draft)?);
-    let written = fill(&mut out)
-        .and_then(|()| out.flush())
-        .and_then(|()| old.map_or(Ok(()), |it| out.get_ref().set_permissions(it.permissions())))
-        .and_then(|()| std::fs::rename(&draft, &path));
-    written.inspect_err(|_| drop(std::fs::remove_file(&draft)))
 }

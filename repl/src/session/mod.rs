@@ -18,7 +18,7 @@ use lola_trace::{ReadOptions, StopFlag};
 use self::bench::{Bench, Draft};
 use self::findings::Finding;
 use crate::command::{self, Verb};
-use crate::compile::{Shelf, Workshop};
+use crate::compile::Workshop;
 use crate::entry::{self, Kind};
 use crate::reply::{Outcome, Reply, Screen};
 use crate::source::Source;
@@ -51,7 +51,7 @@ pub struct Session {
 
 impl Session {
     pub fn new(Setup { theory, files, reading, stop }: Setup) -> Session {
-        let mut workshop = Workshop::new(theory, Shelf(files));
+        let mut workshop = Workshop::new(theory, files);
         let compiled = workshop.compile(&Source::empty(), &[]).expect("an empty text is correct");
         Session {
             screen: Screen::default(),

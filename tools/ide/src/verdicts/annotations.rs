@@ -1,0 +1,164 @@
+//! The words beside and above the source.
+
+use std::sync::Arc;
+
+use lola_frontend::diagnostic::words::count;
+use lola_frontend::{Checked, Db, SourceFile, analyse};
+use lola_plan::Role;
+use lola_report::{Decided, Kind, Track};
+use lola_syntax::Span;
+use lola_trace::escape_controls;
+
+use super::{Move, Phase, Run, VerdictState};
+use crate::source::Entry;
+
+/// A longer value is whole only in the tooltip.
+const MOST_VALUE_CHARS: usize = 40;
+
+/// Stands at the end of a stream or a trigger. Both texts are plain.
+#[derive(Debug)]
+pub struct ValueHint {
+    pub offset: u32,
+    pub label: String,
+    pub tooltip: String,
+}
+
+/// A button above a line.
+#[derive(Debug)]
+pub struct Lens {
+    pub span: Span,
+    pub title: String,
+    pub action: Move,
+}
+
+/// The run, unless it is of some other version of the specification or of its imports.
+fn current<'a>(
+    db: &'a dyn Db,
+    file: SourceFile,
+    verdicts: &'a VerdictState,
+) -> Option<(&'a Run, &'a Checked)> {
+    let Phase::Done(run) = verdicts.phase() else { return None };
+    let checked = analyse(db, file).checked.as_ref()?;
+    let is_current = Arc::ptr_eq(run.recording.as_ref()?.plan(), &checked.plan);
+    (is_current && run.events() > 0).then_some((run, checked))
+}
+
+pub fn value_hints(db: &dyn Db, file: SourceFile, verdicts: &VerdictState) -> Vec<ValueHint> {
+    let Some((run, checked)) = current(db, file, verdicts) else { return Vec::new() };
+    let instant = verdicts.instant();
+    let hint = |entry: Entry<'_>| {
+        let (track, summary) = run.track(*checked.streams.get(entry.item)?)?;
+        let value = value(track, instant)?;
+        let (wait, when) = match track.decided(instant) {
+            Decided::At(later) if later > instant => {
+                (format!(" (decided at {later})"), format!("\nDecided at instant {later}."))
+            }
+            Decided::AtEnd => {
+                (" (decided at the end)".into(), "\nDecided by the end of the trace.".into())
+            }
+            _ => (String::new(), String::new()),
+        };
+        let mut label = format!("▸ {}{wait} │ {summary}", shorten(&value));
+        if track.role == Role::Trigger {
+            label = format!("{label} {}", firings(track, run));
+        }
+        let tooltip = format!("At instant {instant}: {value}{when}");
+        Some(ValueHint {
+            offset: entry.spans.item.end,
+            label: label.trim_end().to_owned(),
+            tooltip,
+        })
+    };
+    Entry::all(db, file).filter_map(hint).collect()
+}
+
+/// `None` for a stream of functions, which have no text.
+fn value(track: &Track, instant: u64) -> Option<String> {
+    let text = match (track.kind, track.text_at(instant), track.message_at(instant)) {
+        (Kind::Formless, ..) => return None,
+        (_, None, _) => "undecided".to_owned(),
+        (Kind::Trigger, _, Some(message)) => format!("fires: {message}"),
+        (Kind::Trigger, _, None) => "quiet".to_owned(),
+        (_, Some(text), _) => text,
+    };
+    Some(escape_controls(&text).into_owned())
+}
+
+fn shorten(text: &str) -> String {
+    match text.char_indices().nth(MOST_VALUE_CHARS) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
+fn firings(trigger: &Track, run: &Run) -> String {
+    let so_far = if run.failure().is_some() { " before the run stopped" } else { "" };
+    match trigger.firings() {
+        [] => format!("never fired{so_far}"),
+        [only] => format!("fired once{so_far}, at {only}"),
+        all @ [first, ..] => format!("fired {} times{so_far}, first at {first}", all.len()),
+    }
+}
+
+pub fn lenses(db: &dyn Db, file: SourceFile, verdicts: &VerdictState) -> Vec<Lens> {
+    let Some(trace) = verdicts.trace() else { return Vec::new() };
+    let name = trace.file_name().unwrap_or_default().to_string_lossy();
+    let top = super::trace_comment(db, file).map_or(Span::default(), |it| it.span);
+    let current = current(db, file, verdicts);
+    let mut lenses = Vec::new();
+    let mut add = |span: Span, title: &str, action: Move| {
+        lenses.push(Lens { span, title: escape_controls(title).into_owned(), action });
+    };
+    let stay = Move::By(0);
+
+    let state = match (verdicts.phase(), current) {
+        (_, Some((run, _))) => {
+            let (instant, events) = (verdicts.instant(), count(run.events(), "event"));
+            let line = run.recording.as_ref().and_then(|it| it.line_of(instant)).unwrap_or(0);
+            format!("instant {instant} (line {line}, {events})")
+        }
+        (Phase::InvalidSpec, _) => "not run, since the specification has errors".to_owned(),
+        (Phase::Done(run), _) if run.events() == 0 => "no events".to_owned(),
+        _ => "running…".to_owned(),
+    };
+    add(top, &format!("{name}: {state}"), stay);
+    if let Some((_, checked)) = current {
+        add(top, "◀ back", Move::By(-1));
+        add(top, "step ▶", Move::By(1));
+        if !checked.plan.triggers.is_empty() {
+            add(top, "previous firing", Move::PreviousFiring(None));
+            add(top, "next firing", Move::NextFiring(None));
+        }
+    }
+    if let Some(failure) = verdicts.run().and_then(|run| run.failure()) {
+        let headline = failure.message.lines().next().unwrap_or_default();
+        add(top, &format!("stopped: {headline}"), Move::To(u64::MAX));
+    }
+
+    for entry in
+        Entry::all(db, file).filter(|it| it.item.kind == lola_frontend::items::Kind::Trigger)
+    {
+        let found = current.and_then(|(run, checked)| {
+            let stream = checked.streams.get(entry.item)?;
+            let index = checked.plan.triggers.iter().position(|it| it == stream)?;
+            Some((run, run.track(*stream)?.0, index))
+        });
+        // A lens that came and went with each edit would make the lines jump.
+        let Some((run, track, index)) = found else {
+            add(entry.head(), "no verdicts", stay);
+            continue;
+        };
+        add(
+            entry.head(),
+            &firings(track, run),
+            track.firings().first().map_or(stay, |it| Move::To(*it)),
+        );
+        if track.firings().first().is_some_and(|first| *first < verdicts.instant()) {
+            add(entry.head(), "previous", Move::PreviousFiring(Some(index)));
+        }
+        if track.firings().last().is_some_and(|last| *last > verdicts.instant()) {
+            add(entry.head(), "next", Move::NextFiring(Some(index)));
+        }
+    }
+    lenses
+}

@@ -1,0 +1,192 @@
+//! One document's trace, its latest run and the chosen instant. The caller supplies the threads.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use lola_plan::Plan;
+use lola_trace::StopFlag;
+
+use super::trace_path::trace_path;
+use super::{Job, Run, TraceComment};
+use lola_files::FileVersion;
+
+#[derive(Clone, Default)]
+pub enum SpecState {
+    /// It was edited, and its check is under way.
+    #[default]
+    Unchecked,
+    Invalid,
+    Valid(Arc<Plan>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Move {
+    By(i64),
+    To(u64),
+    /// Of one trigger, by position, or of any.
+    NextFiring(Option<usize>),
+    PreviousFiring(Option<usize>),
+}
+
+pub enum Phase<'a> {
+    NoTrace,
+    InvalidSpec,
+    Running,
+    Done(&'a Run),
+}
+
+#[derive(Clone, Default)]
+pub struct VerdictState {
+    spec: SpecState,
+    comment: Option<TraceComment>,
+    chosen: Option<PathBuf>,
+    trace: Option<PathBuf>,
+    /// Of the trace, when the latest run started.
+    version: Option<FileVersion>,
+    running: Option<StopFlag>,
+    /// Of the present plan on the present trace, or on the start of one that has grown since.
+    run: Option<Arc<Run>>,
+    /// It survives a run that is too short for it, such as one that an edit made fault early.
+    wanted: u64,
+    /// Moves that wait for the run.
+    postponed: Vec<Move>,
+}
+
+impl VerdictState {
+    pub fn trace(&self) -> Option<&Path> {
+        self.trace.as_deref()
+    }
+
+    pub fn comment(&self) -> Option<&TraceComment> {
+        self.comment.as_ref()
+    }
+
+    pub fn is_checked(&self) -> bool {
+        !matches!(self.spec, SpecState::Unchecked)
+    }
+
+    pub fn is_chosen(&self) -> bool {
+        self.chosen.is_some()
+    }
+
+    pub fn run(&self) -> Option<&Arc<Run>> {
+        self.run.as_ref()
+    }
+
+    pub fn phase(&self) -> Phase<'_> {
+        match (&self.trace, &self.spec, &self.run) {
+            (None, ..) => Phase::NoTrace,
+            (_, SpecState::Invalid, _) => Phase::InvalidSpec,
+            (.., None) => Phase::Running,
+            (.., Some(run)) => Phase::Done(run),
+        }
+    }
+
+    /// Whether there may soon be something to show.
+    pub fn is_busy(&self) -> bool {
+        !self.is_checked() || matches!(self.phase(), Phase::Running)
+    }
+
+    pub fn instant(&self) -> u64 {
+        self.run.as_ref().map_or(self.wanted, |run| self.wanted.min(run.events().saturating_sub(1)))
+    }
+
+    pub fn edited(&mut self) {
+        self.postponed.clear();
+        self.spec = SpecState::Unchecked;
+        self.discard();
+    }
+
+    pub fn checked(&mut self, spec: SpecState, comment: Option<TraceComment>) {
+        if !matches!((&self.spec, &spec), (SpecState::Valid(old), SpecState::Valid(new)) if Arc::ptr_eq(old, new))
+        {
+            self.discard();
+        }
+        (self.spec, self.comment) = (spec, comment);
+    }
+
+    /// `None` goes back to the comment, or to the trace beside the specification.
+    pub fn choose(&mut self, trace: Option<PathBuf>) {
+        self.chosen = trace;
+    }
+
+    /// Stops the run, and forgets the last one.
+    pub fn discard(&mut self) {
+        if let Some(stop) = self.running.take() {
+            stop.raise();
+        }
+        (self.run, self.version) = (None, None);
+    }
+
+    /// Looks at the disk, and gives the run to start if the last one is out of date.
+    pub fn refresh(&mut self, spec_path: &Path) -> Option<Job> {
+        let named = self.chosen.as_deref().or(self.comment.as_ref().map(|it| &*it.path));
+        let trace = trace_path(spec_path, named);
+        if trace != self.trace {
+            self.discard();
+            if std::mem::replace(&mut self.trace, trace).is_some() {
+                self.wanted = 0;
+                self.postponed.clear();
+            }
+        }
+        let (Some(trace), SpecState::Valid(plan)) = (self.trace.clone(), self.spec.clone()) else {
+            return None;
+        };
+        let version = FileVersion::of(&trace);
+        match self.version {
+            Some(last) if last == version => return None,
+            // If each new line of a live log restarted the run, none would ever finish.
+            Some(last) if version.is_longer_than(last) => {
+                if self.running.is_some() {
+                    return None;
+                }
+            }
+            _ => self.discard(),
+        }
+        let stop = StopFlag::default();
+        (self.version, self.running) = (Some(version), Some(stop.clone()));
+        Some(Job { plan, trace, stop })
+    }
+
+    pub fn finished(&mut self, job: &Job, run: Run) {
+        if job.stop.is_raised() {
+            return;
+        }
+        (self.running, self.run) = (None, Some(Arc::new(run)));
+        for postponed in std::mem::take(&mut self.postponed) {
+            // It is too late to say that there was nowhere to go.
+            let _ = self.go(postponed);
+        }
+    }
+
+    /// An `Err` says why the instant stays.
+    pub fn go(&mut self, step: Move) -> Result<(), &'static str> {
+        let run = match self.phase() {
+            Phase::Done(run) => run,
+            _ if self.is_busy() => {
+                self.postponed.push(step);
+                return Ok(());
+            }
+            Phase::InvalidSpec => {
+                return Err("The specification has errors, so it has not been run.");
+            }
+            _ => {
+                return Err(
+                    "This specification has no trace. Name one in a `// trace: PATH` comment.",
+                );
+            }
+        };
+        let (now, recording) = (self.instant(), run.recording.as_ref());
+        let instant = match step {
+            Move::By(delta) => now.saturating_add_signed(delta),
+            Move::To(instant) => instant,
+            Move::NextFiring(trigger) => (recording.and_then(|it| it.next_firing(now, trigger)))
+                .ok_or("There is no later firing.")?,
+            Move::PreviousFiring(trigger) => (recording
+                .and_then(|it| it.previous_firing(now, trigger)))
+            .ok_or("There is no earlier firing.")?,
+        };
+        self.wanted = instant.min(run.events().saturating_sub(1));
+        Ok(())
+    }
+}
