@@ -1,5 +1,6 @@
 //! Warnings about a specification that is legal but probably not what was meant.
 
+use lola_plan::reachable;
 use lola_syntax::ast::Node;
 use rustc_hash::FxHashSet;
 
@@ -25,13 +26,10 @@ fn unused_items(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic<Place>> {
         matches!(item.kind, Kind::Output | Kind::Trigger | Kind::Test | Kind::Clock)
             || item.name.starts_with('_')
     };
-    let mut pending: Vec<ItemRef> = items.iter().filter(is_root).cloned().collect();
-    let mut used: FxHashSet<ItemRef> = FxHashSet::default();
-    while let Some(item) = pending.pop() {
-        if item.file == file && used.insert(item.clone()) {
-            pending.extend(resolve(db, &item).items().cloned().chain(simplifier_of(db, &item)));
-        }
-    }
+    let used = reachable(items.iter().filter(is_root).cloned(), |item| {
+        let named = resolve(db, &item).items().cloned().chain(simplifier_of(db, &item));
+        named.filter(|it| it.file == file)
+    });
     let unused =
         items.iter().filter(|it| (it.kind.is_value() || it.kind.is_type()) && !used.contains(it));
     let warn = |item: &ItemRef| {

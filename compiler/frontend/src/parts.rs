@@ -1,6 +1,6 @@
 //! What the whole graph says about the clock and each `per`.
 
-use lola_plan::{Component, Definition, Direction, Graph, Plan, StreamId};
+use lola_plan::{Component, Definition, Direction, Graph, Plan, StreamId, reachable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::cycles::per_around_itself;
@@ -68,13 +68,8 @@ fn first_too_large(plan: &Plan, graph: &Graph) -> Option<StreamId> {
 
 /// The streams of a part. It takes the clock as it is, so what the clock reads is not among them.
 fn reached_by(plan: &Plan, graph: &Graph, body: StreamId) -> FxHashSet<StreamId> {
-    let (mut reached, mut pending) = (FxHashSet::default(), vec![body]);
-    while let Some(next) = pending.pop() {
-        if reached.insert(next) && Some(next) != plan.clock {
-            pending.extend(graph.reads(next).iter().map(|edge| edge.source));
-        }
-    }
-    reached
+    let reads = |stream| if Some(stream) == plan.clock { &[] } else { graph.reads(stream) };
+    reachable([body], |stream| reads(stream).iter().map(|edge| edge.source))
 }
 
 /// Tells each `per` what its parts take from the trace around them, and whether they wait.

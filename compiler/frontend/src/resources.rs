@@ -1,8 +1,7 @@
 //! How long a specification waits, how far back it looks, and how much it keeps.
 
-use lola_plan::{Definition, FAR, Graph, Growth, Plan, Role, StreamId};
+use lola_plan::{Definition, FAR, Graph, Growth, Plan, Role, StreamId, reachable};
 use lola_theory::Repr;
-use rustc_hash::FxHashSet;
 
 /// All in events. An `Err` says why there is no bound.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -39,18 +38,11 @@ impl Resources {
             graph.components.iter().flat_map(|it| &it.streams).copied().collect();
         used.sort_unstable();
 
-        let mut per_key: FxHashSet<StreamId> = FxHashSet::default();
-        let mut pending: Vec<StreamId> = (used.iter())
-            .filter_map(|stream| match &plan[*stream].definition {
-                Definition::Per(per) => Some(per.body),
-                _ => None,
-            })
-            .collect();
-        while let Some(stream) = pending.pop() {
-            if per_key.insert(stream) {
-                pending.extend(graph.reads(stream).iter().map(|edge| edge.source));
-            }
-        }
+        let bodies = used.iter().filter_map(|stream| match &plan[*stream].definition {
+            Definition::Per(per) => Some(per.body),
+            _ => None,
+        });
+        let per_key = reachable(bodies, |it| graph.reads(it).iter().map(|edge| edge.source));
 
         let measure = |&stream: &StreamId| {
             let mut cells = graph.cells(stream);
@@ -77,9 +69,7 @@ impl Resources {
             streams,
         }
     }
-}
 
-impl Resources {
     /// What memory depends on, apart from the specification and the sizes of values.
     pub fn dependencies(&self) -> Vec<&'static str> {
         let grows = |growth: Growth| {

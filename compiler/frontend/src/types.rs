@@ -249,12 +249,8 @@ fn apply(
             (head.arity, Type::new(Con::Data(head.name.clone()), args))
         }
         Meaning::Variant(..) | Meaning::Some | Meaning::None | Meaning::Builtin(_) => {
-            return Err(Diagnostic::new(
-                Code::TypeMismatch,
-                at,
-                format!("`{name}` is a value, not a type"),
-            )
-            .into());
+            let message = format!("`{name}` is a value, not a type");
+            return Err(Diagnostic::new(Code::TypeMismatch, at, message).into());
         }
         _ => return Ok(Type::Error),
     };

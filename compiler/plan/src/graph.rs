@@ -306,3 +306,17 @@ fn heaviest_paths(mut latency: Vec<i64>, edges: &[LocalEdge]) -> Vec<i64> {
     }
     latency
 }
+
+/// The roots, and all that `next` leads to from them.
+pub fn reachable<T: Clone + Eq + std::hash::Hash, Next: IntoIterator<Item = T>>(
+    roots: impl IntoIterator<Item = T>,
+    mut next: impl FnMut(T) -> Next,
+) -> FxHashSet<T> {
+    let (mut seen, mut pending) = (FxHashSet::default(), Vec::from_iter(roots));
+    while let Some(node) = pending.pop() {
+        if seen.insert(node.clone()) {
+            pending.extend(next(node));
+        }
+    }
+    seen
+}

@@ -87,13 +87,8 @@ impl Hints {
 
 /// `roots` and all that they read, in the plan's order.
 pub fn reached(plan: &Plan, roots: &[StreamId]) -> Vec<StreamId> {
-    let (mut seen, mut pending) = (FxHashSet::default(), roots.to_vec());
-    while let Some(stream) = pending.pop() {
-        if seen.insert(stream) {
-            pending.extend(edges_with_parts(plan, stream).iter().map(|edge| edge.source));
-        }
-    }
-    let mut streams: Vec<StreamId> = seen.into_iter().collect();
+    let sources = |stream| edges_with_parts(plan, stream).into_iter().map(|edge| edge.source);
+    let mut streams = Vec::from_iter(lola_plan::reachable(roots.iter().copied(), sources));
     streams.sort_unstable();
     streams
 }

@@ -122,10 +122,7 @@ impl Diagnostic<Place> {
 impl Diagnostic {
     pub fn from_syntax(file: SourceFile, error: &SyntaxError) -> Diagnostic {
         let in_file = |texts: &[(lola_syntax::Span, String)]| -> Vec<(Location, String)> {
-            texts
-                .iter()
-                .map(|(span, text)| (Location { file, span: *span }, text.clone()))
-                .collect()
+            texts.iter().cloned().map(|(span, text)| (Location { file, span }, text)).collect()
         };
         Diagnostic {
             label: error.label.clone(),

@@ -68,12 +68,8 @@ impl<'db> Expander<'db> {
                 }
                 _ => {
                     let operand = self.code(frame, *operand);
-                    self.op(
-                        if *op == UnaryOp::Not { Op::Not } else { Op::Negate },
-                        &[operand],
-                        ty,
-                        at,
-                    )
+                    let op = if *op == UnaryOp::Not { Op::Not } else { Op::Negate };
+                    self.op(op, &[operand], ty, at)
                 }
             }),
             Expr::Binary { op, left, right } => {
@@ -183,11 +179,8 @@ impl<'db> Expander<'db> {
                     return left;
                 }
                 let right = self.code(frame, right);
-                return self.junction(
-                    if op == BinaryOp::And { Op::And } else { Op::Or },
-                    &[left, right],
-                    at,
-                );
+                let op = if op == BinaryOp::And { Op::And } else { Op::Or };
+                return self.junction(op, &[left, right], at);
             }
             BinaryOp::Equal => Op::Equal,
             BinaryOp::NotEqual => Op::NotEqual,
@@ -216,13 +209,8 @@ impl<'db> Expander<'db> {
         if ty == Type::FLOAT {
             return exact;
         }
-        let rounded = self.named_builtin(
-            &Owner::Prelude,
-            "round",
-            &[(Val::Expr(exact), at)],
-            Type::FLOAT,
-            at,
-        );
+        let args = [(Val::Expr(exact), at)];
+        let rounded = self.named_builtin(&Owner::Prelude, "round", &args, Type::FLOAT, at);
         self.op(Op::FloatToInt, &[rounded], ty, at)
     }
 

@@ -154,15 +154,12 @@ impl<'db> Expander<'db> {
         }
         if !is_broken(ty) && !is_broken(&plan[other].ty) {
             let message = format!("the input `{}` is declared with two types", item.name);
+            let first = self.out.sources[other.index()].location;
             self.out.diagnostics.push(
-                Diagnostic::new(
-                    Code::DuplicateName,
-                    self.out.sources[other.index()].location,
-                    message,
-                )
-                .label(format!("`{}` here", plan[other].ty))
-                .related(location, format!("`{ty}` here"))
-                .note("inputs of one name, in any file, read the same part of each event"),
+                Diagnostic::new(Code::DuplicateName, first, message)
+                    .label(format!("`{}` here", plan[other].ty))
+                    .related(location, format!("`{ty}` here"))
+                    .note("inputs of one name, in any file, read the same part of each event"),
             );
         }
         None

@@ -3,6 +3,7 @@
 //! This catches what an item's own text shows, even in a template that nothing calls. Expansion
 //! catches the rest.
 
+use lola_plan::reachable;
 use lola_syntax::ast::{Expr, ExprId, ItemKind, NameId, Param};
 use lola_theory::{Implementation, Intrinsic};
 use rustc_hash::FxHashSet;
@@ -42,13 +43,7 @@ fn nested_monitors(db: &dyn Db, own: &Member<'_>) -> FxHashSet<ExprId> {
         Expr::Call { callee, args } if is_run(*callee) => args.first().copied(),
         _ => None,
     });
-    let (mut inside, mut pending) = (FxHashSet::default(), monitors.collect::<Vec<ExprId>>());
-    while let Some(id) = pending.pop() {
-        if inside.insert(id) {
-            pending.extend(own.tree[id].children());
-        }
-    }
-    inside
+    reachable(monitors, |id| own.tree[id].children())
 }
 
 /// Only the first: they all have one cause, and one cure.

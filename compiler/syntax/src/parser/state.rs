@@ -52,6 +52,17 @@ pub(super) struct State<'t> {
     pub errors: Vec<SyntaxError>,
 }
 
+/// Methods that add a node to its arena, and its span beside it.
+macro_rules! adders {
+    ($($method:ident($node:ty) -> $id:ident in $arena:ident),*) => {$(
+        pub fn $method(&mut self, node: $node, span: Span) -> $id {
+            self.nodes.$arena.push(node);
+            self.spans.$arena.push(span);
+            $id(self.nodes.$arena.len() as u32 - 1)
+        }
+    )*};
+}
+
 impl<'t> State<'t> {
     pub fn kind_at(&self, at: usize) -> TokenKind {
         self.tokens.get(at).map_or(TokenKind::End, |token| token.kind)
@@ -121,28 +132,9 @@ impl<'t> State<'t> {
         self.is_at(kind).then(|| self.bump())
     }
 
-    pub fn expr(&mut self, expr: Expr, span: Span) -> ExprId {
-        self.nodes.exprs.push(expr);
-        self.spans.exprs.push(span);
-        ExprId(self.nodes.exprs.len() as u32 - 1)
-    }
-
-    pub fn pattern(&mut self, pattern: Pattern, span: Span) -> PatternId {
-        self.nodes.patterns.push(pattern);
-        self.spans.patterns.push(span);
-        PatternId(self.nodes.patterns.len() as u32 - 1)
-    }
-
-    pub fn ty(&mut self, ty: TypeExpr, span: Span) -> TypeId {
-        self.nodes.types.push(ty);
-        self.spans.types.push(span);
-        TypeId(self.nodes.types.len() as u32 - 1)
-    }
-
-    pub fn name(&mut self, name: Name, span: Span) -> NameId {
-        self.nodes.names.push(name);
-        self.spans.names.push(span);
-        NameId(self.nodes.names.len() as u32 - 1)
+    adders! {
+        expr(Expr) -> ExprId in exprs, pattern(Pattern) -> PatternId in patterns,
+        ty(TypeExpr) -> TypeId in types, name(Name) -> NameId in names
     }
 
     pub fn copy_name(&mut self, name: NameId) -> NameId {

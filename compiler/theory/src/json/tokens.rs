@@ -93,6 +93,15 @@ macro_rules! scalars {
     )*};
 }
 
+macro_rules! openers {
+    ($($method:ident($($ty:ty),* $(; $variant:ident)?) => $token:ident),* $(,)?) => {$(
+        #[inline]
+        fn $method(self, $(_: $ty,)* $($variant: Name, _: usize)?) -> Result<Open<'a>, Error> {
+            self.open(None $(.or(Some($variant)))?, Token::$token)
+        }
+    )*};
+}
+
 type Name = &'static str;
 
 impl<'a> Serializer for &'a mut TokenBuffer {
@@ -182,45 +191,12 @@ impl<'a> Serializer for &'a mut TokenBuffer {
         object.close()
     }
 
-    fn serialize_seq(self, _: Option<usize>) -> Result<Open<'a>, Error> {
-        self.open(None, Token::Array)
-    }
-
-    fn serialize_tuple(self, _: usize) -> Result<Open<'a>, Error> {
-        self.open(None, Token::Array)
-    }
-
-    fn serialize_tuple_struct(self, _: Name, _: usize) -> Result<Open<'a>, Error> {
-        self.open(None, Token::Array)
-    }
-
-    fn serialize_tuple_variant(
-        self,
-        _: Name,
-        _: u32,
-        name: Name,
-        _: usize,
-    ) -> Result<Open<'a>, Error> {
-        self.open(Some(name), Token::Array)
-    }
-
-    fn serialize_map(self, _: Option<usize>) -> Result<Open<'a>, Error> {
-        self.open(None, Token::Object)
-    }
-
-    #[inline]
-    fn serialize_struct(self, _: Name, _: usize) -> Result<Open<'a>, Error> {
-        self.open(None, Token::Object)
-    }
-
-    fn serialize_struct_variant(
-        self,
-        _: Name,
-        _: u32,
-        name: Name,
-        _: usize,
-    ) -> Result<Open<'a>, Error> {
-        self.open(Some(name), Token::Object)
+    openers! {
+        serialize_seq(Option<usize>) => Array, serialize_map(Option<usize>) => Object,
+        serialize_tuple(usize) => Array, serialize_tuple_struct(Name, usize) => Array,
+        serialize_struct(Name, usize) => Object,
+        serialize_tuple_variant(Name, u32; variant) => Array,
+        serialize_struct_variant(Name, u32; variant) => Object,
     }
 }
 
