@@ -5,10 +5,11 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
+use lola_debugger::{Options, Recording};
 use lola_frontend::diagnostic::words::count;
-use lola_report::{Caption, Options, Recording};
+use lola_report::{Caption, write_html, write_svg, write_vcd};
 use lola_theory::Theory;
-use lola_trace::{Reader, Skipped, escape_controls, streams_named};
+use lola_trace::{Events, Skipped, escape_controls, streams_named};
 
 use super::load::SpecArgs;
 use super::status::{Failure, Status};
@@ -62,9 +63,9 @@ impl Output {
     fn write(&self, recording: &Recording, caption: &Caption) -> io::Result<()> {
         let mut out = BufWriter::new(File::create(&self.path)?);
         match self.format {
-            Format::Html => recording.write_html(caption, &mut out)?,
-            Format::Svg => recording.write_svg(caption, &mut out)?,
-            Format::Vcd => recording.write_vcd(&mut out)?,
+            Format::Html => write_html(recording, caption, &mut out)?,
+            Format::Svg => write_svg(recording, caption, &mut out)?,
+            Format::Vcd => write_vcd(recording, &mut out)?,
         }
         out.flush()
     }
@@ -76,17 +77,17 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
     let streams = streams.map_err(|why| Failure::new(Status::BadSpec, why))?;
     let options = Options { streams, is_open_ended: args.open_end, ..Options::default() };
     let trace = trace::open(Some(&args.trace), false, &options.stop)?;
-    let mut reader = Reader::new(trace.source, plan.input_fields(), args.reading.options());
-    let recording = Recording::record(plan, &mut reader, &options)
+    let mut events = Events::new(trace.source, &plan, args.reading.options());
+    let recording = Recording::record(plan, &mut events, &options)
         .ok_or_else(|| Failure::new(Status::BadTrace, "interrupted"))?;
 
-    let mut notes = warnings(&recording, reader.skipped(), &trace.name);
+    let mut notes = warnings(&recording, events.skipped(), &trace.name);
     notes.iter().for_each(|note| terminal::report(&format!("warning: {note}")));
-    let trouble = recording.trouble_text(&trace.name);
-    notes.extend(trouble.iter().map(|trouble| format!("The run stopped early: {trouble}")));
+    let early_end = recording.early_end_text(&trace.name);
+    notes.extend(early_end.iter().map(|early_end| format!("The run stopped early: {early_end}")));
 
     // A trace that cannot be read at all should not replace an earlier plot with an empty one.
-    if trouble.is_none() || recording.events() > 0 {
+    if early_end.is_none() || recording.events() > 0 {
         let title = format!("{} on {}", file_name(&args.spec.spec), file_name(trace.name.as_ref()));
         let path = escape_controls(&args.output.path.to_string_lossy()).into_owned();
         args.output.write(&recording, &Caption { title, notes }).map_err(|error| {
@@ -96,8 +97,8 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
         let firings = count(recording.firing_count() as usize, "firing");
         terminal::report(&format!("Wrote {path}: {events}, {firings}."));
     }
-    match trouble {
-        Some(trouble) => Err(Failure::new(Status::BadTrace, trouble)),
+    match early_end {
+        Some(early_end) => Err(Failure::new(Status::BadTrace, early_end)),
         None if recording.firing_count() > 0 => Ok(Status::Found),
         None => Ok(Status::Fine),
     }

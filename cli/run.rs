@@ -10,7 +10,7 @@ use std::time::Duration;
 use clap::ValueEnum;
 use lola_engine::Report;
 use lola_theory::Theory;
-use lola_trace::{Reader, Run, StopFlag, streams_named};
+use lola_trace::{Events, Run, StopFlag, streams_named};
 use signal_hook::consts::SIGINT;
 use signal_hook::flag;
 
@@ -81,7 +81,7 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
     let has_room_for_bar = !is_terminal || matches!(args.emit, Emit::Triggers);
     let mut console = Terminal::new(trace.length.filter(|_| has_room_for_bar));
     let source = console.track(trace.source);
-    let mut reader = Reader::new(source, plan.input_fields(), args.reading.options());
+    let mut events = Events::new(source, &plan, args.reading.options());
     let run = Run {
         plan,
         observed,
@@ -101,7 +101,7 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
         trace_name: trace.name,
         stop,
     };
-    let outcome = run.drive(&mut reader, &mut console);
+    let outcome = run.drive(&mut events, &mut console);
     match outcome.error {
         Some(error) => Err(Failure::new(Status::BadTrace, error)),
         None if outcome.has_fired => Ok(Status::Found),

@@ -132,7 +132,7 @@ impl Server {
         let WaveformParams { uri, from, to, width } = params;
         let run = self.session.ask(move |it| it.workspace.document(&uri)?.verdicts.run().cloned());
         let Some(run) = run.await.flatten() else { return Ok(None) };
-        let view = move || Some(run.recording.as_ref()?.view(from, to, width));
+        let view = move || Some(lola_report::view(run.recording.as_ref()?, from, to, width));
         tokio::task::spawn_blocking(view).await.map_err(|_| Error::internal_error())
     }
 

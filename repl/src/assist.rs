@@ -13,7 +13,7 @@ use lola_syntax::{Keyword, TokenKind, lex, quote_name};
 use crate::command::{self, COMMANDS, Verb};
 use crate::entry::{self, Kind};
 use crate::session::Session;
-use crate::text::{BOLD, DIM, paint};
+use lola_debugger::text::{BOLD, DIM, paint};
 
 /// Makes what follows it an expression.
 const EXPRESSION: &str = "define _entry = ";
@@ -97,9 +97,9 @@ impl Session {
         let modules = || library::MODULES.iter().map(|(name, _)| *name);
         let imports: String =
             modules().filter(is_named).map(|it| format!("use std::{it}\n")).collect();
-        let (cursor, workshop) = self.cursor_after(&format!("{imports}{lead}{typed}"));
+        let (cursor, compiler) = self.cursor_after(&format!("{imports}{lead}{typed}"));
         let modules_in = |folder: &Path| lola_files::modules_in(&Path::new(".").join(folder));
-        let request = prepare(&workshop.db, cursor);
+        let request = prepare(&compiler.db, cursor);
         let Some(found) = request.and_then(|it| it.complete(&modules_in)) else {
             return Completion::Words(line.len(), Vec::new());
         };
@@ -119,17 +119,17 @@ impl Session {
         Completion::Words(from, words)
     }
 
-    fn cursor_after(&mut self, added: &str) -> (Cursor, &crate::compile::Workshop) {
-        let (source, workshop) = self.text_and_workshop();
+    fn cursor_after(&mut self, added: &str) -> (Cursor, &crate::compile::Compiler) {
+        let (source, compiler) = self.text_and_compiler();
         let text = format!("{}\n{added}", source.text());
-        let file = workshop.db.set_text(&source.path, &text);
-        (Cursor { file, offset: text.len() as u32 }, workshop)
+        let file = compiler.db.set_text(&source.path, &text);
+        (Cursor { file, offset: text.len() as u32 }, compiler)
     }
 
     /// Of the name that ends `before`.
     fn hover_between(&mut self, before: &str, after: &str) -> Option<Hover> {
-        let (cursor, workshop) = self.cursor_after(&format!("{before}{after}"));
-        hover(&workshop.db, Cursor { offset: cursor.offset - after.len() as u32 - 1, ..cursor })
+        let (cursor, compiler) = self.cursor_after(&format!("{before}{after}"));
+        hover(&compiler.db, Cursor { offset: cursor.offset - after.len() as u32 - 1, ..cursor })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use lola_frontend::diagnostic::words::nearest;
 
-use crate::reply::{Mistake, Outcome};
+use crate::reply::{EntryError, Outcome};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verb {
@@ -86,10 +86,10 @@ pub fn find(name: &str) -> Outcome<&'static Command> {
     };
     let fits = |command: &&Command| !name.is_empty() && command.name.starts_with(name);
     COMMANDS.iter().find(fits).ok_or_else(|| {
-        let mistake = Mistake::new(format!("there is no command `:{name}`"));
+        let error = EntryError::new(format!("there is no command `:{name}`"));
         match nearest(name, COMMANDS.iter().map(|command| command.name)) {
-            Some(near) => mistake.help(format!("did you mean `:{near}`?")),
-            None => mistake.help("`:help` lists the commands"),
+            Some(near) => error.help(format!("did you mean `:{near}`?")),
+            None => error.help("`:help` lists the commands"),
         }
     })
 }
@@ -108,7 +108,7 @@ impl Command {
             _ => return Ok(()),
         };
         let usage = format!(":{} {}", self.name, self.arguments);
-        Err(Mistake::new(format!("`:{}` {problem}", self.name))
+        Err(EntryError::new(format!("`:{}` {problem}", self.name))
             .help(format!("write `{}`", usage.trim_end())))
     }
 

@@ -1,8 +1,9 @@
-//! Compiles the session's text, and reports mistakes where the user wrote them.
+//! Compiles the session's text, and reports errors where the user wrote them.
 
 use std::path::Path;
 use std::sync::Arc;
 
+use lola_debugger::why::Names;
 use lola_frontend::diagnostic::words::excerpt;
 use lola_frontend::{
     Checked, Code, Database, Db, Diagnostic, Files, Fix, Location, NoFiles, Severity, SourceFile,
@@ -12,9 +13,9 @@ use lola_plan::{Definition, Expr, Plan, StreamId};
 use lola_syntax::{Span, SyntaxError, parse, parse_expression, quote_name};
 use lola_theory::{SiteId, Theory};
 
-use crate::reply::{Mistake, Outcome};
+use crate::reply::{EntryError, Outcome};
 use crate::source::{Origin, Source};
-use crate::text::one_line;
+use lola_debugger::text::one_line;
 
 const MOST_DIAGNOSTICS_SHOWN: usize = 10;
 
@@ -42,7 +43,7 @@ pub struct Compiled {
     file: SourceFile,
 }
 
-pub struct Workshop {
+pub struct Compiler {
     pub db: Database,
 }
 
@@ -61,14 +62,14 @@ impl Probe {
     }
 }
 
-impl Workshop {
-    pub fn new(theory: Theory, files: Arc<dyn Files>) -> Workshop {
-        Workshop { db: Database::sharing(theory, files) }
+impl Compiler {
+    pub fn new(theory: Theory, files: Arc<dyn Files>) -> Compiler {
+        Compiler { db: Database::sharing(theory, files) }
     }
 
     /// One that has read no file yet.
-    pub fn fresh(&self) -> Workshop {
-        Workshop { db: self.db.fresh() }
+    pub fn fresh(&self) -> Compiler {
+        Compiler { db: self.db.fresh() }
     }
 
     pub fn probe(&self, text: &str) -> Outcome<Probe> {
@@ -166,7 +167,7 @@ impl Workshop {
         let end = diagnostic.at.span.start + rest.find('\n').unwrap_or(rest.len()) as u32;
         let line = Location { span: Span { end, ..diagnostic.at.span }, ..diagnostic.at };
         let Some(at) = home(diagnostic.at).or_else(|| home(line)) else {
-            return format!("error: {}", crate::text::safe(&diagnostic.message));
+            return format!("error: {}", lola_debugger::text::safe(&diagnostic.message));
         };
         let mut moved = |places: &[(Location, String)]| -> Vec<(Location, String)> {
             places.iter().filter_map(|(at, text)| Some((home(*at)?, text.clone()))).collect()
@@ -181,9 +182,8 @@ impl Workshop {
     }
 }
 
-impl Compiled {
-    /// The code at a site, and its place if that is in a file.
-    pub fn site(&self, db: &Database, site: SiteId) -> (String, Option<String>) {
+impl Names for Compiled {
+    fn site(&self, db: &Database, site: SiteId) -> (String, Option<String>) {
         let site = self.plan.site(site);
         let span = Span { start: site.span.start, end: site.span.end };
         let file = db.file(Path::new(&*site.file));
@@ -199,22 +199,26 @@ impl Compiled {
     }
 
     /// A stream's name as commands take it.
-    pub fn name(&self, stream: StreamId) -> String {
+    fn name(&self, stream: StreamId) -> String {
         match self.triggers.iter().position(|trigger| *trigger == stream) {
             Some(index) => format!("#{}", index + 1),
             None => lola_trace::escape_controls(self.plan[stream].name.trim_end()).into_owned(),
         }
     }
+}
 
+impl Compiled {
     /// The trigger that `#N` names. `None` for any other text.
     pub fn trigger(&self, text: &str) -> Option<Outcome<StreamId>> {
         let number = text.strip_prefix('#')?.parse::<usize>().ok();
         let found = number.and_then(|number| self.triggers.get(number.checked_sub(1)?));
         Some(found.copied().ok_or_else(|| {
-            Mistake::new(format!("there is no trigger `{text}`")).help(match self.triggers.len() {
-                0 => "the specification has none".to_owned(),
-                count => format!("they are numbered from #1 to #{count}"),
-            })
+            EntryError::new(format!("there is no trigger `{text}`")).help(
+                match self.triggers.len() {
+                    0 => "the specification has none".to_owned(),
+                    count => format!("they are numbered from #1 to #{count}"),
+                },
+            )
         }))
     }
 }
@@ -260,10 +264,10 @@ fn missing_module(diagnostic: &Diagnostic) -> Option<String> {
     library::MODULES.iter().any(|(module, _)| *module == name).then(|| import.to_owned())
 }
 
-fn list_errors(errors: impl Iterator<Item = String>, count: usize) -> Mistake {
+fn list_errors(errors: impl Iterator<Item = String>, count: usize) -> EntryError {
     let mut shown: Vec<String> = errors.take(MOST_DIAGNOSTICS_SHOWN).collect();
     if count > shown.len() {
         shown.push(format!("... and {} more", count - shown.len()));
     }
-    Mistake::Rendered(shown.join("\n\n"))
+    EntryError::Rendered(shown.join("\n\n"))
 }

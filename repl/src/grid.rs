@@ -9,10 +9,10 @@ use lola_plan::{Plan, Role, StreamId};
 use lola_theory::{Repr, Type};
 use unicode_width::UnicodeWidthStr;
 
-use crate::instants::Instants;
 use crate::reply::Screen;
-use crate::sheet::Sheet;
-use crate::text::{BOLD, Cell, DIM, Printer, cut, is_same, paint};
+use lola_debugger::CellTable;
+use lola_debugger::Instants;
+use lola_debugger::text::{BOLD, Cell, DIM, Printer, cut, is_same, paint};
 
 pub const MOST_COLUMNS: u64 = 8;
 const WIDEST_CELL: usize = 30;
@@ -31,26 +31,29 @@ pub struct Row {
 
 /// The earlier cells of one row that the last step decided.
 #[derive(Default)]
-pub struct News {
+pub struct Changes {
     instants: Instants,
     /// Their value, if they all have the same.
     common: Option<Cell>,
 }
 
-impl News {
-    pub fn of(step: &Step<'_>, position: usize) -> News {
+impl Changes {
+    pub fn of(step: &Step<'_>, position: usize) -> Changes {
         let fresh = step.events_read() as i64 - i64::from(!step.is_end());
-        let (mut news, mut is_mixed) = (News::default(), false);
+        let (mut changes, mut is_mixed) = (Changes::default(), false);
         step.settled(position, |column, cells| {
             let cells = cells.start..cells.end.min(fresh);
-            news.instants.add(cells.clone());
+            changes.instants.add(cells.clone());
             is_mixed = is_mixed
                 || cells.into_iter().any(|instant| {
                     let cell = column.value(instant);
-                    !is_same(news.common.get_or_insert_with(|| cell.clone()), &cell)
+                    !is_same(changes.common.get_or_insert_with(|| cell.clone()), &cell)
                 });
         });
-        News { instants: news.instants.sorted(), common: news.common.filter(|_| !is_mixed) }
+        Changes {
+            instants: changes.instants.sorted(),
+            common: changes.common.filter(|_| !is_mixed),
+        }
     }
 
     fn contains(&self, instant: i64) -> bool {
@@ -62,9 +65,9 @@ impl News {
 pub struct Grid<'a> {
     pub plan: &'a Plan,
     pub rows: &'a [Row],
-    pub sheet: Sheet,
+    pub table: CellTable,
     /// In step with the rows.
-    pub news: Vec<News>,
+    pub changes: Vec<Changes>,
     /// Named streams that have no row.
     pub left_out: usize,
     pub has_ended: bool,
@@ -99,7 +102,7 @@ impl Grid<'_> {
                 *line += &(" ".repeat(width - text.width()) + &paint(*style, text));
             }
         }
-        let shown = self.sheet.held.end - columns.len() as i64..self.sheet.held.end;
+        let shown = self.table.held.end - columns.len() as i64..self.table.held.end;
         let notes = self.notes(shown, &printers);
         lines.extend(notes.iter().map(|note| paint(DIM, &cut(note, screen.width))));
         lines.join("\n")
@@ -109,8 +112,8 @@ impl Grid<'_> {
     fn columns(&self, printers: &[Printer], room: usize, earlier_width: usize) -> Vec<Vec<Styled>> {
         let widest = WIDEST_CELL.min(room.saturating_sub(GAP + 1)).max(1);
         let (mut columns, mut used) = (Vec::new(), 0);
-        for instant in self.sheet.held.clone().rev() {
-            let width = |row: usize| match self.sheet.columns[row].repr() {
+        for instant in self.table.held.clone().rev() {
+            let width = |row: usize| match self.table.columns[row].repr() {
                 Repr::Boxed if !columns.is_empty() => widest.min(earlier_width),
                 _ => widest,
             };
@@ -131,16 +134,16 @@ impl Grid<'_> {
         printers: &[Printer],
         width: impl Fn(usize) -> usize,
     ) -> Vec<Styled> {
-        let heading = match (instant + 1 == self.sheet.held.end, self.has_ended) {
+        let heading = match (instant + 1 == self.table.held.end, self.has_ended) {
             (false, _) => (instant.to_string(), DIM),
             (true, false) => (format!("[{instant}]"), BOLD),
             (true, true) => (format!("[{instant} end]"), BOLD),
         };
         let cells = printers.iter().enumerate().map(|(row, printer)| {
-            let cell = self.sheet.columns[row].value(instant);
+            let cell = self.table.columns[row].value(instant);
             let (text, style) =
                 (self.text(row, instant, printer, width(row)), printer.style(&cell));
-            match self.news[row].contains(instant) {
+            match self.changes[row].contains(instant) {
                 true => (format!("*{text}"), style.bold().underline()),
                 false => (text, style),
             }
@@ -149,8 +152,8 @@ impl Grid<'_> {
     }
 
     fn text(&self, row: usize, instant: i64, printer: &Printer, width: usize) -> String {
-        let (stream, column) = (&self.plan[self.rows[row].stream], &self.sheet.columns[row]);
-        let (cell, now) = (column.value(instant), self.sheet.held.end - 1);
+        let (stream, column) = (&self.plan[self.rows[row].stream], &self.table.columns[row]);
+        let (cell, now) = (column.value(instant), self.table.held.end - 1);
         let text = printer.text(&cell, width);
         match cell {
             Ok(message) if stream.role == Role::Trigger => {
@@ -170,9 +173,9 @@ impl Grid<'_> {
     /// What the table has no room for.
     fn notes(&self, shown: Range<i64>, printers: &[Printer]) -> Vec<String> {
         let earlier = printers.iter().enumerate().filter_map(|(row, printer)| {
-            let (Row { label, stream }, news) = (&self.rows[row], &self.news[row]);
-            let instants = news.instants.before(shown.start);
-            let value = news.common.as_ref().map(|cell| printer.text(cell, WIDEST_CELL));
+            let (Row { label, stream }, changes) = (&self.rows[row], &self.changes[row]);
+            let instants = changes.instants.before(shown.start);
+            let value = changes.common.as_ref().map(|cell| printer.text(cell, WIDEST_CELL));
             let value = value.map_or(String::new(), |value| format!(" = {value}"));
             (!instants.is_empty() && self.plan[*stream].role != Role::Trigger)
                 .then(|| format!("* also decided: {label} at {instants}{value}"))

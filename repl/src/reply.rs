@@ -1,8 +1,8 @@
 //! What a session answers.
 
 use anstyle::{AnsiColor, Style};
-
-use crate::text::{paint, safe};
+use lola_debugger::ReplayError;
+use lola_debugger::text::{paint, safe};
 
 /// The room that replies should fit.
 #[derive(Clone, Copy, Debug)]
@@ -59,11 +59,11 @@ impl Reply {
         self.parts.push(Part::Warning(labelled(style, "warning", text.as_ref())));
     }
 
-    pub(crate) fn fail(&mut self, mistake: Mistake) {
-        self.parts.push(Part::Error(match mistake {
-            Mistake::Interrupted => "interrupted".to_owned(),
-            Mistake::Rendered(text) => text,
-            Mistake::Plain(text) => {
+    pub(crate) fn fail(&mut self, error: EntryError) {
+        self.parts.push(Part::Error(match error {
+            EntryError::Interrupted => "interrupted".to_owned(),
+            EntryError::Rendered(text) => text,
+            EntryError::Plain(text) => {
                 labelled(AnsiColor::BrightRed.on_default().bold(), "error", &text)
             }
         }));
@@ -76,24 +76,35 @@ fn labelled(style: Style, label: &str, text: &str) -> String {
 
 /// Why an entry was not carried out.
 #[derive(Debug)]
-pub(crate) enum Mistake {
+pub(crate) enum EntryError {
     Plain(String),
     /// Diagnostics, fit for a terminal.
     Rendered(String),
     Interrupted,
 }
 
-pub(crate) type Outcome<T = ()> = Result<T, Mistake>;
+pub(crate) type Outcome<T = ()> = Result<T, EntryError>;
 
-impl Mistake {
-    pub fn new(message: impl Into<String>) -> Mistake {
-        Mistake::Plain(message.into())
+impl EntryError {
+    pub fn new(message: impl Into<String>) -> EntryError {
+        EntryError::Plain(message.into())
     }
 
-    pub fn help(self, help: impl AsRef<str>) -> Mistake {
+    pub fn help(self, help: impl AsRef<str>) -> EntryError {
         match self {
-            Mistake::Plain(text) => Mistake::Plain(format!("{text}\n  help: {}", help.as_ref())),
+            EntryError::Plain(text) => {
+                EntryError::Plain(format!("{text}\n  help: {}", help.as_ref()))
+            }
             other => other,
+        }
+    }
+}
+
+impl From<ReplayError> for EntryError {
+    fn from(error: ReplayError) -> EntryError {
+        match error {
+            ReplayError::Interrupted => EntryError::Interrupted,
+            other => EntryError::new(other.to_string()),
         }
     }
 }

@@ -9,7 +9,7 @@ use lola_syntax::ast::ItemKind;
 use lola_syntax::{Parsed, ParsedItem, Span, parse};
 use rustc_hash::FxHashMap;
 
-use crate::text::one_line;
+use lola_debugger::text::one_line;
 
 /// A text as the user wrote it.
 #[derive(Debug)]

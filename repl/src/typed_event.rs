@@ -3,7 +3,7 @@
 use lola_frontend::diagnostic::words::{nearest, quoted_list};
 use lola_theory::json::{self, Inputs};
 
-use crate::reply::{Mistake, Outcome};
+use crate::reply::{EntryError, Outcome};
 
 /// A value may be JSON, a bare word, or a constant in Lola, which `constant` gives as JSON.
 pub fn to_json(
@@ -33,9 +33,9 @@ fn quoted(text: &str) -> String {
     serde_json::Value::from(text).to_string()
 }
 
-fn unknown(name: &str, inputs: &Inputs) -> Mistake {
+fn unknown(name: &str, inputs: &Inputs) -> EntryError {
     let names = || inputs.fields().iter().map(|(name, _)| name.as_str());
-    Mistake::new(format!("there is no input `{name}`")).help(match nearest(name, names()) {
+    EntryError::new(format!("there is no input `{name}`")).help(match nearest(name, names()) {
         Some(near) => format!("did you mean `{near}`?"),
         None if inputs.fields().is_empty() => {
             format!(
@@ -59,7 +59,7 @@ fn assignments(text: &str) -> Outcome<Vec<(String, &str)>> {
         let after = after.trim_start().strip_prefix('=').map(str::trim_start).unwrap_or_default();
         let (value, after) = after.split_at(word_length(after, |letter| letter == ','));
         if name.is_empty() || value.is_empty() {
-            return Err(Mistake::new(format!("expected NAME=VALUE, found `{rest}`"))
+            return Err(EntryError::new(format!("expected NAME=VALUE, found `{rest}`"))
                 .help("an event is written `p=true x=3`, and a stream `define y = x + 1`"));
         }
         let bare = name.strip_prefix('`').and_then(|name| name.strip_suffix('`'));

@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 use std::iter::repeat;
 
-use lola_engine::{Report, Reversal};
+use lola_engine::Report;
 use lola_plan::Plan;
 use lola_theory::{Batch, FaultKind, Value};
 
@@ -64,7 +64,7 @@ fn a_clock_that_goes_back_stops_the_monitor_before_that_event() {
             assert_eq!(seen.rows.len(), 1499, "the row before waits for the bad event");
             assert_eq!(seen.fault, Some((plan.clock.unwrap(), 1500, FaultKind::Failed, 1500)));
             let stop = monitor.clock_fault().unwrap();
-            assert_eq!(stop.reversal, Some(Reversal { previous: 1499, time: 1400 }));
+            assert!(stop.goes_back);
             assert!(stop.fault.cause.message.starts_with("the clock goes back from "));
             assert_eq!(monitor.time(1499), Some(1499));
         }

@@ -157,12 +157,12 @@ fn a_key_that_never_returns_keeps_only_its_own_instant() {
 fn the_key_that_holds_up_rows_is_named() {
     let streams = "output first = p\noutput back = (per user { p[1, false] })[-1..0].count()";
     let mut monitor = monitor(streams, Report::Rows);
-    assert_eq!(monitor.holdup(), None);
+    assert_eq!(monitor.blocked_row(), None);
     let events = events(&monitor, (0..5000).map(|at| (at, if at == 3 { 77 } else { 1 }, true)));
     push(&mut monitor, &events);
-    let (holdup, plan) = (monitor.holdup().unwrap(), monitor.plan());
-    assert_eq!((holdup.stream, holdup.row, holdup.instant), (plan.outputs[1], 3, 3));
-    assert_eq!(holdup.key_text(plan), "\"user77\"");
+    let (blocked, plan) = (monitor.blocked_row().unwrap(), monitor.plan());
+    assert_eq!((blocked.stream, blocked.row, blocked.instant), (plan.outputs[1], 3, 3));
+    assert_eq!(blocked.key_text(plan), "\"user77\"");
 }
 
 #[test]

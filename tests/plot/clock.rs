@@ -1,6 +1,7 @@
 //! Runs that have a clock, and streams of times and durations.
 
-use lola_report::{Marks, Recording};
+use lola_debugger::Recording;
+use lola_report::Marks;
 
 use crate::{Case, record, table, track};
 
@@ -11,7 +12,7 @@ fn trace(times: &[&str]) -> String {
 }
 
 fn labels(recording: &Recording) -> Vec<String> {
-    let ruler = recording.view(0, recording.events(), 960).ruler.unwrap();
+    let ruler = lola_report::view(&recording, 0, recording.events(), 960).ruler.unwrap();
     ruler.ticks.into_iter().map(|tick| tick.1).collect()
 }
 
@@ -38,7 +39,7 @@ fn every_event_before_a_fault_has_its_time() {
     for ending in ["", "output bad = 1 / (4000 - n)", "output bad = 1 / (4000 - n[2, 0])"] {
         let spec = format!("input at: duration  input n: int  clock at  {ending}");
         let recording = record(&spec, &table("at,n", 5000, |n| format!("{}.5,{n}", n % 4500 + 1)));
-        assert!(recording.trouble().is_some() && recording.events() > 3900);
+        assert!(recording.early_end().is_some() && recording.events() > 3900);
         for instant in 0..recording.events() {
             assert_eq!(recording.time_text(instant), Some(format!("{}.5s", instant + 1)));
         }
@@ -48,11 +49,11 @@ fn every_event_before_a_fault_has_its_time() {
 #[test]
 fn durations_are_lines_in_seconds() {
     let recording = record("input wait: duration", "wait\n0.25\n120\n");
-    let view = recording.view(0, 2, 1);
+    let view = lola_report::view(&recording, 0, 2, 1);
     let Marks::Number { spreads, .. } = &view.lanes[0].marks else { panic!("{view:?}") };
     assert_eq!(spreads[0].map(|it| (it.low, it.high)), Some((0.25, 120.0)));
     assert_eq!(view.ruler, None);
-    assert_eq!(track(&recording, "wait").summary(8), "▁█ 250ms to 2min");
+    assert_eq!(lola_report::summary(track(&recording, "wait"), 8), "▁█ 250ms to 2min");
 }
 
 #[test]

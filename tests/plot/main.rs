@@ -11,10 +11,10 @@ mod thinning;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
+use lola_debugger::{Options, Recording, Track};
 use lola_frontend::{Database, NoFiles, analyse};
-use lola_report::{Options, Recording, Track};
 use lola_theory::Theory;
-use lola_trace::{ReadOptions, Reader};
+use lola_trace::{Events, ReadOptions};
 use tempfile::TempDir;
 
 fn record_with(spec: &str, trace: &str, options: &Options) -> Option<Recording> {
@@ -23,8 +23,8 @@ fn record_with(spec: &str, trace: &str, options: &Options) -> Option<Recording> 
     let analysis = analyse(&db, file);
     let checked = analysis.checked.as_ref().unwrap_or_else(|| panic!("{:?}", analysis.diagnostics));
     let plan = checked.plan.clone();
-    let mut reader = Reader::new(trace.as_bytes(), plan.input_fields(), ReadOptions::default());
-    Recording::record(plan, &mut reader, options)
+    let mut events = Events::new(trace.as_bytes(), &plan, ReadOptions::default());
+    Recording::record(plan, &mut events, options)
 }
 
 fn record(spec: &str, trace: &str) -> Recording {

@@ -1,6 +1,6 @@
 //! What a recording keeps.
 
-use lola_report::{Decided, Kind, Options, Recording, Trouble};
+use lola_debugger::{Decided, EarlyEnd, Kind, Options, Recording};
 
 use crate::{record, record_with, table, track};
 
@@ -64,14 +64,14 @@ fn firings_are_found_from_any_instant() {
 fn a_bad_line_keeps_what_was_decided_and_applies_no_default() {
     let recording = record("input n: int\noutput next = n[1, 0]", "n\n1\n2\nx\n4\n");
     assert_eq!(texts(&recording, "next"), "2 ?");
-    assert!(recording.trouble_text("t").unwrap().starts_with("t:4"));
+    assert!(recording.early_end_text("t").unwrap().starts_with("t:4"));
 }
 
 #[test]
 fn a_fault_in_an_output_ends_the_run() {
     let recording = record("input n: int\ndefine d = 6 / n\noutput q = d", "n\n2\n0\n3\n");
     assert_eq!(texts(&recording, "q"), "3 ?");
-    let text = recording.trouble_text("t").unwrap();
+    let text = recording.early_end_text("t").unwrap();
     assert!(text.ends_with("division by zero, in `q` at instant 1 (t:3)"), "{text}");
 }
 
@@ -80,17 +80,17 @@ fn a_guarded_fault_in_a_define_changes_no_verdict() {
     let spec =
         "input n: int\ndefine d = 6 / n\noutput total = total[-1, 0] + if n == 0 then 0 else d";
     let recording = record(spec, "n\n0\n2\n0\n3\n");
-    assert_eq!(recording.trouble(), None);
+    assert_eq!(recording.early_end(), None);
     assert_eq!(texts(&recording, "total"), "0 3 3 5");
     assert_eq!(texts(&recording, "d"), "fault 3 fault 2");
     assert_eq!(track(&recording, "d").fault.as_ref().unwrap().instant, 0);
-    assert_eq!(recording.view(1, 4, 3).lanes[1].faults, [1]);
+    assert_eq!(lola_report::view(&recording, 1, 4, 3).lanes[1].faults, [1]);
 }
 
 #[test]
 fn a_fault_that_only_the_end_decides_is_found() {
     let recording = record("input n: int\ntrigger 6 / n[1, 0] > 0", "n\n1\n2\n");
-    assert!(matches!(recording.trouble(), Some(Trouble::Fault(fault)) if fault.instant == 1));
+    assert!(matches!(recording.early_end(), Some(EarlyEnd::Fault(fault)) if fault.instant == 1));
     assert_eq!(recording.triggers()[0].firings(), [0]);
 }
 
@@ -113,7 +113,7 @@ fn reading_stops_at_the_limit_on_values() {
     let options = Options { max_values: Some(100), ..Options::default() };
     let trace = table("n", 20_000, |instant| instant.to_string());
     let recording = record_with("input n: int", &trace, &options).unwrap();
-    assert_eq!(recording.trouble(), Some(&Trouble::TooLong));
+    assert!(matches!(recording.early_end(), Some(EarlyEnd::GaveUp(_))));
     assert!((100..20_000).contains(&recording.events()));
 }
 
@@ -125,7 +125,7 @@ fn summaries_keep_single_events() {
         output blip = n == 150 || n >= 800
         output word = "w{n / 200}""#;
     let recording = record(spec, &table("n", 1000, |instant| instant.to_string()));
-    let summary = |name| track(&recording, name).summary(10);
+    let summary = |name| lola_report::summary(track(&recording, name), 10);
     assert_eq!(summary("dip"), "████▁█████ -3 to 4");
     assert_eq!(summary("blip"), "▁▄▁▁▁▁▁▁██");
     assert_eq!(summary("word"), r#""w0", "w1", "w2" and 2 more"#);

@@ -1,6 +1,7 @@
 //! A view says of each bucket exactly what the trace holds there.
 
-use lola_report::{Marks, Options, Spread};
+use lola_debugger::Options;
+use lola_report::{Marks, Spread};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -29,7 +30,7 @@ proptest! {
         let events = values.len() as u64;
         let trace = table("n", events, |at| values[at as usize].to_string());
         let options = Options { is_open_ended: true, ..Options::default() };
-        let view = record_with(SPEC, &trace, &options).unwrap().view(from, to, width);
+        let view = lola_report::view(&record_with(SPEC, &trace, &options).unwrap(), from, to, width);
         let end = to.min(events);
         prop_assert_eq!((view.edges[0], *view.edges.last().unwrap()), (from.min(end), end));
         prop_assert!(view.edges.len() as u64 <= width.max(1) + 1);
@@ -69,7 +70,7 @@ proptest! {
 #[test]
 fn numbers_that_a_line_cannot_show_are_marked() {
     let trace = "{\"x\":\"NaN\"}\n{\"x\":1}\n{\"x\":\"-Infinity\"}\n{}\n";
-    let view = record("input x: Option<float>", trace).view(0, 4, 2);
+    let view = lola_report::view(&record("input x: Option<float>", trace), 0, 4, 2);
     let spreads = vec![Some(Spread { first: 1.0, low: 1.0, high: 1.0, last: 1.0 }), None];
     let oddities = vec![Marks::NAN, Marks::BELOW | Marks::NONE];
     assert_eq!(view.lanes[0].marks, Marks::Number { spreads, oddities });
@@ -77,7 +78,7 @@ fn numbers_that_a_line_cannot_show_are_marked() {
 
 #[test]
 fn a_view_of_one_instant_has_the_values_as_text() {
-    let view = record(SPEC, "n\n1\n8\n").view(1, 2, 1);
+    let view = lola_report::view(&record(SPEC, "n\n1\n8\n"), 1, 2, 1);
     let texts: Vec<_> = view.lanes.iter().map(|lane| lane.text.as_deref().unwrap()).collect();
     assert_eq!(texts, ["8", "true", "\"big\"", "0", "big"]);
     assert_eq!(view.line, Some(3));

@@ -2,110 +2,138 @@
 //! decided from an event whose time is wrong.
 
 use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
-use lola_eval::{ColumnId, Fault, Machine};
+use lola_eval::Fault;
 use lola_plan::{Plan, StreamId};
-use lola_theory::{Batch, BatchColumn, FaultKind, Shapes, Value};
+use lola_theory::{Batch, BatchColumn, FaultKind};
 
-use crate::StreamFault;
-use crate::program::Program;
+use crate::cells::StreamFault;
+use crate::nested;
+use crate::program::{Program, SharedCode};
 use crate::timeline::Timeline;
 
-pub(crate) enum ClockRule {
-    /// A position in a batch.
-    Input(usize),
-    /// It observes the clock alone.
-    Computed(Box<Program>),
-}
-
-/// A clock that went back. Times are in nanoseconds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Reversal {
-    /// The time of the event before.
-    pub previous: i64,
-    pub time: i64,
-}
-
-/// Why an event has no time. Neither it nor any later event is read.
+/// Why an event has no time.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ClockFault {
-    /// Its stream is the plan's clock, and its message names both times of a reversal.
+    /// Its stream is the plan's clock. If that went back, its message names both times.
     pub fault: StreamFault,
-    /// `None` if the clock's own equation gave the fault.
-    pub reversal: Option<Reversal>,
+    /// Otherwise the clock's own equation gave the fault.
+    pub goes_back: bool,
+}
+
+/// Evaluates a plan's clock and nothing else. A clone is a snapshot.
+#[derive(Clone)]
+pub struct Clock {
+    plan: Arc<Plan>,
+    stream: StreamId,
+    source: Source,
+    events_read: u64,
+    latest: i64,
 }
 
 #[derive(Clone)]
-pub(crate) struct Clock {
-    stream: StreamId,
-    computed: Option<Timeline>,
-    pub fault: Option<ClockFault>,
+enum Source {
+    /// A position in a batch.
+    Input(usize),
+    Computed(Arc<Program>, Box<Timeline>),
 }
 
 impl Clock {
-    pub fn new(rule: &ClockRule, stream: StreamId, outer: &Machine) -> Clock {
-        let computed = match rule {
-            ClockRule::Input(_) => None,
-            ClockRule::Computed(program) => Some(Timeline::inside(program, outer)),
+    /// `None` if the plan has no clock.
+    pub fn of(plan: &Arc<Plan>, interrupt: Option<Arc<AtomicBool>>) -> Option<Clock> {
+        let (stream, mut shared) = (plan.clock?, SharedCode::default());
+        let program = Program::of_stream(plan, stream, &mut shared);
+        let source = match program.inputs[..] {
+            [(position, _)] if program.nodes.len() == 1 => Source::Input(position),
+            _ => {
+                let timeline = nested::start(&program, shared, interrupt);
+                Source::Computed(Arc::new(program), Box::new(timeline))
+            }
         };
-        Clock { stream, computed, fault: None }
+        Some(Clock { plan: plan.clone(), stream, source, events_read: 0, latest: i64::MIN })
     }
 
-    /// Writes the times of `events` to `column`, up to the first that is wrong, and counts them.
+    /// Appends the times of `events` in nanoseconds, up to the first that is wrong. After that, the
+    /// clock is of no more use.
+    #[inline]
     pub fn read(
         &mut self,
-        (rule, column): (&ClockRule, ColumnId),
-        plan: &Plan,
-        machine: &mut Machine,
         batch: &Batch,
-        events: Range<usize>,
-    ) -> usize {
-        if let (ClockRule::Computed(program), Some(timeline)) = (rule, &mut self.computed) {
-            machine.swap_shared_state(&mut timeline.machine);
-            timeline.step(program, batch, events.clone());
-            machine.swap_shared_state(&mut timeline.machine);
+        mut events: Range<usize>,
+        times: &mut Vec<i64>,
+    ) -> Result<(), Box<ClockFault>> {
+        while !events.is_empty() {
+            let (start, mut fault) = (times.len(), None);
+            match &mut self.source {
+                Source::Input(position) => {
+                    let BatchColumn::Word(words) = &batch.columns[*position] else {
+                        unreachable!("a time is a word")
+                    };
+                    times.extend(words[events.clone()].iter().map(|word| *word as i64));
+                }
+                Source::Computed(program, timeline) => {
+                    fault = compute(program, timeline, batch, events.clone(), times).err();
+                }
+            }
+            events.start += times.len() - start;
+            for index in start..times.len() {
+                let time = times[index];
+                if time < self.latest {
+                    times.truncate(index);
+                    return Err(self.fault(self.reversal(time), true));
+                }
+                (self.latest, self.events_read) = (time, self.events_read + 1);
+            }
+            if let Some(cause) = fault {
+                return Err(self.fault(cause, false));
+            }
         }
-        for (count, event) in events.clone().enumerate() {
-            let instant = machine.len + count as i64;
-            let time = match (rule, &self.computed) {
-                (ClockRule::Computed(program), Some(timeline)) => {
-                    timeline.machine.columns[program.observed[0]].word(instant)
-                }
-                (ClockRule::Input(at), _) if let BatchColumn::Word(times) = &batch.columns[*at] => {
-                    Ok(times[event])
-                }
-                _ => unreachable!("a time is a word"),
-            };
-            let (cause, reversal) = match time.map(|word| word as i64) {
-                Ok(time) if time >= machine.time => {
-                    machine.time = time;
-                    machine.columns[column].set_word(instant, time as u64);
-                    continue;
-                }
-                Ok(time) => {
-                    let reversal = Reversal { previous: machine.time, time };
-                    (self.describe(reversal, plan), Some(reversal))
-                }
-                Err(stop) => (machine.describe(stop), None),
-            };
-            let fault = StreamFault { stream: self.stream, instant: instant as u64, cause };
-            self.fault = Some(ClockFault { fault, reversal });
-            return count;
-        }
-        events.len()
+        Ok(())
     }
 
     #[cold]
-    fn describe(&self, Reversal { previous, time }: Reversal, plan: &Plan) -> Fault {
-        let (stream, mut shapes) = (&plan[self.stream], Shapes::default());
-        let shape = shapes.add(&stream.ty, &plan.types);
-        let [from, to] =
-            [previous, time].map(|it| shapes.abridged_text(shape, &Value::Int(it), 80));
-        let message = format!("the clock goes back from {from} to {to}");
-        Fault { kind: FaultKind::Failed, site: stream.site, message }
+    fn fault(&self, cause: Fault, goes_back: bool) -> Box<ClockFault> {
+        let fault = StreamFault { stream: self.stream, instant: self.events_read, cause };
+        Box::new(ClockFault { fault, goes_back })
     }
 
-    pub fn cells_held(&self) -> usize {
-        self.computed.as_ref().map_or(0, Timeline::cells_held)
+    #[cold]
+    fn reversal(&self, time: i64) -> Fault {
+        let [from, to] = [self.latest, time].map(|it| self.plan.clock_text(it));
+        let message = format!("the clock goes back from {from} to {to}");
+        Fault { kind: FaultKind::Failed, site: self.plan[self.stream].site, message }
     }
+
+    /// Whether the interrupt cut a call short, which leaves a fault that means nothing.
+    pub(crate) fn was_interrupted(&self) -> bool {
+        matches!(&self.source, Source::Computed(_, it) if it.machine.was_interrupted())
+    }
+
+    pub(crate) fn cells_held(&self) -> usize {
+        match &self.source {
+            Source::Input(_) => 0,
+            Source::Computed(_, timeline) => timeline.cells_held(),
+        }
+    }
+}
+
+/// Takes one step over the first of `events`, and appends their times.
+fn compute(
+    program: &Program,
+    timeline: &mut Timeline,
+    batch: &Batch,
+    events: Range<usize>,
+    times: &mut Vec<i64>,
+) -> Result<(), Fault> {
+    // A call may run away, which takes a second, and must not do so for each event of a long step.
+    let Plan { functions, nested, .. } = &*program.plan;
+    let most = if functions.len() + nested.len() > 0 { 1 } else { program.max_step };
+    timeline.step(program, batch, &[], events.start..events.end.min(events.start + most));
+    for instant in timeline.fresh.clone() {
+        let time = timeline.machine.columns[program.observed[0]].word(instant);
+        times.push(time.map_err(|stop| timeline.machine.describe(stop))? as i64);
+    }
+    Ok(())
 }

@@ -2,53 +2,26 @@
 
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
-use lola_eval::{ColumnId, Fault, Machine};
+use lola_eval::{ColumnId, Machine};
 use lola_plan::{Plan, StreamId};
 use lola_theory::{Batch, Stop, Value};
 
+use crate::blocked::BlockedRow;
+use crate::cells::{Cells, StreamFault};
+use crate::checkpoint::Checkpoint;
+use crate::clock::{Clock, ClockFault};
 use crate::instants::NEVER;
-use crate::nested::NestedMonitors;
-use crate::program::{Library, Program};
-use crate::replay::Checkpoint;
-use crate::report::{Finding, find_settled};
+use crate::nested;
+use crate::options::{Options, Report};
+use crate::program::{Program, SharedCode};
+use crate::report::{CellRef, Step, find_settled};
 use crate::timeline::Timeline;
-use crate::{Cells, ClockFault, Holdup, Step};
 
 /// Fewer events than this are not worth a checkpoint.
 const MIN_TENTATIVE_STEP: usize = 8;
 
-/// What is given of the observed streams. Trigger firings are always given.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Report {
-    /// Each instant in order, once all its values are decided.
-    #[default]
-    Rows,
-    /// Each value at the event that decides it.
-    Verdicts,
-    /// Nothing, though their faults still stop the monitor. Firings come in the order decided.
-    Triggers,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Options {
-    /// Only what these and the triggers reach is evaluated.
-    pub observed: Vec<StreamId>,
-    pub report: Report,
-    /// Polled during calls of functions. Once it is set, such a call halts the monitor.
-    pub interrupt: Option<Arc<AtomicBool>>,
-}
-
-/// A fault that reached an observed stream, a trigger or the clock.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct StreamFault {
-    pub stream: StreamId,
-    pub instant: u64,
-    pub cause: Fault,
-}
-
-/// Why a monitor stopped. Only after `Sink` can it go on, from the first event that it has not read.
+/// Why a monitor stopped. It takes no more events, but can still be asked what it knows.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Halt<E> {
     Fault(StreamFault),
@@ -70,26 +43,28 @@ pub struct Undecided {
 pub struct Monitor {
     program: Arc<Program>,
     timeline: Timeline,
+    clock: Option<Clock>,
+    /// Of the events that are being read.
+    times: Vec<i64>,
+    clock_fault: Option<Box<ClockFault>>,
     checkpoint: Option<Checkpoint>,
     /// Steps are single events until this many have been read.
     singly_until: i64,
     fault: Option<StreamFault>,
-    verdicts: Vec<Finding>,
-    firings: Vec<Finding>,
+    verdicts: Vec<CellRef>,
+    firings: Vec<CellRef>,
 }
 
 impl Monitor {
     /// The plan must have no errors and no zero cycle.
     pub fn new(plan: Arc<Plan>, options: Options) -> Monitor {
-        let mut library = Library::default();
-        let program = Program::new(&plan, &options, &mut library);
-        let monitors = NestedMonitors::new(&plan, &mut library);
-        let mut machine = Machine::new(Vec::new(), library.functions, options.interrupt);
-        machine.monitors = Some(Arc::new(monitors));
-        let mut timeline = Timeline::inside(&program, &machine);
-        machine.swap_shared_state(&mut timeline.machine);
+        let mut shared = SharedCode::default();
+        let program = Program::new(&plan, &options, &mut shared);
         Monitor {
-            timeline,
+            clock: Clock::of(&plan, options.interrupt.clone()),
+            times: Vec::new(),
+            clock_fault: None,
+            timeline: nested::start(&program, shared, options.interrupt),
             program: Arc::new(program),
             checkpoint: None,
             singly_until: if options.report == Report::Verdicts { NEVER } else { 0 },
@@ -104,7 +79,7 @@ impl Monitor {
     pub fn passing_faults(mut self) -> Monitor {
         let program = Arc::get_mut(&mut self.program).expect("the monitor is new");
         program.watched.clear();
-        program.stragglers = None;
+        program.spill = None;
         self
     }
 
@@ -134,12 +109,34 @@ impl Monitor {
     ) -> Result<(), Halt<E>> {
         assert!(!self.has_ended(), "no event can follow the end of the trace");
         self.check_running()?;
-        let mut next = 0;
-        while next < batch.len {
-            next += self.step(batch, next);
-            self.deliver(&mut sink)?;
+        for start in (0..batch.len).step_by(self.program.max_step) {
+            let mut events = start..batch.len.min(start + self.program.max_step);
+            self.times.clear();
+            let clock = self.clock.as_mut();
+            let untimed =
+                clock.and_then(|it| it.read(batch, events.clone(), &mut self.times).err());
+            if untimed.is_some() {
+                events.end = start + self.times.len();
+            }
+            while !events.is_empty() {
+                events.start += self.step(batch, events.clone(), events.start - start);
+                self.deliver(&mut sink)?;
+            }
+            if let Some(untimed) = untimed {
+                return self.stop_at(untimed);
+            }
         }
         Ok(())
+    }
+
+    #[cold]
+    fn stop_at<E>(&mut self, untimed: Box<ClockFault>) -> Result<(), Halt<E>> {
+        if self.clock.as_ref().is_some_and(Clock::was_interrupted) {
+            return Err(Halt::Interrupted);
+        }
+        self.fault.get_or_insert_with(|| untimed.fault.clone());
+        self.clock_fault = Some(untimed);
+        self.check_running()
     }
 
     /// Ends the trace, which decides everything, and calls `sink` once. A second call does nothing.
@@ -189,30 +186,33 @@ impl Monitor {
         limit.min(rows.start as u64)..limit.min(rows.end as u64)
     }
 
-    /// Takes one step from the event `next`, and returns its length.
-    fn step(&mut self, batch: &Batch, next: usize) -> usize {
-        let mut events = next..batch.len.min(next + self.program.max_step);
+    /// Takes one step over the first of `events`, and returns its length. Their times follow the
+    /// `timed` that are used up.
+    fn step(&mut self, batch: &Batch, mut events: Range<usize>, timed: usize) -> usize {
+        let all_times = std::mem::take(&mut self.times);
+        let times = all_times.get(timed..).unwrap_or_default();
         let many = events.len() > 1 && self.timeline.machine.len >= self.singly_until;
-        if !(many && self.try_step(batch, events.clone())) {
-            events.end = next + 1;
-            self.timeline.step(&self.program, batch, events.clone());
+        if !(many && self.try_step(batch, times, events.clone())) {
+            events.end = events.start + 1;
+            self.timeline.step(&self.program, batch, times, events.clone());
             self.gather();
         }
-        if self.checkpoint.as_mut().is_some_and(|it| !it.extend(batch, events.clone())) {
+        if self.checkpoint.as_mut().is_some_and(|it| !it.extend(batch, times, events.clone())) {
             self.checkpoint = None;
         }
+        self.times = all_times;
         events.len()
     }
 
     /// Reads several events at once, unless that would report something other than reading them
     /// one by one.
     #[inline(never)]
-    fn try_step(&mut self, batch: &Batch, events: Range<usize>) -> bool {
+    fn try_step(&mut self, batch: &Batch, times: &[i64], events: Range<usize>) -> bool {
         let program = &*self.program;
         let orders_firings =
             program.report == Report::Triggers && program.trigger_latency != Some(0);
         if !program.can_fault && !orders_firings {
-            self.timeline.step(program, batch, events);
+            self.timeline.step(program, batch, times, events);
             self.gather();
             return true;
         }
@@ -224,7 +224,7 @@ impl Monitor {
         let checkpoint =
             self.checkpoint.take().unwrap_or_else(|| Checkpoint::new(program, &self.timeline));
         self.timeline.machine.set_tentative(true);
-        self.timeline.step(program, batch, events.clone());
+        self.timeline.step(program, batch, times, events.clone());
         self.timeline.machine.set_tentative(false);
         self.gather();
         let stands = self.fault.is_none()
@@ -256,16 +256,10 @@ impl Monitor {
             find_settled::<false>(timeline, &program.observed, &mut self.verdicts);
         }
         find_settled::<true>(timeline, &program.triggers, &mut self.firings);
-        if program.stragglers.is_some()
+        if program.spill.is_some()
             || program.watched.iter().any(|(_, it)| timeline.machine.columns[*it].has_faults())
         {
             self.look_for_faults();
-        }
-        if let Some(clock) = self.clock_fault()
-            && self.fault.is_none()
-            && !self.timeline.machine.was_interrupted()
-        {
-            self.fault = Some(clock.fault.clone());
         }
     }
 
@@ -314,7 +308,7 @@ impl Monitor {
     /// [`Monitor::fault`], unless there is an earlier one.
     #[inline]
     pub fn clock_fault(&self) -> Option<&ClockFault> {
-        self.timeline.clock.as_ref()?.fault.as_ref()
+        self.clock_fault.as_deref()
     }
 
     /// The time of an incomplete row in nanoseconds, if there is a clock.
@@ -325,7 +319,7 @@ impl Monitor {
     /// No trigger will fire at an instant before this.
     pub fn oldest_open_trigger(&self) -> u64 {
         let in_rings = self.timeline.first_pending_of(&self.program.triggers);
-        self.timeline.stragglers.first().map_or(in_rings, |first| first.min(in_rings)) as u64
+        self.timeline.spilled.first().map_or(in_rings, |first| first.min(in_rings)) as u64
     }
 
     /// The rows that have not been given, short of any fault. Empty unless rows are reported.
@@ -336,14 +330,14 @@ impl Monitor {
 
     /// The part of a `per` that the first incomplete row waits for, if any. The search can cost as
     /// much as there are pending cells.
-    pub fn holdup(&self) -> Option<Holdup> {
+    pub fn blocked_row(&self) -> Option<BlockedRow> {
         let is_waiting = !self.program.pers.is_empty() && !self.incomplete_rows().is_empty();
-        is_waiting.then(|| self.timeline.holdup(&self.program)).flatten()
+        is_waiting.then(|| self.timeline.blocked_row(&self.program)).flatten()
     }
 
     /// How many parts of `per`s have started and not ended, leaving out those inside others.
     pub fn live_parts(&self) -> usize {
-        self.timeline.splitters.iter().map(|splitter| splitter.parts.live()).sum()
+        self.timeline.partitioners.iter().map(|partitioner| partitioner.parts.live()).sum()
     }
 
     /// The cells of an observed stream. Those of the incomplete rows can be read.
@@ -352,8 +346,8 @@ impl Monitor {
     }
 
     pub fn undecided(&self) -> Undecided {
-        let Timeline { machine, stragglers, .. } = &self.timeline;
-        let apart = |column: &ColumnId| stragglers.pending(&self.program, *column);
+        let Timeline { machine, spilled, .. } = &self.timeline;
+        let apart = |column: &ColumnId| spilled.pending(&self.program, *column);
         let pending_in = |column: &ColumnId| {
             let backlog = self.timeline.first_pending(*column)..machine.len;
             let pending = backlog.filter(|instant| machine.columns[*column].is_pending(*instant));
@@ -370,7 +364,7 @@ impl Monitor {
 
     /// The cells and window summaries for which memory is allocated. A checkpoint can double it.
     pub fn cells_held(&self) -> usize {
-        self.timeline.cells_held()
+        self.timeline.cells_held() + self.clock.as_ref().map_or(0, Clock::cells_held)
     }
 
     /// How often a pending cell was looked at again: the work beyond one evaluation a cell.

@@ -1,19 +1,20 @@
 //! `run`: a monitor with a list as its whole trace.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use lola_eval::{ColumnId, Machine, Monitors};
 use lola_plan::Plan;
 use lola_theory::{List, Stop, Value};
 
-use crate::program::{Library, Program};
+use crate::program::{Program, SharedCode};
 use crate::timeline::Timeline;
 
 /// What a cell counts for in the budget of steps.
 const STEPS_PER_CELL: u64 = 8;
 
 /// By position in the plan. Only those that can be reached are compiled.
-pub(crate) struct NestedMonitors(Vec<Option<Nested>>);
+struct NestedMonitors(Vec<Option<Nested>>);
 
 struct Nested {
     program: Program,
@@ -22,13 +23,27 @@ struct Nested {
     steps_per_element: u64,
 }
 
+/// The state of `program` before any event, with all the code that it can call.
+pub(crate) fn start(
+    program: &Program,
+    mut shared: SharedCode,
+    interrupt: Option<Arc<AtomicBool>>,
+) -> Timeline {
+    let monitors = NestedMonitors::new(&program.plan, &mut shared);
+    let mut machine = Machine::new(Vec::new(), shared.functions, interrupt);
+    machine.monitors = Some(Arc::new(monitors));
+    let mut timeline = Timeline::inside(program, &machine);
+    machine.swap_shared_state(&mut timeline.machine);
+    timeline
+}
+
 impl NestedMonitors {
-    /// Compiles those that `library` asks for, and those that they run in turn.
-    pub fn new(plan: &Arc<Plan>, library: &mut Library) -> NestedMonitors {
+    /// Compiles those that `shared` asks for, and those that they run in turn.
+    fn new(plan: &Arc<Plan>, shared: &mut SharedCode) -> NestedMonitors {
         let mut all: Vec<Option<Nested>> = plan.nested.iter().map(|_| None).collect();
-        while let Some(index) = library.monitors.pop() {
+        while let Some(index) = shared.monitors.pop() {
             all[index as usize].get_or_insert_with(|| {
-                let program = Program::of_list(plan, plan.nested[index as usize].output, library);
+                let program = Program::of_stream(plan, plan.nested[index as usize].output, shared);
                 let input = program.given.first().map(|(_, column)| *column);
                 Nested { input, steps_per_element: STEPS_PER_CELL * cells(&program), program }
             });

@@ -2,15 +2,15 @@
 
 use std::ops::Range;
 
-use lola_eval::{Column, ColumnId};
-use lola_theory::{Repr, Value};
+use lola_eval::{Column, ColumnId, Fault};
+use lola_theory::{Stop, Value};
 
+use crate::cells::Cells;
 use crate::program::Program;
-use crate::stragglers::LateCell;
 use crate::timeline::Timeline;
 
 /// An instant, and a position among the observed streams or the triggers.
-pub(crate) type Finding = (i64, usize);
+pub(crate) type CellRef = (i64, usize);
 
 /// The cells of `columns` that the last step settled and that are known, in order. Of `TRIGGERS`,
 /// only those that fire.
@@ -18,18 +18,17 @@ pub(crate) type Finding = (i64, usize);
 pub(crate) fn find_settled<const TRIGGERS: bool>(
     timeline: &Timeline,
     columns: &[ColumnId],
-    findings: &mut Vec<Finding>,
+    found: &mut Vec<CellRef>,
 ) {
-    findings.clear();
-    let Timeline { machine, progress, fresh, stragglers, .. } = timeline;
+    found.clear();
+    let Timeline { machine, progress, fresh, spilled, .. } = timeline;
     let is_one_instant = fresh.start + 1 == fresh.end;
     for (position, id) in columns.iter().enumerate() {
-        if !(is_one_instant && progress[*id].settled.is_empty() && stragglers.late(*id).is_empty())
-        {
-            return find_among_many::<TRIGGERS>(timeline, columns, findings);
+        if !(is_one_instant && progress[*id].settled.is_empty() && spilled.late(*id).is_empty()) {
+            return find_among_many::<TRIGGERS>(timeline, columns, found);
         }
         if is_wanted::<TRIGGERS>(&machine.columns[*id], fresh.start) {
-            findings.push((fresh.start, position));
+            found.push((fresh.start, position));
         }
     }
 }
@@ -38,26 +37,26 @@ pub(crate) fn find_settled<const TRIGGERS: bool>(
 fn find_among_many<const TRIGGERS: bool>(
     timeline: &Timeline,
     columns: &[ColumnId],
-    findings: &mut Vec<Finding>,
+    found: &mut Vec<CellRef>,
 ) {
-    findings.clear();
+    found.clear();
     for (position, id) in columns.iter().enumerate() {
         let column = &timeline.machine.columns[*id];
         timeline.progress[*id].each_touched(&timeline.fresh, |cells| {
             for instant in cells {
                 if is_wanted::<TRIGGERS>(column, instant) {
-                    findings.push((instant, position));
+                    found.push((instant, position));
                 }
             }
         });
-        for (instant, cell) in timeline.stragglers.late(*id) {
+        for (instant, cell) in timeline.spilled.late(*id) {
             if !matches!(cell, Value::Missing(_)) && (!TRIGGERS || !cell.is_none()) {
-                findings.push((*instant, position));
+                found.push((*instant, position));
             }
         }
     }
-    if !findings.is_sorted() {
-        findings.sort_unstable();
+    if !found.is_sorted() {
+        found.sort_unstable();
     }
 }
 
@@ -69,13 +68,13 @@ fn is_wanted<const TRIGGERS: bool>(column: &Column, instant: i64) -> bool {
     }
 }
 
-/// The news from one step.
+/// What one step decided.
 pub struct Step<'a> {
     pub(crate) program: &'a Program,
     pub(crate) timeline: &'a Timeline,
     pub(crate) rows: Range<u64>,
-    pub(crate) verdicts: &'a [Finding],
-    pub(crate) firings: &'a [Finding],
+    pub(crate) verdicts: &'a [CellRef],
+    pub(crate) firings: &'a [CellRef],
 }
 
 /// A value of an observed stream that has just been decided.
@@ -131,8 +130,21 @@ impl<'a> Step<'a> {
         timeline.progress[id].each_touched(&timeline.fresh, |cells| visit(column, cells));
     }
 
+    /// Visits the faults among the cells that [`Step::settled`] gives.
+    #[inline]
+    pub fn faults(&self, observed: usize, mut visit: impl FnMut(u64, Stop)) {
+        self.settled(observed, |column, mut cells| {
+            while let Some((at, stop)) =
+                column.fault_from(cells.start).filter(|it| it.0 < cells.end)
+            {
+                visit(at as u64, stop);
+                cells.start = at + 1;
+            }
+        });
+    }
+
     /// Spells out a fault that a cell holds.
-    pub fn describe(&self, stop: lola_theory::Stop) -> crate::Fault {
+    pub fn describe(&self, stop: Stop) -> Fault {
         self.timeline.machine.describe(stop)
     }
 
@@ -174,65 +186,4 @@ impl<'a> Step<'a> {
     pub fn is_end(&self) -> bool {
         self.timeline.machine.ended
     }
-}
-
-/// The cells of one stream. Only instants that a step or a monitor names may be read.
-#[derive(Clone, Copy)]
-pub struct Cells<'a> {
-    pub(crate) ring: &'a Column,
-    /// Cells that were settled after they had left the ring.
-    pub(crate) late: &'a [LateCell],
-}
-
-impl<'a> Cells<'a> {
-    #[inline]
-    pub fn repr(self) -> Repr {
-        self.ring.repr()
-    }
-
-    /// A decided cell of a stream that is not boxed, as [`Value::to_word`] gives it.
-    #[inline(always)]
-    pub fn word(self, instant: u64) -> u64 {
-        let at = instant as i64;
-        let cell = match self.late(at) {
-            Some(value) => Ok(value.to_word()),
-            None if self.repr() == Repr::Bool => self.ring.flag(at),
-            None => self.ring.word(at),
-        };
-        cell.expect("the cell is decided")
-    }
-
-    /// As [`Cells::word`], for a run of rows.
-    #[inline]
-    pub fn copy_words(self, rows: Range<u64>, to: &mut [u64]) {
-        debug_assert!(self.late.is_empty(), "with rows, no cell leaves its ring");
-        self.ring.copy_known(rows.start as i64..rows.end as i64, to);
-    }
-
-    /// A decided cell of a boxed stream.
-    #[inline]
-    pub fn boxed(self, instant: u64) -> &'a Value {
-        let at = instant as i64;
-        self.late(at).unwrap_or_else(|| self.ring.boxed(at).expect("the cell is decided"))
-    }
-
-    /// A cell of any stream, or `None` if it is pending or a fault.
-    #[inline(always)]
-    pub fn value(self, instant: u64) -> Option<Value> {
-        match self.late(instant as i64) {
-            Some(Value::Missing(_)) => None,
-            Some(value) => Some(value.clone()),
-            None => self.ring.value(instant as i64).ok(),
-        }
-    }
-
-    #[inline(always)]
-    fn late(self, instant: i64) -> Option<&'a Value> {
-        if self.late.is_empty() { None } else { find_late(self.late, instant) }
-    }
-}
-
-#[cold]
-fn find_late(cells: &[LateCell], instant: i64) -> Option<&Value> {
-    cells.binary_search_by_key(&instant, |(at, _)| *at).ok().map(|index| &cells[index].1)
 }

@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use lola_theory::json::Inputs;
+use lola_theory::time::{duration_text, time_text};
 use lola_theory::{Aggregate, Batch, SiteId, Type, TypeTable};
 
 use crate::{Binder, ExprId, Exprs, SimplifierCheck, Test};
@@ -159,6 +160,12 @@ impl Plan {
 
     pub fn empty_batch(&self) -> Batch {
         Batch::new(self.inputs.iter().map(|input| self[*input].ty.repr()))
+    }
+
+    /// A reading of the clock, as written in Lola.
+    pub fn clock_text(&self, nanos: i64) -> String {
+        let is_calendar = self.clock.is_some_and(|clock| self[clock].ty == Type::TIME);
+        if is_calendar { time_text(nanos) } else { duration_text(nanos) }
     }
 
     pub fn site(&self, id: SiteId) -> &Site {

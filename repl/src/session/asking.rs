@@ -8,38 +8,39 @@ use lola_syntax::{parse_expression, quote_name};
 use lola_theory::{Shapes, json};
 
 use super::Session;
-use super::bench::Alarm;
 use super::moving::number;
+use super::target::StopReason;
 use crate::assist;
 use crate::compile::Compiled;
-use crate::replay::{Prefix, Replay};
-use crate::reply::{Mistake, Outcome, Reply};
-use crate::sheet::Sheet;
-use crate::tape::Tape;
-use crate::text::{BOLD, DIM, Printer, paint, reflow, safe};
-use crate::why::{self, Evidence, Wording};
+use crate::events::SessionEvents;
+use crate::markdown::reflow;
+use crate::reply::{EntryError, Outcome, Reply};
+use lola_debugger::CellTable;
+use lola_debugger::text::{BOLD, DIM, Printer, paint, safe};
+use lola_debugger::why::{self, Names, Slice, Wording};
+use lola_debugger::{EventLog, Prefix, Replay};
 
 const LONGEST_VALUE: usize = 2000;
 
 impl Session {
     /// The specification with one more stream, which is the expression.
     fn compile_expression(&mut self, text: &str) -> Outcome<(Compiled, StreamId)> {
-        let probe = self.workshop.probe(text)?;
-        let compiled = self.workshop.compile(&self.bench.compiled.source, &[probe])?;
+        let probe = self.compiler.probe(text)?;
+        let compiled = self.compiler.compile(&self.target.compiled.source, &[probe])?;
         let stream = compiled.probes[0];
         Ok((compiled, stream))
     }
 
-    fn prefix<'a>(&self, tape: &'a Tape) -> Prefix<'a> {
-        let len = self.position.min(tape.len() as u64);
-        Prefix { events: &tape.batch, len, has_ended: self.has_ended, time: None }
+    fn prefix<'a>(&self, events: &'a SessionEvents) -> Prefix<'a> {
+        let len = self.position.min(events.len() as u64);
+        Prefix { events: &events.log, len, has_ended: self.has_ended, time: None }
     }
 
     pub(super) fn evaluate(&mut self, text: &str, reply: &mut Reply) -> Outcome {
         let (compiled, stream) = match self.compile_expression(text) {
             Ok(compiled) => compiled,
             // A template has no value, but it has a type.
-            Err(mistake) => return self.type_of_name(text).map(|ty| reply.say(ty)).ok_or(mistake),
+            Err(error) => return self.type_of_name(text).map(|ty| reply.say(ty)).ok_or(error),
         };
         let (plan, instant) = (&compiled.plan, self.position.max(1) as i64 - 1);
         let ty = paint(DIM, &safe(&format!(": {}", plan[stream].ty)));
@@ -49,31 +50,32 @@ impl Session {
             return Ok(());
         }
 
-        let mut sheet = Sheet::new([plan[stream].ty.repr()].into_iter(), 0, instant..instant + 1);
-        let tape = self.whole_tape_for(&compiled)?;
+        let mut table =
+            CellTable::new([plan[stream].ty.repr()].into_iter(), 0, instant..instant + 1);
+        let events = self.all_events_for(&compiled)?;
         if is_constant {
             // A constant has its value on any trace, so one event with no inputs will do.
             let alone = lola_plan::Plan { inputs: Vec::new(), clock: None, ..(**plan).clone() };
-            let events = &lola_theory::Batch { columns: Vec::new(), len: 1 };
+            let events = &EventLog::of(lola_theory::Batch { columns: Vec::new(), len: 1 });
             let prefix = Prefix { events, len: 1, has_ended: true, time: None };
-            sheet.held = 0..1;
+            table.held = 0..1;
             Replay::new(&alone.into(), vec![stream], &self.stop)
-                .once(prefix, |it| sheet.copy(it))?;
+                .once(prefix, |it| table.copy(it))?;
         } else {
             let replay = Replay::new(plan, vec![stream], &self.stop);
-            replay.once(self.prefix(&tape), |step| sheet.copy(step))?;
+            replay.once(self.prefix(&events), |step| table.copy(step))?;
         }
-        let (cell, printer) = (sheet.columns[0].value(sheet.held.start), Printer::of(plan, stream));
+        let (cell, printer) = (table.columns[0].value(table.held.start), Printer::of(plan, stream));
         let value = paint(printer.style(&cell), &printer.text(&cell, LONGEST_VALUE));
         match cell {
             Ok(_) => reply.show(format!("{value} {ty}")),
             Err(stop) if stop.is_pending() => reply.show(format!("{value} {ty}  (undecided)")),
             Err(stop) => {
-                let (code, place) = self.workshop.site(&compiled, stop.site());
+                let (code, place) = self.compiler.site(&compiled, stop.site());
                 let place = place.map_or(String::new(), |place| format!(" at {place}"));
-                let message = sheet.messages.of(stop);
+                let message = table.messages.of(stop);
                 let message = lola_trace::escape_controls(&message);
-                return Err(Mistake::new(format!("{message} in `{code}`{place}")));
+                return Err(EntryError::new(format!("{message} in `{code}`{place}")));
             }
         }
         Ok(())
@@ -81,7 +83,7 @@ impl Session {
 
     /// The JSON form of a constant expression, at the type of an input.
     pub(super) fn constant_for(&mut self, input: &str, value: &str) -> Option<String> {
-        self.workshop.probe(value).ok()?;
+        self.compiler.probe(value).ok()?;
         let typed = format!("if true then ({value}) else {}", quote_name(input));
         let (compiled, stream) = self.compile_expression(&typed).ok()?;
         let plan = &compiled.plan;
@@ -95,45 +97,46 @@ impl Session {
 
     pub(super) fn why(&mut self, arguments: &str, reply: &mut Reply) -> Outcome {
         let Some(now) = self.position.checked_sub(1) else {
-            return Err(Mistake::new("no event has been read, so there is no value to explain"));
+            return Err(EntryError::new("no event has been read, so there is no value to explain"));
         };
         let (subject, instant) = match (split_instant(arguments), &self.last_stop) {
-            (("", _), Some(stop)) => (self.name_of_stop(stop.alarm, stop.stream), stop.instant),
+            (("", _), Some(stop)) => (self.name_of_stop(stop.reason, stop.stream), stop.instant),
             (("", _), None) => {
-                return Err(Mistake::new("the last move met no trigger, breakpoint or fault")
+                return Err(EntryError::new("the last move met no trigger, breakpoint or fault")
                     .help("name a stream, as in `:why ok` or `:why ok 3`"));
             }
             ((subject, instant), _) => (subject.to_owned(), number(instant, now)?),
         };
         if instant > now {
-            return Err(Mistake::new(format!(
+            return Err(EntryError::new(format!(
                 "instant {instant} has not been read: the current one is {now}"
             )));
         }
         let (compiled, stream) = match subject.starts_with('#') {
             true => {
-                let compiled = self.workshop.compile(&self.bench.compiled.source, &[])?;
+                let compiled = self.compiler.compile(&self.target.compiled.source, &[])?;
                 let trigger = compiled.trigger(&subject).expect("it starts as a trigger's name")?;
                 (compiled, trigger)
             }
             false => self.compile_expression(&subject)?,
         };
-        let tape = self.whole_tape_for(&compiled)?;
-        let prefix = self.prefix(&tape);
-        let evidence =
-            Evidence::gather(&compiled.plan, stream, instant as i64, prefix, &self.stop)?;
-        let (db, checked) = self.workshop.recall(&compiled);
+        let events = self.all_events_for(&compiled)?;
+        let prefix = self.prefix(&events);
+        let slice = Slice::gather(&compiled.plan, stream, instant as i64, prefix, &self.stop)?;
+        let (db, checked) = self.compiler.recall(&compiled);
         let wording = Wording::new(db, checked, &compiled);
-        reply.show(why::explain(&wording, evidence, stream, instant as i64, self.screen.width)?);
+        let is_expression = compiled.plan[stream].name.ends_with(' ');
+        let stream = if is_expression { wording.behind(stream) } else { stream };
+        reply.show(why::explain(&wording, slice, stream, instant as i64, self.screen.width)?);
         Ok(())
     }
 
-    fn name_of_stop(&self, alarm: Alarm, stream: StreamId) -> String {
-        let compiled = &self.bench.compiled;
-        match alarm {
-            Alarm::Breakpoint(index) => self.bench.breakpoints[index].source().to_owned(),
-            Alarm::Trigger => compiled.name(stream),
-            Alarm::Output => quote_name(&compiled.plan[stream].name).into_owned(),
+    fn name_of_stop(&self, reason: StopReason, stream: StreamId) -> String {
+        let compiled = &self.target.compiled;
+        match reason {
+            StopReason::Breakpoint(index) => self.target.breakpoints[index].source().to_owned(),
+            StopReason::Trigger => compiled.name(stream),
+            StopReason::Output => quote_name(&compiled.plan[stream].name).into_owned(),
         }
     }
 
@@ -161,9 +164,9 @@ impl Session {
     pub(super) fn show_documentation(&mut self, name: &str, reply: &mut Reply) -> Outcome {
         let found = assist::describe(self, name);
         if found.is_empty() {
-            let mistake = self.compile_expression(name).err();
+            let error = self.compile_expression(name).err();
             return Err(
-                mistake.unwrap_or(Mistake::new("`:doc` takes a name, such as `ltl::since`"))
+                error.unwrap_or(EntryError::new("`:doc` takes a name, such as `ltl::since`"))
             );
         }
         let pages = found.iter().map(|hover| {
@@ -179,27 +182,27 @@ impl Session {
     }
 
     pub(super) fn show_resources(&mut self, reply: &mut Reply) -> Outcome {
-        let compiled = self.workshop.compile(&self.bench.compiled.source, &[])?;
+        let compiled = self.compiler.compile(&self.target.compiled.source, &[])?;
         let name = compiled.source.path.display().to_string();
-        reply.say(report::table(&name, self.workshop.recall(&compiled).1).trim_end());
-        let tape = &self.bench.tape;
-        let from_file = tape.file.iter().map(|file| {
+        reply.say(report::table(&name, self.compiler.recall(&compiled).1).trim_end());
+        let events = &self.target.events;
+        let from_file = events.file.iter().map(|file| {
             format!(
                 "{} from {}",
-                count(tape.len() - tape.typed_count(), "event"),
+                count(events.len() - events.typed_count(), "event"),
                 file.path.display()
             )
         });
-        let typed = (tape.file.is_none() || tape.typed_count() > 0)
-            .then(|| count(tape.typed_count(), "typed event"));
+        let typed = (events.file.is_none() || events.typed_count() > 0)
+            .then(|| count(events.typed_count(), "typed event"));
         let ended = if self.has_ended { ", and the trace is ended" } else { "" };
-        let events = from_file.chain(typed).collect::<Vec<_>>().join(" and ");
-        reply.say(format!("{events}; {} read{ended}", self.position));
+        let all = from_file.chain(typed).collect::<Vec<_>>().join(" and ");
+        reply.say(format!("{all}; {} read{ended}", self.position));
         Ok(())
     }
 
     pub(super) fn list(&self, reply: &mut Reply) -> Outcome {
-        match self.bench.compiled.source.text().trim() {
+        match self.target.compiled.source.text().trim() {
             "" => reply.say("nothing is declared"),
             text => reply.say(text.replace("\r\n", "\n").replace('\t', "    ")),
         }

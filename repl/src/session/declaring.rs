@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use lola_debugger::why::Names;
 use lola_frontend::diagnostic::words::count;
 use lola_frontend::items::Kind;
 use lola_plan::Role;
@@ -9,25 +10,25 @@ use lola_syntax::ast::ItemKind;
 use lola_syntax::{ParsedItem, TokenKind, parse, parse_expression, quote_name};
 
 use super::Session;
-use super::bench::{Bench, Draft, Watch};
-use super::findings::Findings;
+use super::hits::Hits;
 use super::moving::number;
+use super::target::{Draft, Target, Watch};
 use crate::compile::Compiled;
-use crate::reply::{Mistake, Outcome, Reply};
+use crate::events::SessionEvents;
+use crate::reply::{EntryError, Outcome, Reply};
 use crate::source::Origin;
-use crate::tape::Tape;
-use crate::text::one_line;
 use crate::{assist, entry};
+use lola_debugger::text::one_line;
 
 const MOST_HEADINGS: usize = 8;
 
 impl Session {
     pub(super) fn declare(&mut self, text: &str, reply: &mut Reply) -> Outcome {
         let parsed = parse(text);
-        self.workshop.check_syntax(text, &parsed.errors)?;
+        self.compiler.check_syntax(text, &parsed.errors)?;
         let mut draft = self.draft();
         let has_replaced = draft.source.declare(&Origin::typed(text), &parsed);
-        let findings = self.change(draft, reply)?;
+        let hits = self.change(draft, reply)?;
         for (item, has_replaced) in parsed.items.iter().zip(&has_replaced).take(MOST_HEADINGS) {
             let verb = if *has_replaced { "replaced" } else { "added" };
             reply.say(format!("{verb} {}", self.heading(item, text)));
@@ -38,15 +39,11 @@ impl Session {
         let mut kinds = parsed.items.iter().map(|item| Kind::of(&item.item));
         let has_row = kinds
             .any(|it| it.is_stream() || matches!(it, Kind::Trigger | Kind::Clock | Kind::Simplify));
-        if has_row || has_replaced.contains(&true) {
-            self.show_replay(findings, reply)
-        } else {
-            Ok(())
-        }
+        if has_row || has_replaced.contains(&true) { self.show_replay(hits, reply) } else { Ok(()) }
     }
 
     pub(super) fn remove(&mut self, name: &str, reply: &mut Reply) -> Outcome {
-        let compiled = &self.bench.compiled;
+        let compiled = &self.target.compiled;
         let trigger = compiled.trigger(name).transpose()?.map(|it| &compiled.plan[it].name);
         let mut draft = self.draft();
         let is_meant = |parsed: &ParsedItem| match (&parsed.item.kind, parsed.item.name()) {
@@ -55,17 +52,17 @@ impl Session {
             (_, own) => own.is_some_and(|own| parsed.item[own] == name.trim_matches('`')),
         };
         if !draft.source.remove(is_meant) {
-            return Err(Mistake::new(format!("there is no declaration `{name}`")));
+            return Err(EntryError::new(format!("there is no declaration `{name}`")));
         }
-        let findings = self.change(draft, reply)?;
+        let hits = self.change(draft, reply)?;
         reply.say(format!("removed `{name}`"));
-        self.show_replay(findings, reply)
+        self.show_replay(hits, reply)
     }
 
     pub(super) fn add_breakpoint(&mut self, text: &str, reply: &mut Reply) -> Outcome {
         if !text.is_empty() {
             let mut draft = self.draft();
-            draft.breakpoints.push(self.workshop.probe(text)?.into_condition());
+            draft.breakpoints.push(self.compiler.probe(text)?.into_condition());
             self.rearrange(draft, reply)?;
         }
         self.list_breakpoints(reply);
@@ -79,7 +76,7 @@ impl Session {
             number @ 1.. if number <= draft.breakpoints.len() => {
                 drop(draft.breakpoints.remove(number - 1))
             }
-            _ => return Err(Mistake::new(format!("there is no breakpoint {text}"))),
+            _ => return Err(EntryError::new(format!("there is no breakpoint {text}"))),
         }
         self.rearrange(draft, reply)?;
         self.list_breakpoints(reply);
@@ -87,10 +84,10 @@ impl Session {
     }
 
     fn list_breakpoints(&self, reply: &mut Reply) {
-        for (index, probe) in self.bench.breakpoints.iter().enumerate() {
+        for (index, probe) in self.target.breakpoints.iter().enumerate() {
             reply.say(format!("breakpoint {}: {}", index + 1, probe.text()));
         }
-        if self.bench.breakpoints.is_empty() {
+        if self.target.breakpoints.is_empty() {
             reply.say("there are no breakpoints");
         }
     }
@@ -115,7 +112,7 @@ impl Session {
         if self.position > 0 {
             return self.show(reply);
         }
-        let labels: Vec<&str> = self.bench.rows.iter().map(|row| &*row.label).collect();
+        let labels: Vec<&str> = self.target.rows.iter().map(|row| &*row.label).collect();
         reply.say(format!(
             "watching {}",
             if labels.is_empty() { "nothing".into() } else { labels.join(", ") }
@@ -124,73 +121,75 @@ impl Session {
     }
 
     fn one_watch(&self, text: &str) -> Outcome<Watch> {
-        let compiled = &self.bench.compiled;
+        let compiled = &self.target.compiled;
         Ok(match compiled.trigger(text).transpose()? {
             Some(trigger) => Watch::Trigger(compiled.plan[trigger].name.clone()),
-            None => Watch::Expression(self.workshop.probe(text)?),
+            None => Watch::Expression(self.compiler.probe(text)?),
         })
     }
 
     fn default_watches(&self) -> Outcome<Vec<Watch>> {
-        let plan = &self.bench.compiled.plan;
-        let streams = self.bench.rows.iter().filter(|it| Some(it.stream) != plan.clock);
+        let plan = &self.target.compiled.plan;
+        let streams = self.target.rows.iter().filter(|it| Some(it.stream) != plan.clock);
         let watch = |stream: &lola_plan::Stream| match stream.role {
             Role::Trigger => Ok(Watch::Trigger(stream.name.clone())),
-            _ => self.workshop.probe(&quote_name(&stream.name)).map(Watch::Expression),
+            _ => self.compiler.probe(&quote_name(&stream.name)).map(Watch::Expression),
         };
         streams.map(|row| watch(&plan[row.stream])).collect()
     }
 
     /// Takes other rows or breakpoints.
     fn rearrange(&mut self, draft: Draft, reply: &mut Reply) -> Outcome {
-        let compiled = draft.compile(&mut self.workshop)?;
-        let tape = self.whole_tape_for(&compiled)?;
-        self.install(draft, compiled, tape, reply).map(drop)
+        let compiled = draft.compile(&mut self.compiler)?;
+        let events = self.all_events_for(&compiled)?;
+        self.install(draft, compiled, events, reply).map(drop)
     }
 
     /// Takes another specification, and replays the events.
-    fn change(&mut self, mut draft: Draft, reply: &mut Reply) -> Outcome<Findings> {
+    fn change(&mut self, mut draft: Draft, reply: &mut Reply) -> Outcome<Hits> {
         // Nothing is said of a change that is then refused.
         let mut said = Reply::default();
-        let compiled = draft.compile_leniently(&mut self.workshop, &mut said)?;
-        let tape = self.whole_tape_for(&compiled)?;
-        let findings = self.install(draft, compiled, tape, &mut said)?;
+        let compiled = draft.compile_leniently(&mut self.compiler, &mut said)?;
+        let events = self.all_events_for(&compiled)?;
+        let hits = self.install(draft, compiled, events, &mut said)?;
         reply.parts.extend(said.parts);
-        Ok(findings)
+        Ok(hits)
     }
 
     /// The events for another plan, which must be able to read them all.
-    pub(super) fn whole_tape_for(&self, compiled: &Compiled) -> Outcome<Arc<Tape>> {
-        let tape = self.bench.tape.for_plan(&compiled.plan, &self.stop)?;
-        let is_shorter = tape.len() < self.bench.tape.len();
-        let Some(problem) = tape.problem.as_ref().filter(|_| is_shorter) else { return Ok(tape) };
-        let way_out = if tape.file.is_some() { ":trace none" } else { ":reset" };
-        Err(Mistake::new(format!("the events would not fit the inputs: {problem}"))
-            .help(format!("`{way_out}` drops the {}", count(self.bench.tape.len(), "event"))))
+    pub(super) fn all_events_for(&self, compiled: &Compiled) -> Outcome<Arc<SessionEvents>> {
+        let events = self.target.events.for_plan(&compiled.plan, &self.stop)?;
+        let is_shorter = events.len() < self.target.events.len();
+        let Some(problem) = events.problem.as_ref().filter(|_| is_shorter) else {
+            return Ok(events);
+        };
+        let way_out = if events.file.is_some() { ":trace none" } else { ":reset" };
+        Err(EntryError::new(format!("the events would not fit the inputs: {problem}"))
+            .help(format!("`{way_out}` drops the {}", count(self.target.events.len(), "event"))))
     }
 
-    /// Replays the events as far as the current instant, and only then lets go of the old bench.
+    /// Replays the events as far as the current instant, and only then lets go of the old target.
     pub(super) fn install(
         &mut self,
         draft: Draft,
         compiled: Compiled,
-        tape: Arc<Tape>,
+        events: Arc<SessionEvents>,
         reply: &mut Reply,
-    ) -> Outcome<Findings> {
-        let position = self.position.min(tape.len() as u64);
-        let (mut bench, mut findings) =
-            (Bench::new(draft, compiled, tape, &self.stop), Findings::default());
-        let Bench { replay, tape, alarms, compiled, .. } = &mut bench;
-        let mut monitor = replay.seek(&tape.batch, 0)?;
-        replay.feed(&mut monitor, &tape.batch, position, &mut |step| {
-            findings.take_from(step, alarms)
+    ) -> Outcome<Hits> {
+        let position = self.position.min(events.len() as u64);
+        let (mut target, mut hits) =
+            (Target::new(draft, compiled, events, &self.stop), Hits::default());
+        let Target { replay, events, stop_conditions, compiled, .. } = &mut target;
+        let mut monitor = replay.seek(&events.log, 0)?;
+        replay.feed(&mut monitor, &events.log, position, &mut |step| {
+            hits.take_from(step, stop_conditions)
         })?;
         if self.has_ended {
-            replay.end(&mut monitor, &mut |step| findings.take_from(step, alarms))?;
+            replay.end(&mut monitor, &mut |step| hits.take_from(step, stop_conditions))?;
         }
 
         compiled.imports.iter().for_each(|import| reply.say(format!("added {import}")));
-        let old = &self.bench.compiled;
+        let old = &self.target.compiled;
         let is_new = |warning: &&String| !old.warnings.contains(warning);
         reply
             .parts
@@ -198,21 +197,21 @@ impl Session {
         // A stream's number may have changed, but a trigger keeps its place if the text is the same.
         let is_same = old.source.text() == compiled.source.text();
         self.last_stop.take_if(|it| !is_same || !old.triggers.contains(&it.stream));
-        (self.bench, self.position) = (bench, position);
-        Ok(findings)
+        (self.target, self.position) = (target, position);
+        Ok(hits)
     }
 
-    pub(super) fn show_replay(&mut self, findings: Findings, reply: &mut Reply) -> Outcome {
+    pub(super) fn show_replay(&mut self, hits: Hits, reply: &mut Reply) -> Outcome {
         if self.position > 0 {
             self.show(reply)?;
         }
-        self.report_replay(findings, reply);
+        self.report_replay(hits, reply);
         Ok(())
     }
 
     /// What was declared, with its type.
     fn heading(&mut self, parsed: &ParsedItem, text: &str) -> String {
-        let (item, compiled) = (&parsed.item, &self.bench.compiled);
+        let (item, compiled) = (&parsed.item, &self.target.compiled);
         if let ItemKind::Trigger { source, .. } = &item.kind
             && let Some(trigger) =
                 compiled.triggers.iter().find(|it| compiled.plan[**it].name == **source)
@@ -222,7 +221,7 @@ impl Session {
         let kind = Kind::of(item);
         let name = item.name().filter(|_| kind.is_value()).map(|name| quote_name(&item[name]));
         let heading = name.and_then(|name| assist::describe_value(self, &name));
-        let written = || crate::text::cut(&one_line(&text[parsed.spans.item.range()]), 72);
+        let written = || lola_debugger::text::cut(&one_line(&text[parsed.spans.item.range()]), 72);
         heading.map_or_else(written, |hover| hover.code)
     }
 }

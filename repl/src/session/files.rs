@@ -7,13 +7,13 @@ use std::sync::Arc;
 use lola_frontend::diagnostic::words::count;
 
 use super::Session;
-use super::bench::{Bench, Draft};
-use super::findings::Findings;
+use super::hits::Hits;
+use super::target::{Draft, Target};
 use crate::command::Verb;
-use crate::compile::{Compiled, Workshop};
-use crate::reply::{Mistake, Outcome, Reply};
+use crate::compile::{Compiled, Compiler};
+use crate::events::{SessionEvents, TraceFile};
+use crate::reply::{EntryError, Outcome, Reply};
 use crate::source::Source;
-use crate::tape::{Tape, TraceFile};
 
 /// The whole text, without quotes or the backslashes that completion puts before blanks.
 pub fn one_path(text: &str) -> PathBuf {
@@ -54,56 +54,57 @@ impl Session {
         let text = self.read_spec(path)?;
         self.spec_path = Some(path.to_owned());
         let source = Source::of_file(path, &text);
-        let (draft, mut workshop) =
-            (Draft { source, watches: None, breakpoints: Vec::new() }, self.workshop.fresh());
-        let compiled = draft.compile(&mut workshop)?;
-        let tape = self.bench.tape.for_plan(&compiled.plan, &self.stop)?;
-        if let Some(problem) = tape.problem.as_ref().filter(|_| tape.len() < self.bench.tape.len())
+        let (draft, mut compiler) =
+            (Draft { source, watches: None, breakpoints: Vec::new() }, self.compiler.fresh());
+        let compiled = draft.compile(&mut compiler)?;
+        let events = self.target.events.for_plan(&compiled.plan, &self.stop)?;
+        if let Some(problem) =
+            events.problem.as_ref().filter(|_| events.len() < self.target.events.len())
         {
-            reply.warn(format!("only {} fit: {problem}", count(tape.len(), "event")));
+            reply.warn(format!("only {} fit: {problem}", count(events.len(), "event")));
         }
         self.jump(0);
-        self.take_spec(workshop, draft, compiled, tape, reply).map(drop)
+        self.take_spec(compiler, draft, compiled, events, reply).map(drop)
     }
 
     pub(super) fn reload(&mut self, reply: &mut Reply) -> Outcome {
-        let (mut draft, mut workshop) = (self.draft(), self.workshop.fresh());
-        let old = self.bench.tape.clone();
+        let (mut draft, mut compiler) = (self.draft(), self.compiler.fresh());
+        let old = self.target.events.clone();
         match &self.spec_path {
             Some(path) => draft.source = Source::of_file(path, &self.read_spec(path)?),
             None if old.file.is_some() => {}
-            None => return Err(Mistake::new("no file has been loaded").help("try `:load SPEC`")),
+            None => return Err(EntryError::new("no file has been loaded").help("try `:load SPEC`")),
         }
-        let compiled = draft.compile_leniently(&mut workshop, reply)?;
+        let compiled = draft.compile_leniently(&mut compiler, reply)?;
         let file = old.file.as_ref().map(|it| TraceFile::read(&it.path, &self.reading, &self.stop));
-        let tape = Arc::new(old.with_file(file.transpose()?, &compiled.plan, &self.stop)?);
-        let findings = self.take_spec(workshop, draft, compiled, tape, reply)?;
+        let events = Arc::new(old.with_file(file.transpose()?, &compiled.plan, &self.stop)?);
+        let hits = self.take_spec(compiler, draft, compiled, events, reply)?;
         self.report_trace(reply);
-        self.show_replay(findings, reply)
+        self.show_replay(hits, reply)
     }
 
     fn read_spec(&self, path: &Path) -> Outcome<String> {
-        let read = self.workshop.db.files().read(path);
-        read.map_err(|error| Mistake::new(format!("cannot read `{}`: {error}", path.display())))
+        let read = self.compiler.db.files().read(path);
+        read.map_err(|error| EntryError::new(format!("cannot read `{}`: {error}", path.display())))
     }
 
     fn take_spec(
         &mut self,
-        workshop: Workshop,
+        compiler: Compiler,
         draft: Draft,
         compiled: Compiled,
-        tape: Arc<Tape>,
+        events: Arc<SessionEvents>,
         reply: &mut Reply,
-    ) -> Outcome<Findings> {
-        let old = &self.bench.compiled.source;
+    ) -> Outcome<Hits> {
+        let old = &self.target.compiled.source;
         let loses_text = old.has_typed_text() && old.text() != draft.source.text();
-        let findings = self.install(draft, compiled, tape, reply)?;
-        self.workshop = workshop;
+        let hits = self.install(draft, compiled, events, reply)?;
+        self.compiler = compiler;
         if loses_text {
             reply.warn("the declarations that were typed are gone");
         }
         if let Some(path) = &self.spec_path {
-            let compiled = &self.bench.compiled;
+            let compiled = &self.target.compiled;
             reply.say(format!(
                 "loaded {}: {}, {}, {}",
                 path.display(),
@@ -112,7 +113,7 @@ impl Session {
                 count(compiled.triggers.len(), "trigger"),
             ));
         }
-        Ok(findings)
+        Ok(hits)
     }
 
     pub(super) fn load_trace(&mut self, path: &Path, reply: &mut Reply) -> Outcome {
@@ -128,25 +129,25 @@ impl Session {
 
     /// Replaces all events, and goes to the start.
     pub(super) fn take_trace(&mut self, file: Option<Arc<TraceFile>>) -> Outcome {
-        let Bench { compiled, replay, tape, .. } = &mut self.bench;
-        let new = Tape::of_file(file, &compiled.plan, &self.stop)?;
+        let Target { compiled, replay, events, .. } = &mut self.target;
+        let new = SessionEvents::of_file(file, &compiled.plan, &self.stop)?;
         if let Some(problem) = new.problem.as_ref().filter(|_| new.len() == 0) {
-            return Err(Mistake::new(problem));
+            return Err(EntryError::new(problem));
         }
-        *tape = Arc::new(new);
+        *events = Arc::new(new);
         replay.forget_after(0);
         self.jump(0);
         Ok(())
     }
 
     fn report_trace(&self, reply: &mut Reply) {
-        let tape = &self.bench.tape;
-        if let Some(file) = &tape.file {
-            let events = count(tape.len() - tape.typed_count(), "event");
+        let events = &self.target.events;
+        if let Some(file) = &events.file {
+            let events = count(events.len() - events.typed_count(), "event");
             reply.say(format!("loaded {}: {events}", file.path.display()));
         }
-        tape.warnings.iter().for_each(|warning| reply.warn(warning));
-        if let Some(problem) = &tape.problem {
+        events.warnings.iter().for_each(|warning| reply.warn(warning));
+        if let Some(problem) = &events.problem {
             reply.warn(format!("the events stop short: {problem}"));
         }
     }
@@ -161,14 +162,14 @@ impl Session {
                     [("lola", true), ("jsonl", false)].map(|it| (path.with_extension(it.0), it.1)),
                 ),
                 Some(_) => {
-                    return Err(Mistake::new(format!("what is to be saved as `{}`?", path.display()))
+                    return Err(EntryError::new(format!("what is to be saved as `{}`?", path.display()))
                         .help("end it in `.lola` for the specification, `.jsonl` for the events, or neither for both"));
                 }
             }
         }
         for (path, is_spec) in &targets {
             if verb == Verb::Save && path.exists() && !self.saved.contains(path) {
-                return Err(Mistake::new(format!("`{}` exists", path.display()))
+                return Err(EntryError::new(format!("`{}` exists", path.display()))
                     .help("`:save!` writes over it"));
             }
             if *is_spec {
@@ -176,13 +177,13 @@ impl Session {
             }
         }
         for (path, is_spec) in targets {
-            let (text, tape) = (self.bench.compiled.source.text(), &self.bench.tape);
+            let (text, events) = (self.target.compiled.source.text(), &self.target.events);
             let written = lola_files::replace(&path, |out| match is_spec {
                 true => out.write_all(text.as_bytes()),
-                false => tape.write(self.position as usize, out),
+                false => events.write(self.position as usize, out),
             });
             written.map_err(|error| {
-                Mistake::new(format!("cannot write `{}`: {error}", path.display()))
+                EntryError::new(format!("cannot write `{}`: {error}", path.display()))
             })?;
             reply.say(match is_spec {
                 true => format!("saved the specification as {}", path.display()),
@@ -198,14 +199,17 @@ impl Session {
     }
 
     fn check_imports_from(&self, path: &Path) -> Outcome {
-        let mut moved = self.bench.compiled.source.clone();
+        let mut moved = self.target.compiled.source.clone();
         if moved.path.parent() == path.parent() {
             return Ok(());
         }
         moved.path = path.to_owned();
-        self.workshop.fresh().compile(&moved, &[]).map(drop).map_err(|_| {
-            Mistake::new(format!("`{}` would not find the files that it imports", path.display()))
-                .help("save it in the folder that they are imported from")
+        self.compiler.fresh().compile(&moved, &[]).map(drop).map_err(|_| {
+            EntryError::new(format!(
+                "`{}` would not find the files that it imports",
+                path.display()
+            ))
+            .help("save it in the folder that they are imported from")
         })
     }
 }

@@ -1,11 +1,11 @@
 //! A session: entries in, replies out. An entry that fails leaves it as it was.
 
 mod asking;
-mod bench;
 mod declaring;
 mod files;
-mod findings;
+mod hits;
 mod moving;
+mod target;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -15,10 +15,10 @@ use lola_frontend::Files;
 use lola_theory::Theory;
 use lola_trace::{ReadOptions, StopFlag};
 
-use self::bench::{Bench, Draft};
-use self::findings::Finding;
+use self::hits::Hit;
+use self::target::{Draft, Target};
 use crate::command::{self, Verb};
-use crate::compile::Workshop;
+use crate::compile::Compiler;
 use crate::entry::{self, Kind};
 use crate::reply::{Outcome, Reply, Screen};
 use crate::source::Source;
@@ -34,15 +34,15 @@ pub struct Setup {
 
 pub struct Session {
     pub screen: Screen,
-    workshop: Workshop,
+    compiler: Compiler,
     reading: ReadOptions,
     stop: StopFlag,
-    bench: Bench,
+    target: Target,
     /// How many events have been read.
     position: u64,
     has_ended: bool,
     /// What `:why` alone explains.
-    last_stop: Option<Finding>,
+    last_stop: Option<Hit>,
     /// The file that `:reload` reads, even if it did not compile.
     spec_path: Option<PathBuf>,
     /// Files that may be written again without asking.
@@ -51,12 +51,12 @@ pub struct Session {
 
 impl Session {
     pub fn new(Setup { theory, files, reading, stop }: Setup) -> Session {
-        let mut workshop = Workshop::new(theory, files);
-        let compiled = workshop.compile(&Source::empty(), &[]).expect("an empty text is correct");
+        let mut compiler = Compiler::new(theory, files);
+        let compiled = compiler.compile(&Source::empty(), &[]).expect("an empty text is correct");
         Session {
             screen: Screen::default(),
-            bench: Bench::empty(compiled, &stop),
-            workshop,
+            target: Target::empty(compiled, &stop),
+            compiler,
             reading,
             stop,
             position: 0,
@@ -84,8 +84,8 @@ impl Session {
     fn answer(&mut self, act: impl FnOnce(&mut Session, &mut Reply) -> Outcome) -> Reply {
         let mut reply = Reply::default();
         self.lower_stop();
-        if let Err(mistake) = act(self, &mut reply) {
-            reply.fail(mistake);
+        if let Err(error) = act(self, &mut reply) {
+            reply.fail(error);
         }
         reply
     }
@@ -95,21 +95,21 @@ impl Session {
     }
 
     pub(crate) fn kind_of(&self, text: &str) -> Kind {
-        entry::kind(text, |name| self.bench.compiled.plan.find(name).is_some())
+        entry::kind(text, |name| self.target.compiled.plan.find(name).is_some())
     }
 
-    pub(crate) fn text_and_workshop(&mut self) -> (&Source, &mut Workshop) {
-        (&self.bench.compiled.source, &mut self.workshop)
+    pub(crate) fn text_and_compiler(&mut self) -> (&Source, &mut Compiler) {
+        (&self.target.compiled.source, &mut self.compiler)
     }
 
     pub(crate) fn input_names(&self) -> impl Iterator<Item = &str> {
-        let plan = &self.bench.compiled.plan;
+        let plan = &self.target.compiled.plan;
         plan.inputs.iter().map(|input| plan[*input].name.as_str())
     }
 
     /// As they are written.
     pub(crate) fn stream_names(&self) -> Vec<String> {
-        let streams = self.bench.compiled.plan.streams.iter().filter(|it| it.is_named());
+        let streams = self.target.compiled.plan.streams.iter().filter(|it| it.is_named());
         let names =
             streams.map(|it| &it.name).filter(|it| !it.ends_with(' ') && !it.contains("::"));
         let safe = names.filter(|name| !name.contains(char::is_control));
@@ -117,7 +117,7 @@ impl Session {
     }
 
     fn draft(&self) -> Draft {
-        self.bench.draft()
+        self.target.draft()
     }
 
     fn carry_out(&mut self, text: &str, reply: &mut Reply) -> Outcome {

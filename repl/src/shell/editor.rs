@@ -15,12 +15,12 @@ use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{ColorMode, CompletionType, Config, Context, Editor, Helper};
 
 use crate::assist::{self, Completion};
-use crate::text::{BOLD, paint};
 use crate::{Reply, Screen, Session, entry};
+use lola_debugger::text::{BOLD, paint};
 
 const HISTORY_LENGTH: usize = 2000;
 
-struct Assistant<'a> {
+struct LineHelper<'a> {
     session: &'a RefCell<Session>,
     paths: FilenameCompleter,
 }
@@ -34,9 +34,9 @@ pub fn converse(session: Session) -> io::Result<()> {
         .color_mode(if has_colour { ColorMode::Enabled } else { ColorMode::Disabled })
         .max_history_size(HISTORY_LENGTH)
         .map_err(io::Error::other)?;
-    let mut editor: Editor<Assistant<'_>, FileHistory> =
+    let mut editor: Editor<LineHelper<'_>, FileHistory> =
         Editor::with_config(config.build()).map_err(io::Error::other)?;
-    editor.set_helper(Some(Assistant { session: &session, paths: FilenameCompleter::new() }));
+    editor.set_helper(Some(LineHelper { session: &session, paths: FilenameCompleter::new() }));
     // Without a history that lasts, the session is as good as with one.
     let history = history_file();
     history.iter().for_each(|path| drop(editor.load_history(path)));
@@ -78,13 +78,13 @@ fn history_file() -> Option<PathBuf> {
     std::fs::create_dir_all(&folder).ok().map(|()| folder.join("history"))
 }
 
-impl Helper for Assistant<'_> {}
+impl Helper for LineHelper<'_> {}
 
-impl Hinter for Assistant<'_> {
+impl Hinter for LineHelper<'_> {
     type Hint = String;
 }
 
-impl Completer for Assistant<'_> {
+impl Completer for LineHelper<'_> {
     type Candidate = Pair;
 
     fn complete(
@@ -105,7 +105,7 @@ impl Completer for Assistant<'_> {
     }
 }
 
-impl Validator for Assistant<'_> {
+impl Validator for LineHelper<'_> {
     fn validate(&self, context: &mut ValidationContext<'_>) -> rustyline::Result<ValidationResult> {
         Ok(match entry::is_unfinished(context.input()) {
             true => ValidationResult::Incomplete,
@@ -114,7 +114,7 @@ impl Validator for Assistant<'_> {
     }
 }
 
-impl Highlighter for Assistant<'_> {
+impl Highlighter for LineHelper<'_> {
     fn highlight<'l>(&self, line: &'l str, _: usize) -> Cow<'l, str> {
         assist::highlight(line).into()
     }

@@ -7,8 +7,8 @@ use std::io::{self, BufRead, Read, Write};
 pub use editor::converse;
 
 use crate::entry::{self, BLOCK_START};
-use crate::text::safe;
 use crate::{Part, Reply, Session};
+use lola_debugger::text::safe;
 
 /// Answers go to standard output, and the rest to standard error. Both lose their colour off a
 /// terminal and under `NO_COLOR`.

@@ -9,9 +9,11 @@ use base64::engine::general_purpose::STANDARD;
 use base64::write::EncoderWriter;
 use flate2::Compression;
 use flate2::write::ZlibEncoder;
+use lola_debugger::{Kind, Recording, Track};
 use serde_json::{Value as Json, json};
 
-use crate::{Caption, Kind, Recording, Track};
+use crate::Caption;
+use crate::view::{role_name, wait};
 
 const HEAD: &str = include_str!("../web/page.html");
 const STYLES: [&str; 2] = [include_str!("../web/waveform.css"), include_str!("../web/page.css")];
@@ -34,38 +36,40 @@ const MODULES: [&str; 10] = [
 const MAX_WHOLE: f64 = (1_u64 << 50) as f64;
 const SCALES: [f64; 9] = [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8];
 
-impl Recording {
-    pub fn write_html(&self, caption: &Caption, out: &mut impl Write) -> io::Result<()> {
-        let mut columns = Columns { events: self.events, bytes: Vec::new() };
-        let clock = self.clock.as_ref().map(|clock| {
-            let times = columns.words("i64", |instant| clock.times[instant as usize] as u64);
-            json!({ "unit": clock.unit, "times": times })
-        });
-        let contents = json!({
-            "title": caption.title,
-            "notes": caption.notes,
-            "events": self.events,
-            "clock": clock,
-            "lines": columns.numbers(|instant| self.lines.line_of(instant) as f64),
-            "tracks": self.drawn_tracks().map(|it| columns.track(it)).collect::<Vec<_>>(),
-        });
+pub fn write_html(
+    recording: &Recording,
+    caption: &Caption,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let mut columns = Columns { events: recording.events(), bytes: Vec::new() };
+    let clock = recording.times.as_ref().map(|clock| {
+        let times = columns.words("i64", |instant| clock.nanos[instant as usize] as u64);
+        json!({ "unit": clock.unit, "times": times })
+    });
+    let contents = json!({
+        "title": caption.title,
+        "notes": caption.notes,
+        "events": recording.events(),
+        "clock": clock,
+        "lines": columns.numbers(|instant| recording.line_of(instant).unwrap_or(0) as f64),
+        "tracks": recording.drawn_tracks().map(|it| columns.track(it)).collect::<Vec<_>>(),
+    });
 
-        write!(out, "{HEAD}<style>\n{}</style>\n", STYLES.concat())?;
-        write!(out, "<script id=\"data\" type=\"application/octet-stream\">")?;
-        let base64 = EncoderWriter::new(&mut *out, &STANDARD);
-        let mut packer = ZlibEncoder::new(base64, Compression::new(2));
-        for part in [contents.to_string().as_bytes(), &[0], &columns.bytes] {
-            packer.write_all(part)?;
-        }
-        packer.finish()?.finish()?;
-
-        writeln!(out, "</script>\n<script type=\"module\">")?;
-        let lines = MODULES.iter().flat_map(|module| module.lines());
-        for line in lines.filter(|line| !line.starts_with("import ")) {
-            writeln!(out, "{line}")?;
-        }
-        writeln!(out, "</script>\n</body>\n</html>")
+    write!(out, "{HEAD}<style>\n{}</style>\n", STYLES.concat())?;
+    write!(out, "<script id=\"data\" type=\"application/octet-stream\">")?;
+    let base64 = EncoderWriter::new(&mut *out, &STANDARD);
+    let mut packer = ZlibEncoder::new(base64, Compression::new(2));
+    for part in [contents.to_string().as_bytes(), &[0], &columns.bytes] {
+        packer.write_all(part)?;
     }
+    packer.finish()?.finish()?;
+
+    writeln!(out, "</script>\n<script type=\"module\">")?;
+    let lines = MODULES.iter().flat_map(|module| module.lines());
+    for line in lines.filter(|line| !line.starts_with("import ")) {
+        writeln!(out, "{line}")?;
+    }
+    writeln!(out, "</script>\n</body>\n</html>")
 }
 
 struct Columns {
@@ -83,18 +87,18 @@ impl Columns {
                 .unwrap_or_else(|| self.words("i64", word)),
         };
         let gaps = (0..self.events)
-            .any(|instant| track.gaps.get(instant) != 0)
-            .then(|| self.numbers(|instant| track.gaps.get(instant) as f64));
+            .any(|instant| track.gap(instant) != 0)
+            .then(|| self.numbers(|instant| track.gap(instant) as f64));
         let waits = (0..self.events)
-            .any(|instant| track.wait(instant) != 0)
-            .then(|| self.numbers(|instant| track.wait(instant) as f64));
+            .any(|instant| wait(track, instant) != 0)
+            .then(|| self.numbers(|instant| wait(track, instant) as f64));
         let labels: Vec<String> = match track.kind {
             Kind::Trigger => track.labels.iter().map(|message| message.to_string()).collect(),
             _ => (0..track.labels.len()).map(|index| track.label_text(index as u64)).collect(),
         };
         json!({
             "name": track.name,
-            "role": track.role_name(),
+            "role": role_name(track),
             "type": track.type_name,
             "kind": track.kind,
             "unit": track.unit,

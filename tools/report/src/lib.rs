@@ -1,4 +1,4 @@
-//! A whole run kept in memory, and what is made from it: summaries, views and pictures.
+//! What is made from a recorded run for people to look at: summaries, views and pictures.
 //!
 //! `web/` holds the interactive drawing, which the plot page and the VS Code panel share. It is
 //! plain JavaScript with checked types, so building this crate needs no Node.
@@ -6,20 +6,24 @@
 //! This crate knows nothing of syntax, editors or the command line, and opens no file. It is
 //! internal to `lola`.
 
-mod clock;
 mod html;
-mod packed;
-mod record;
-mod recording;
+mod ruler;
 mod summary;
 mod svg;
 mod timescale;
-mod track;
 mod vcd;
 mod view;
 
-pub use clock::{Ruler, Unit};
-pub use record::Options;
-pub use recording::{Caption, Recording, Trouble};
-pub use track::{Decided, Kind, Track};
-pub use view::{Lane, Marks, Spread, View};
+pub use html::write_html;
+pub use ruler::Ruler;
+pub use summary::summary;
+pub use svg::write_svg;
+pub use vcd::write_vcd;
+pub use view::{Lane, Marks, Spread, View, view};
+
+/// The words above a picture.
+#[derive(Clone, Debug, Default)]
+pub struct Caption {
+    pub title: String,
+    pub notes: Vec<String>,
+}

@@ -1,66 +1,64 @@
 //! A whole track in a few characters.
 
 use indexmap::IndexSet;
+use lola_debugger::{Kind, Track};
 use lola_trace::escape_controls;
 
-use crate::view::edges;
-use crate::{Kind, Marks, Spread, Track};
+use crate::view::{Marks, Spread, edges, marks};
 
 const BARS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
 const NOTHING: char = '·';
 const MOST_LABELS: usize = 3;
 
-impl Track {
-    /// About `width` characters on one line. It reads the whole track, so keep the result.
-    ///
-    /// - Bools and triggers give a strip: `▁` false, `█` true, `▄` both, `·` undecided.
-    /// - Numbers give a sparkline and their range.
-    /// - Other values give the first few that differ.
-    pub fn summary(&self, width: usize) -> String {
-        let edges = edges(0..self.events, width as u64);
-        match self.kind {
-            Kind::Formless => String::new(),
-            Kind::Label => self.distinct_values(width),
-            Kind::Bool | Kind::Trigger => {
-                crate::view::buckets(&edges).map(|bucket| self.strip_cell(bucket)).collect()
-            }
-            Kind::Int | Kind::Float => match self.marks(&edges) {
-                Marks::Number { spreads, .. } => sparkline(&spreads, self.exact_range()),
-                _ => String::new(),
-            },
+/// About `width` characters on one line. It reads the whole track, so keep the result.
+///
+/// - Bools and triggers give a strip: `▁` false, `█` true, `▄` both, `·` undecided.
+/// - Numbers give a sparkline and their range.
+/// - Other values give the first few that differ.
+pub fn summary(track: &Track, width: usize) -> String {
+    let edges = edges(0..track.events, width as u64);
+    match track.kind {
+        Kind::Formless => String::new(),
+        Kind::Label => distinct_values(track, width),
+        Kind::Bool | Kind::Trigger => {
+            crate::view::buckets(&edges).map(|bucket| strip_cell(track, bucket)).collect()
         }
+        Kind::Int | Kind::Float => match marks(track, &edges) {
+            Marks::Number { spreads, .. } => sparkline(&spreads, exact_range(track)),
+            _ => String::new(),
+        },
     }
+}
 
-    /// The lowest and the highest time or duration, as text.
-    fn exact_range(&self) -> Option<[String; 2]> {
-        let unit = self.unit?;
-        let nanos = || (0..self.events).filter_map(|instant| Some(self.word(instant)? as i64));
-        Some([nanos().min()?, nanos().max()?].map(|it| unit.text(it)))
-    }
+/// The lowest and the highest time or duration, as text.
+fn exact_range(track: &Track) -> Option<[String; 2]> {
+    let unit = track.unit?;
+    let nanos = || (0..track.events).filter_map(|instant| Some(track.word(instant)? as i64));
+    Some([nanos().min()?, nanos().max()?].map(|it| unit.text(it)))
+}
 
-    fn strip_cell(&self, bucket: std::ops::Range<u64>) -> char {
-        let words = bucket.filter_map(|instant| self.word(instant));
-        let seen = words.fold(0, |seen, word| seen | 1 << word.min(1));
-        [NOTHING, BARS[0], BARS[7], BARS[3]][seen]
-    }
+fn strip_cell(track: &Track, bucket: std::ops::Range<u64>) -> char {
+    let words = bucket.filter_map(|instant| track.word(instant));
+    let seen = words.fold(0, |seen, word| seen | 1 << word.min(1));
+    [NOTHING, BARS[0], BARS[7], BARS[3]][seen]
+}
 
-    fn distinct_values(&self, width: usize) -> String {
-        let seen: IndexSet<u64, rustc_hash::FxBuildHasher> =
-            (0..self.events).filter_map(|instant| self.word(instant)).collect();
-        let mut shown = Vec::new();
-        let mut used = 0;
-        for index in seen.iter().take(MOST_LABELS) {
-            let label = shorten(&escape_controls(&self.label_text(*index)), width.max(8));
-            used += label.chars().count();
-            if !shown.is_empty() && used > 2 * width {
-                break;
-            }
-            shown.push(label);
+fn distinct_values(track: &Track, width: usize) -> String {
+    let seen: IndexSet<u64, rustc_hash::FxBuildHasher> =
+        (0..track.events).filter_map(|instant| track.word(instant)).collect();
+    let mut shown = Vec::new();
+    let mut used = 0;
+    for index in seen.iter().take(MOST_LABELS) {
+        let label = shorten(&escape_controls(&track.label_text(*index)), width.max(8));
+        used += label.chars().count();
+        if !shown.is_empty() && used > 2 * width {
+            break;
         }
-        match seen.len() - shown.len() {
-            0 => shown.join(", "),
-            more => format!("{} and {more} more", shown.join(", ")),
-        }
+        shown.push(label);
+    }
+    match seen.len() - shown.len() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
     }
 }
 

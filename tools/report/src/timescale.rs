@@ -2,8 +2,7 @@
 
 use std::fmt;
 
-use crate::Unit;
-use crate::clock::Clock;
+use lola_debugger::{Times, Unit};
 
 /// Units are powers of ten of a femtosecond.
 const NANOSECOND: u32 = 6;
@@ -20,7 +19,7 @@ pub(crate) struct Timescale<'a> {
 impl Timescale<'_> {
     /// The coarsest unit in which every time is whole, and events with equal times fit before the
     /// next time, as far as the format's units and a viewer's 63 bits allow. `None` with no events.
-    pub fn fitting(Clock { unit, times }: &Clock) -> Option<Timescale<'_>> {
+    pub fn fitting(Times { unit, nanos: times }: &Times) -> Option<Timescale<'_>> {
         let (first, last) = (*times.first()?, *times.last()?);
         let origin = if *unit == Unit::Time { first } else { first.min(0) };
         let is_whole = |power: &u32| {

@@ -2,51 +2,50 @@
 
 use std::io::{self, Write};
 
+use lola_debugger::{Decided, Kind, Recording, Track};
 use rustc_hash::FxHashSet;
 
 use crate::timescale::Timescale;
-use crate::{Decided, Kind, Recording, Track};
+use crate::view::role_name;
 
 const SCOPES: [&str; 4] = ["input", "define", "output", "trigger"];
 
-impl Recording {
-    pub fn write_vcd(&self, out: &mut impl Write) -> io::Result<()> {
-        let variables: Vec<(&Track, String)> =
-            self.drawn_tracks().enumerate().map(|(index, track)| (track, code(index))).collect();
-        writeln!(out, "$version lola {} $end", env!("CARGO_PKG_VERSION"))?;
-        let timescale = self.clock.as_ref().and_then(Timescale::fitting);
-        match &timescale {
-            Some(it) => writeln!(out, "$comment #0 is {} $end\n$timescale {it} $end", it.zero)?,
-            None => writeln!(out, "$timescale 1 s $end")?,
-        }
-        declare(&variables, out)?;
-        let state = |track: &Track, instant| {
-            let word = track.word(instant);
-            let word = if track.kind == Kind::Trigger { word.map(|it| it.min(1)) } else { word };
-            (word, is_unknown(track, instant))
-        };
-        let mut next_free = 0;
-        for instant in 0..self.events {
-            // Events with equal times follow one another, so that none hides the one before.
-            let tick = timescale.as_ref().map_or(0, |it| it.tick(instant)).max(next_free);
-            next_free = tick + 1;
-            let mut changed = (variables.iter())
-                .filter(|(it, _)| instant == 0 || state(it, instant) != state(it, instant - 1))
-                .peekable();
-            if changed.peek().is_some() {
-                writeln!(out, "#{tick}{}", if instant == 0 { "\n$dumpvars" } else { "" })?;
-                changed.try_for_each(|(track, code)| write_value(track, instant, code, out))?;
-                out.write_all(if instant == 0 { b"$end\n" } else { b"" })?;
-            }
-        }
-        // Gives the last instant its length.
-        writeln!(out, "#{next_free}")
+pub fn write_vcd(recording: &Recording, out: &mut impl Write) -> io::Result<()> {
+    let variables: Vec<(&Track, String)> =
+        recording.drawn_tracks().enumerate().map(|(index, track)| (track, code(index))).collect();
+    writeln!(out, "$version lola {} $end", env!("CARGO_PKG_VERSION"))?;
+    let timescale = recording.times.as_ref().and_then(Timescale::fitting);
+    match &timescale {
+        Some(it) => writeln!(out, "$comment #0 is {} $end\n$timescale {it} $end", it.zero)?,
+        None => writeln!(out, "$timescale 1 s $end")?,
     }
+    declare(&variables, out)?;
+    let state = |track: &Track, instant| {
+        let word = track.word(instant);
+        let word = if track.kind == Kind::Trigger { word.map(|it| it.min(1)) } else { word };
+        (word, is_unknown(track, instant))
+    };
+    let mut next_free = 0;
+    for instant in 0..recording.events() {
+        // Events with equal times follow one another, so that none hides the one before.
+        let tick = timescale.as_ref().map_or(0, |it| it.tick(instant)).max(next_free);
+        next_free = tick + 1;
+        let mut changed = (variables.iter())
+            .filter(|(it, _)| instant == 0 || state(it, instant) != state(it, instant - 1))
+            .peekable();
+        if changed.peek().is_some() {
+            writeln!(out, "#{tick}{}", if instant == 0 { "\n$dumpvars" } else { "" })?;
+            changed.try_for_each(|(track, code)| write_value(track, instant, code, out))?;
+            out.write_all(if instant == 0 { b"$end\n" } else { b"" })?;
+        }
+    }
+    // Gives the last instant its length.
+    writeln!(out, "#{next_free}")
 }
 
 fn declare(variables: &[(&Track, String)], out: &mut impl Write) -> io::Result<()> {
     for scope in SCOPES {
-        let mut members = variables.iter().filter(|it| it.0.role_name() == scope).peekable();
+        let mut members = variables.iter().filter(|it| role_name(it.0) == scope).peekable();
         if members.peek().is_none() {
             continue;
         }

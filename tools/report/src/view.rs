@@ -6,10 +6,11 @@
 use std::ops::Range;
 
 use indexmap::IndexSet;
+use lola_debugger::{Decided, Kind, Recording, Track, Unit};
 use lola_plan::Role;
 use serde::Serialize;
 
-use crate::{Decided, Kind, Recording, Ruler, Track, Unit};
+use crate::ruler::{Ruler, ruler};
 
 /// No screen is wider.
 const MAX_WIDTH: u64 = 16_384;
@@ -99,15 +100,21 @@ pub struct Spread {
     pub last: f64,
 }
 
-impl Recording {
-    /// The instants `from..to`, clamped to the trace, in at most `width` buckets.
-    pub fn view(&self, from: u64, to: u64, width: u64) -> View {
-        let to = to.min(self.events);
-        let from = from.min(to);
-        let edges = edges(from..to, width);
-        let lanes = self.tracks.iter().map(|track| track.lane(&edges)).collect();
-        let ruler = self.clock.as_ref().and_then(|it| it.ruler(from, to, width.min(MAX_WIDTH)));
-        View { events: self.events, from, to, edges, line: self.line_of(from), ruler, lanes }
+/// The instants `from..to`, clamped to the trace, in at most `width` buckets.
+pub fn view(recording: &Recording, from: u64, to: u64, width: u64) -> View {
+    let to = to.min(recording.events());
+    let from = from.min(to);
+    let edges = edges(from..to, width);
+    let lanes = recording.tracks.iter().map(|track| lane(track, &edges)).collect();
+    let ruler = recording.times.as_ref().and_then(|it| ruler(it, from, to, width.min(MAX_WIDTH)));
+    View {
+        events: recording.events(),
+        from,
+        to,
+        edges,
+        line: recording.line_of(from),
+        ruler,
+        lanes,
     }
 }
 
@@ -120,104 +127,101 @@ pub(crate) fn buckets(edges: &[u64]) -> impl Iterator<Item = Range<u64>> {
     edges.windows(2).map(|pair| pair[0]..pair[1])
 }
 
-impl Track {
-    pub(crate) fn lane(&self, edges: &[u64]) -> Lane {
-        let text = match *edges {
-            [from, to] if to != from + 1 => None,
-            [from, _] if self.kind == Kind::Trigger => self.message_at(from).map(str::to_owned),
-            [from, _] => self.text_at(from),
-            _ => None,
-        };
-        Lane {
-            name: self.name.clone(),
-            role: self.role_name(),
-            type_name: self.type_name.clone(),
-            kind: self.kind,
-            unit: self.unit,
-            marks: self.marks(edges),
-            waits: buckets(edges).map(|it| it.map(|at| self.wait(at)).max().unwrap_or(0)).collect(),
-            faults: self.faulty_buckets(edges),
-            text,
+pub(crate) fn lane(track: &Track, edges: &[u64]) -> Lane {
+    let text = match *edges {
+        [from, to] if to != from + 1 => None,
+        [from, _] if track.kind == Kind::Trigger => track.message_at(from).map(str::to_owned),
+        [from, _] => track.text_at(from),
+        _ => None,
+    };
+    Lane {
+        name: track.name.clone(),
+        role: role_name(track),
+        type_name: track.type_name.clone(),
+        kind: track.kind,
+        unit: track.unit,
+        marks: marks(track, edges),
+        waits: buckets(edges).map(|it| it.map(|at| wait(track, at)).max().unwrap_or(0)).collect(),
+        faults: faulty_buckets(track, edges),
+        text,
+    }
+}
+
+pub(crate) fn role_name(track: &Track) -> &'static str {
+    match track.role {
+        Role::Input => "input",
+        Role::Output => "output",
+        Role::Trigger => "trigger",
+        _ => "define",
+    }
+}
+
+fn faulty_buckets(track: &Track, edges: &[u64]) -> Vec<usize> {
+    let has_fault =
+        |mut bucket: Range<u64>| track.fault.is_some() && bucket.any(|at| track.is_fault(at));
+    buckets(edges).enumerate().filter_map(|(n, it)| has_fault(it).then_some(n)).collect()
+}
+
+/// An entry of [`Lane::waits`], for one instant.
+#[inline]
+pub(crate) fn wait(track: &Track, instant: u64) -> u64 {
+    match track.decided(instant) {
+        _ if track.kind == Kind::Formless => 0,
+        Decided::At(at) if at == instant => 0,
+        Decided::At(at) => at,
+        Decided::AtEnd => track.events,
+        Decided::Never => track.events + 1,
+    }
+}
+
+pub(crate) fn marks(track: &Track, edges: &[u64]) -> Marks {
+    let words = |bucket: Range<u64>| bucket.filter_map(|instant| track.word(instant));
+    match track.kind {
+        Kind::Bool => {
+            let level = |bucket| words(bucket).fold(0, |seen, word| seen | Marks::FALSE << word);
+            Marks::Bool { levels: buckets(edges).map(level).collect() }
         }
-    }
-
-    pub(crate) fn role_name(&self) -> &'static str {
-        match self.role {
-            Role::Input => "input",
-            Role::Output => "output",
-            Role::Trigger => "trigger",
-            _ => "define",
+        Kind::Int | Kind::Float => {
+            let (spreads, oddities) = buckets(edges).map(|it| spread(track, it)).unzip();
+            Marks::Number { spreads, oddities }
         }
-    }
-
-    fn faulty_buckets(&self, edges: &[u64]) -> Vec<usize> {
-        let has_fault =
-            |mut bucket: Range<u64>| self.fault.is_some() && bucket.any(|at| self.is_fault(at));
-        buckets(edges).enumerate().filter_map(|(n, it)| has_fault(it).then_some(n)).collect()
-    }
-
-    /// An entry of [`Lane::waits`], for one instant.
-    #[inline]
-    pub(crate) fn wait(&self, instant: u64) -> u64 {
-        match self.decided(instant) {
-            _ if self.kind == Kind::Formless => 0,
-            Decided::At(at) if at == instant => 0,
-            Decided::At(at) => at,
-            Decided::AtEnd => self.events,
-            Decided::Never => self.events + 1,
-        }
-    }
-
-    pub(crate) fn marks(&self, edges: &[u64]) -> Marks {
-        let words = |bucket: Range<u64>| bucket.filter_map(|instant| self.word(instant));
-        match self.kind {
-            Kind::Bool => {
-                let level =
-                    |bucket| words(bucket).fold(0, |seen, word| seen | Marks::FALSE << word);
-                Marks::Bool { levels: buckets(edges).map(level).collect() }
-            }
-            Kind::Int | Kind::Float => {
-                let (spreads, oddities) = buckets(edges).map(|it| self.spread(it)).unzip();
-                Marks::Number { spreads, oddities }
-            }
-            Kind::Label => {
-                let mut used = IndexSet::new();
-                let band = |bucket| {
-                    let mut words = words(bucket);
-                    match words.next() {
-                        None => Marks::EMPTY,
-                        Some(first) if words.any(|word| word != first) => Marks::MIXED,
-                        Some(first) => used.insert_full(first).0 as i32,
-                    }
-                };
-                let bands = buckets(edges).map(band).collect();
-                let labels = used.iter().map(|key| self.label_text(*key)).collect();
-                Marks::Label { labels, keys: used.into_iter().collect(), bands }
-            }
-            Kind::Trigger => {
-                let before = |instant| self.firings().partition_point(|at| *at < instant) as u64;
-                let counts = buckets(edges).map(|it| before(it.end) - before(it.start)).collect();
-                Marks::Trigger { counts }
-            }
-            Kind::Formless => Marks::Formless {},
-        }
-    }
-
-    fn spread(&self, bucket: Range<u64>) -> (Option<Spread>, u8) {
-        let (mut spread, mut oddities) = (None, 0);
-        for instant in bucket {
-            match self.number(instant) {
-                None if self.decided(instant) == Decided::Never || self.is_fault(instant) => {}
-                None => oddities |= Marks::NONE,
-                Some(f64::INFINITY) => oddities |= Marks::ABOVE,
-                Some(f64::NEG_INFINITY) => oddities |= Marks::BELOW,
-                Some(x) if x.is_nan() => oddities |= Marks::NAN,
-                Some(x) => {
-                    let it = spread.get_or_insert(Spread { first: x, low: x, high: x, last: x });
-                    (it.low, it.high, it.last) = (it.low.min(x), it.high.max(x), x);
+        Kind::Label => {
+            let mut used = IndexSet::new();
+            let band = |bucket| {
+                let mut words = words(bucket);
+                match words.next() {
+                    None => Marks::EMPTY,
+                    Some(first) if words.any(|word| word != first) => Marks::MIXED,
+                    Some(first) => used.insert_full(first).0 as i32,
                 }
+            };
+            let bands = buckets(edges).map(band).collect();
+            let labels = used.iter().map(|key| track.label_text(*key)).collect();
+            Marks::Label { labels, keys: used.into_iter().collect(), bands }
+        }
+        Kind::Trigger => {
+            let before = |instant| track.firings().partition_point(|at| *at < instant) as u64;
+            let counts = buckets(edges).map(|it| before(it.end) - before(it.start)).collect();
+            Marks::Trigger { counts }
+        }
+        Kind::Formless => Marks::Formless {},
+    }
+}
+
+fn spread(track: &Track, bucket: Range<u64>) -> (Option<Spread>, u8) {
+    let (mut spread, mut oddities) = (None, 0);
+    for instant in bucket {
+        match track.number(instant) {
+            None if track.decided(instant) == Decided::Never || track.is_fault(instant) => {}
+            None => oddities |= Marks::NONE,
+            Some(f64::INFINITY) => oddities |= Marks::ABOVE,
+            Some(f64::NEG_INFINITY) => oddities |= Marks::BELOW,
+            Some(x) if x.is_nan() => oddities |= Marks::NAN,
+            Some(x) => {
+                let it = spread.get_or_insert(Spread { first: x, low: x, high: x, last: x });
+                (it.low, it.high, it.last) = (it.low.min(x), it.high.max(x), x);
             }
         }
-        (spread, oddities)
     }
+    (spread, oddities)
 }

@@ -1,34 +1,20 @@
 //! `per`: each key's events are a trace of their own, which one inner program serves.
 
 mod deadlines;
-mod parked;
+mod packed;
 mod table;
 mod visit;
 
-use lola_eval::{ColumnId, Machine};
-use lola_plan::StreamId;
+use lola_eval::Machine;
 use lola_theory::{Repr, Stop, Value};
 
-use crate::program::Program;
-use crate::stragglers::LateCell;
+use crate::cells::LateCell;
+use crate::program::PerRule;
 use crate::timeline::Timeline;
 use deadlines::{Deadlines, NO_DEADLINE};
-use parked::Parked;
+use packed::Packed;
 use table::Table;
-use visit::{Results, Then, Visitor};
-
-pub(crate) struct PerRule {
-    pub stream: StreamId,
-    pub column: ColumnId,
-    pub key: ColumnId,
-    pub ending: Option<ColumnId>,
-    /// The column of times, if the parts need it.
-    pub clock: Option<ColumnId>,
-    /// Columns of the enclosing trace, and those of a part that they fill.
-    pub inputs: Vec<(ColumnId, ColumnId)>,
-    /// It observes the body alone.
-    pub program: Program,
-}
+use visit::{AfterVisit, Results, Visitor};
 
 /// The state of one `per` in one trace.
 #[derive(Clone, Default)]
@@ -36,7 +22,7 @@ pub(crate) struct Parts {
     table: Table,
     deadlines: Deadlines,
     /// The fault of a key. Its event may belong to any part, so no later value can be known.
-    spoilt: Option<Stop>,
+    key_fault: Option<Stop>,
     pub cells_held: usize,
 }
 
@@ -52,15 +38,15 @@ struct Part {
 #[derive(Clone)]
 enum PartState {
     Vacant,
-    Parked(Parked),
-    Whole(Box<Timeline>),
+    Packed(Packed),
+    Unpacked(Box<Timeline>),
     /// `ending` was this fault, so it is not known where the key's part starts.
-    Spoilt(Stop),
+    Faulted(Stop),
 }
 
 impl Part {
     fn new(key: Value) -> Part {
-        Part { key, state: PartState::Parked(Parked::default()), ..Part::vacant() }
+        Part { key, state: PartState::Packed(Packed::default()), ..Part::vacant() }
     }
 
     fn vacant() -> Part {
@@ -77,10 +63,10 @@ impl Parts {
 
 /// Takes the events of a trace to their parts.
 #[derive(Clone, Default)]
-pub(crate) struct Splitter {
+pub(crate) struct Partitioner {
     pub parts: Parts,
-    /// Where parked parts run. It holds nothing between events.
-    bench: Option<Box<Timeline>>,
+    /// Where packed parts run. It holds nothing between events.
+    scratch: Option<Box<Timeline>>,
     /// The first event of this step that no part has taken.
     pub next: i64,
     pub late: Late,
@@ -93,7 +79,7 @@ pub(crate) struct Late {
     pub cells: Vec<LateCell>,
 }
 
-impl Splitter {
+impl Partitioner {
     /// Takes events in order for as long as their keys are settled, then the time and the trace's
     /// end. Writes the cells that this settles and names each. Counts the revisits inside parts.
     pub fn catch_up(
@@ -102,16 +88,16 @@ impl Splitter {
         outer: &mut Machine,
         settled: &mut dyn FnMut(i64),
     ) -> u64 {
-        let Splitter { parts, bench, next, late } = self;
+        let Partitioner { parts, scratch, next, late } = self;
         let results = Results { column: rule.column, late, settled };
-        let mut visitor = Visitor { rule, outer, parts, bench, results, revisits: 0 };
+        let mut visitor = Visitor { rule, outer, parts, scratch, results, revisits: 0 };
         while *next < visitor.outer.len && visitor.take_event(*next) {
             *next += 1;
         }
         if *next == visitor.outer.len {
             visitor.pass_time(visitor.outer.time);
             if visitor.outer.ended {
-                visitor.finish_all(Then::End, visitor.outer.time);
+                visitor.finish_all(AfterVisit::End, visitor.outer.time);
             }
         }
         visitor.revisits
@@ -124,7 +110,7 @@ impl Splitter {
 
     /// Forgets every part, to serve another trace.
     pub fn restart(&mut self) {
-        if self.parts.live() > 0 || self.parts.spoilt.is_some() {
+        if self.parts.live() > 0 || self.parts.key_fault.is_some() {
             self.parts = Parts::default();
         }
     }
@@ -139,16 +125,16 @@ impl Visitor<'_> {
         let then = match rule.ending.map(|ending| columns[ending].flag(instant)) {
             _ if keys.is_pending(instant) => return false,
             Some(Err(Stop::PENDING)) => return false,
-            None | Some(Ok(0)) => Then::Wait,
-            Some(Ok(_)) => Then::End,
-            Some(Err(fault)) => Then::Spoil(fault),
+            None | Some(Ok(0)) => AfterVisit::Wait,
+            Some(Ok(_)) => AfterVisit::End,
+            Some(Err(fault)) => AfterVisit::Fail(fault),
         };
         let time = rule.clock.and_then(|clock| columns[clock].word(instant).ok());
         let time = time.map_or(i64::MIN, |word| word as i64);
         self.pass_time(time);
 
         let (keys, table) = (&self.outer.columns[rule.key], &mut self.parts.table);
-        let slot = match self.parts.spoilt {
+        let slot = match self.parts.key_fault {
             Some(fault) => Err(fault),
             None if keys.repr() == Repr::Boxed => {
                 keys.boxed(instant).map(|key| table.find_or_start(key))
@@ -158,8 +144,8 @@ impl Visitor<'_> {
         match slot {
             Ok(slot) => self.visit(slot, Some(instant), time, then),
             Err(fault) => {
-                self.finish_all(Then::Spoil(fault), time);
-                self.parts.spoilt = Some(fault);
+                self.finish_all(AfterVisit::Fail(fault), time);
+                self.parts.key_fault = Some(fault);
                 self.results.fault(self.outer, instant, fault);
             }
         }
@@ -169,17 +155,17 @@ impl Visitor<'_> {
     #[inline]
     fn pass_time(&mut self, time: i64) {
         while let Some(slot) = self.parts.deadlines.take_passed(&mut self.parts.table, time) {
-            self.visit(slot, None, time, Then::Wait);
+            self.visit(slot, None, time, AfterVisit::Wait);
         }
     }
 
-    fn finish_all(&mut self, how: Then, time: i64) {
+    fn finish_all(&mut self, how: AfterVisit, time: i64) {
         if self.parts.live() == 0 {
             return;
         }
         if self.rule.program.origin.is_some() {
             self.parts.table.slots().for_each(|slot| self.visit(slot, None, time, how));
         }
-        *self.parts = Parts { spoilt: self.parts.spoilt, ..Parts::default() };
+        *self.parts = Parts { key_fault: self.parts.key_fault, ..Parts::default() };
     }
 }

@@ -4,26 +4,26 @@ use lola_eval::{Column, ColumnId, Machine};
 use lola_theory::{Stop, Value, deep};
 
 use super::deadlines::NO_DEADLINE;
-use super::parked::{self, MAX_CELLS, Parked};
+use super::packed::{self, MAX_CELLS, Packed};
 use super::table::Slot;
-use super::{Late, PartState, Parts, PerRule, Splitter};
-use crate::program::Program;
+use super::{Late, PartState, Partitioner, Parts};
+use crate::program::{PerRule, Program};
 use crate::timeline::Timeline;
 
 /// What becomes of a part after a visit.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Then {
+pub(super) enum AfterVisit {
     Wait,
     End,
     /// What is pending in it takes this fault, as do its later events.
-    Spoil(Stop),
+    Fail(Stop),
 }
 
 pub(super) struct Visitor<'a> {
     pub rule: &'a PerRule,
     pub outer: &'a mut Machine,
     pub parts: &'a mut Parts,
-    pub bench: &'a mut Option<Box<Timeline>>,
+    pub scratch: &'a mut Option<Box<Timeline>>,
     pub results: Results<'a>,
     pub revisits: u64,
 }
@@ -56,25 +56,26 @@ impl Results<'_> {
 
 impl Visitor<'_> {
     /// `event` is an instant of the enclosing trace.
-    pub fn visit(&mut self, slot: Slot, event: Option<i64>, time: i64, then: Then) {
+    pub fn visit(&mut self, slot: Slot, event: Option<i64>, time: i64, then: AfterVisit) {
         let (program, part) = (&self.rule.program, self.parts.table.get_mut(slot));
         let timeline = match &mut part.state {
             PartState::Vacant => return,
-            PartState::Spoilt(fault) => {
+            PartState::Faulted(fault) => {
                 if let Some(instant) = event {
                     self.results.fault(self.outer, instant, *fault);
                 }
-                if then == Then::End {
+                if then == AfterVisit::End {
                     self.free(slot);
                 }
                 return;
             }
-            PartState::Parked(parked) => {
-                let bench = self.bench.get_or_insert_with(|| parked::bench(program, self.outer));
-                parked.unpack(program, bench, time);
-                bench
+            PartState::Packed(packed) => {
+                let scratch =
+                    self.scratch.get_or_insert_with(|| packed::scratch(program, self.outer));
+                packed.unpack(program, scratch, time);
+                scratch
             }
-            PartState::Whole(timeline) => {
+            PartState::Unpacked(timeline) => {
                 timeline.machine.time = time;
                 timeline
             }
@@ -89,10 +90,10 @@ impl Visitor<'_> {
         self.outer.swap_shared_state(&mut timeline.machine);
         self.revisits += std::mem::take(&mut timeline.revisits);
 
-        if then != Then::Wait {
-            timeline.splitters.iter_mut().for_each(Splitter::restart);
+        if then != AfterVisit::Wait {
+            timeline.partitioners.iter_mut().for_each(Partitioner::restart);
             match then {
-                Then::Spoil(fault) => part.state = PartState::Spoilt(fault),
+                AfterVisit::Fail(fault) => part.state = PartState::Faulted(fault),
                 _ => self.free(slot),
             }
             return;
@@ -104,26 +105,26 @@ impl Visitor<'_> {
         let is_timed = self.rule.clock.is_some();
         let deadline =
             if is_timed { deadline(program, timeline, cells > MAX_CELLS / 2) } else { NO_DEADLINE };
-        match (&mut part.state, &mut *self.bench) {
-            (PartState::Parked(parked), Some(bench)) if cells <= MAX_CELLS => {
-                parked.pack(program, bench);
+        match (&mut part.state, &mut *self.scratch) {
+            (PartState::Packed(packed), Some(scratch)) if cells <= MAX_CELLS => {
+                packed.pack(program, scratch);
             }
-            (PartState::Parked(_), bench) => {
-                let mut whole = bench.take().expect("the part is on the bench");
-                whole.room_until = 0;
-                part.state = PartState::Whole(whole);
+            (PartState::Packed(_), scratch) => {
+                let mut whole = scratch.take().expect("the part is on the scratch timeline");
+                whole.capacity_until = 0;
+                part.state = PartState::Unpacked(whole);
             }
-            (PartState::Whole(timeline), _) if cells <= MAX_CELLS / 2 => {
-                let mut parked = Parked::default();
-                parked.pack(program, timeline);
-                part.state = PartState::Parked(parked);
+            (PartState::Unpacked(timeline), _) if cells <= MAX_CELLS / 2 => {
+                let mut packed = Packed::default();
+                packed.pack(program, timeline);
+                part.state = PartState::Packed(packed);
             }
             _ => {}
         }
         let held = match &part.state {
-            PartState::Parked(parked) => parked.cells_held(),
-            PartState::Whole(timeline) => timeline.cells_held(),
-            PartState::Vacant | PartState::Spoilt(_) => 0,
+            PartState::Packed(packed) => packed.cells_held(),
+            PartState::Unpacked(timeline) => timeline.cells_held(),
+            PartState::Vacant | PartState::Faulted(_) => 0,
         };
         self.parts.cells_held += held;
         self.parts.cells_held -= std::mem::replace(&mut part.cells_held, held);
@@ -145,7 +146,7 @@ fn run(
     part: &mut Timeline,
     outer: &mut Machine,
     event: Option<i64>,
-    then: Then,
+    then: AfterVisit,
     results: &mut Results<'_>,
 ) {
     let (program, body) = (&rule.program, rule.program.observed[0]);
@@ -172,29 +173,30 @@ fn run(
             columns[origin].set_word(*len, instant as u64);
         }
     }
-    if event.is_some() || then == Then::Wait {
+    if event.is_some() || then == AfterVisit::Wait {
         part.admit(program, usize::from(event.is_some()));
         hand_over(part, outer);
     }
     let backlog = part.first_pending(body)..part.machine.len;
     match then {
-        Then::End if !backlog.is_empty() => {
+        AfterVisit::End if !backlog.is_empty() => {
             part.end(program);
             hand_over(part, outer);
         }
-        Then::Spoil(fault) => {
+        AfterVisit::Fail(fault) => {
             for at in backlog.filter(|at| part.machine.columns[body].is_pending(*at)) {
                 results.fault(outer, origin(part, at), fault);
             }
         }
-        Then::Wait | Then::End => {}
+        AfterVisit::Wait | AfterVisit::End => {}
     }
 }
 
 /// The time after which a silent part has something to decide, or if it `is_large`, to forget.
 fn deadline(program: &Program, part: &mut Timeline, is_large: bool) -> i64 {
     let is_waiting = part.first_pending(program.observed[0]) < part.machine.len;
-    let mut first = part.splitters.iter().map(Splitter::deadline).min().unwrap_or(NO_DEADLINE);
+    let mut first =
+        part.partitioners.iter().map(Partitioner::deadline).min().unwrap_or(NO_DEADLINE);
     for window in &mut part.windows {
         let closing = (is_waiting || is_large).then(|| window.deadline(&part.machine));
         let expiry = is_large.then(|| window.expiry(&part.machine));

@@ -9,7 +9,7 @@ use super::WindowRule;
 use super::extent::Extent;
 use crate::instants::NEVER;
 
-/// A question further than this from the last one starts from the other finger.
+/// A question further than this from the last one starts from the other hint.
 const NEAR: u64 = 8;
 
 /// Wide enough for any time plus any bound.
@@ -53,12 +53,12 @@ struct Seek {
     gap: i64,
     /// Recent questions and their answers, the latest first. There are two because a window is
     /// asked both about new events and about a source that lags behind them.
-    fingers: [(i64, i64); 2],
+    hints: [(i64, i64); 2],
 }
 
 impl Seek {
     fn new(gap: i64) -> Seek {
-        Seek { gap, fingers: [(0, 0); 2] }
+        Seek { gap, hints: [(0, 0); 2] }
     }
 
     /// An `instant` that has not arrived stands for the present time.
@@ -66,13 +66,13 @@ impl Seek {
     fn after(&mut self, instant: i64, clock: ColumnId, machine: &Machine) -> i64 {
         let clock = &machine.columns[clock];
         let from = if instant < machine.len { time(clock, instant) } else { machine.time.into() };
-        let [latest, other] = self.fingers.map(|(asked, _)| asked.abs_diff(instant));
-        let hint = self.fingers[usize::from(other < latest)].1;
+        let [latest, other] = self.hints.map(|(asked, _)| asked.abs_diff(instant));
+        let hint = self.hints[usize::from(other < latest)].1;
         if latest > NEAR {
-            self.fingers.swap(0, 1);
+            self.hints.swap(0, 1);
         }
         let found = search(clock, clock.oldest()..machine.len, hint, from + Wide::from(self.gap));
-        self.fingers[0] = (instant, found);
+        self.hints[0] = (instant, found);
         found
     }
 }

@@ -52,8 +52,8 @@ pub(super) fn new(rule: &WindowRule) -> Box<dyn Fold<Offsets>> {
         type Output = Box<dyn Fold<Offsets>>;
 
         fn visit<M: Monoid>(self) -> Self::Output {
-            let (parked, spare) = Default::default();
-            Box::new(Blocks::<M> { current: Pivot::new(), parked, spare })
+            let (suspended, spare) = Default::default();
+            Box::new(Blocks::<M> { current: Pivot::new(), suspended, spare })
         }
     }
 
@@ -111,13 +111,13 @@ impl<Acc: Clone> Pivot<Acc> {
 struct Blocks<M: Monoid> {
     current: Pivot<M::Acc>,
     /// Pivots with windows still to come, which happens when those settle out of order.
-    parked: BTreeMap<i64, Pivot<M::Acc>>,
+    suspended: BTreeMap<i64, Pivot<M::Acc>>,
     spare: Vec<Pivot<M::Acc>>,
 }
 
 impl<M: Monoid> Blocks<M> {
     fn move_to(&mut self, at: i64, width: i64) {
-        if let Some(resumed) = self.parked.remove(&at) {
+        if let Some(resumed) = self.suspended.remove(&at) {
             let left = std::mem::replace(&mut self.current, resumed);
             return self.set_aside(left, width);
         }
@@ -132,7 +132,7 @@ impl<M: Monoid> Blocks<M> {
 
     fn set_aside(&mut self, pivot: Pivot<M::Acc>, width: i64) {
         if pivot.windows_served < width {
-            self.parked.insert(pivot.at, pivot);
+            self.suspended.insert(pivot.at, pivot);
         } else {
             self.recycle(pivot);
         }
@@ -199,7 +199,7 @@ impl<M: Monoid> Fold<Offsets> for Blocks<M> {
     }
 
     fn forget_before(&mut self, instant: i64) {
-        while let Some(stale) = self.parked.first_entry().filter(|it| *it.key() < instant) {
+        while let Some(stale) = self.suspended.first_entry().filter(|it| *it.key() < instant) {
             let pivot = stale.remove();
             self.recycle(pivot);
         }
@@ -211,12 +211,12 @@ impl<M: Monoid> Fold<Offsets> for Blocks<M> {
     }
 
     fn summaries_held(&self) -> usize {
-        let pivots = self.parked.values().chain(&self.spare).chain([&self.current]);
+        let pivots = self.suspended.values().chain(&self.spare).chain([&self.current]);
         pivots.map(|pivot| pivot.summaries.capacity()).sum()
     }
 
     fn duplicate(&self) -> Box<dyn Fold<Offsets>> {
-        let (current, parked) = (self.current.clone(), self.parked.clone());
-        Box::new(Blocks::<M> { current, parked, spare: Vec::new() })
+        let (current, suspended) = (self.current.clone(), self.suspended.clone());
+        Box::new(Blocks::<M> { current, suspended, spare: Vec::new() })
     }
 }

@@ -40,6 +40,10 @@ impl WindowRule {
         self.to - self.from + 1
     }
 
+    pub fn can_fault(&self) -> bool {
+        self.aggregate == Some(Aggregate::Sum) && self.element == Repr::Int
+    }
+
     #[inline]
     fn has_faults(&self, machine: &Machine) -> bool {
         let faulty = |column: ColumnId| machine.columns[column].has_faults();

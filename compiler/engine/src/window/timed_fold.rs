@@ -16,7 +16,7 @@ use super::fold::{Elements, Fold};
 use super::summaries::{Summaries, write};
 
 /// Fewer summaries than this are as cheap to make again as to keep.
-const MIN_PARKED: usize = 32;
+const MIN_SUSPENDED: usize = 32;
 
 pub(super) fn new(rule: &WindowRule) -> Box<dyn Fold<Durations>> {
     struct New;
@@ -25,8 +25,8 @@ pub(super) fn new(rule: &WindowRule) -> Box<dyn Fold<Durations>> {
         type Output = Box<dyn Fold<Durations>>;
 
         fn visit<M: Monoid>(self) -> Self::Output {
-            let (current, parked) = (Summaries::new(), BTreeMap::new());
-            Box::new(Blocks::<M> { time: Wide::MIN, pivot: -1, current, parked })
+            let (current, suspended) = (Summaries::new(), BTreeMap::new());
+            Box::new(Blocks::<M> { time: Wide::MIN, pivot: -1, current, suspended })
         }
     }
 
@@ -42,15 +42,16 @@ struct Blocks<M: Monoid> {
     pivot: i64,
     current: Summaries<M::Acc>,
     /// Other pivots, in case windows settle out of order.
-    parked: BTreeMap<i64, Summaries<M::Acc>>,
+    suspended: BTreeMap<i64, Summaries<M::Acc>>,
 }
 
 impl<M: Monoid> Blocks<M> {
     fn move_to(&mut self, pivot: i64) {
-        if self.current.len() >= MIN_PARKED {
-            self.parked.insert(self.pivot, std::mem::replace(&mut self.current, Summaries::new()));
+        if self.current.len() >= MIN_SUSPENDED {
+            self.suspended
+                .insert(self.pivot, std::mem::replace(&mut self.current, Summaries::new()));
         }
-        match self.parked.remove(&pivot) {
+        match self.suspended.remove(&pivot) {
             Some(resumed) => self.current = resumed,
             None => self.current.clear(),
         }
@@ -92,10 +93,10 @@ impl<M: Monoid> Fold<Durations> for Blocks<M> {
     }
 
     fn forget_before(&mut self, instant: i64) {
-        while let Some(stale) = self.parked.first_entry().filter(|it| *it.key() < instant) {
+        while let Some(stale) = self.suspended.first_entry().filter(|it| *it.key() < instant) {
             stale.remove();
         }
-        if self.pivot < instant && self.current.capacity() > 4 * MIN_PARKED {
+        if self.pivot < instant && self.current.capacity() > 4 * MIN_SUSPENDED {
             (self.time, self.pivot, self.current) = (Wide::MIN, -1, Summaries::new());
         }
     }
@@ -103,15 +104,15 @@ impl<M: Monoid> Fold<Durations> for Blocks<M> {
     fn restart(&mut self) {
         (self.time, self.pivot) = (Wide::MIN, -1);
         self.current.clear();
-        self.parked.clear();
+        self.suspended.clear();
     }
 
     fn summaries_held(&self) -> usize {
-        self.parked.values().chain([&self.current]).map(Summaries::capacity).sum()
+        self.suspended.values().chain([&self.current]).map(Summaries::capacity).sum()
     }
 
     fn duplicate(&self) -> Box<dyn Fold<Durations>> {
-        let (current, parked) = (self.current.clone(), self.parked.clone());
-        Box::new(Blocks::<M> { current, parked, ..*self })
+        let (current, suspended) = (self.current.clone(), self.suspended.clone());
+        Box::new(Blocks::<M> { current, suspended, ..*self })
     }
 }

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
+use lola_debugger::{Decided, Kind, Track};
 use lola_frontend::diagnostic::words::count;
 use lola_frontend::{Checked, Db, SourceFile, analyse};
 use lola_plan::Role;
-use lola_report::{Decided, Kind, Track};
 use lola_syntax::Span;
 use lola_trace::escape_controls;
 

@@ -5,9 +5,9 @@ use std::io;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use lola_debugger::{EarlyEnd, Options, Recording, Track};
 use lola_plan::{Plan, Site, StreamId};
-use lola_report::{Options, Recording, Track, Trouble};
-use lola_trace::{Problem, ReadOptions, Reader, StopFlag, Stoppable, escape_controls};
+use lola_trace::{Events, Problem, ReadOptions, StopFlag, Stoppable, escape_controls};
 use rustc_hash::FxHashMap;
 
 /// The characters in a strip or a sparkline.
@@ -53,19 +53,19 @@ impl Job {
                 return Some(Run::failed(escape_controls(&message).into_owned()));
             }
         };
-        let mut reader = Reader::new(file, self.plan.input_fields(), ReadOptions::default());
+        let mut events = Events::new(file, &self.plan, ReadOptions::default());
         let options = Options {
             max_values: Some(MOST_VALUES),
             stop: self.stop.clone(),
             ..Options::default()
         };
-        let recording = Recording::record(self.plan.clone(), &mut reader, &options)?;
+        let recording = Recording::record(self.plan.clone(), &mut events, &options)?;
         let mut summaries = FxHashMap::default();
         for (index, track) in tracks(&recording).enumerate() {
             if self.stop.is_raised() {
                 return None;
             }
-            summaries.insert(track.id, (index, track.summary(SUMMARY_WIDTH)));
+            summaries.insert(track.id, (index, lola_report::summary(track, SUMMARY_WIDTH)));
         }
         Some(Run {
             diagnostics: diagnostics(&recording, &name),
@@ -129,17 +129,17 @@ fn diagnostics(recording: &Recording, trace_name: &str) -> Vec<RunDiagnostic> {
             trace_line: recording.line_of(fault.instant),
         }
     };
-    let ending = recording.trouble().map(|trouble| match trouble {
-        Trouble::BadTrace(problem) => of_trace(problem, true),
-        Trouble::Fault(fault) => of_fault(fault, true),
-        Trouble::TooLong => RunDiagnostic {
-            message: recording.trouble_text(trace_name).unwrap_or_default(),
+    let ending = recording.early_end().map(|early_end| match early_end {
+        EarlyEnd::BadTrace(problem) => of_trace(problem, true),
+        EarlyEnd::Fault(fault) => of_fault(fault, true),
+        EarlyEnd::GaveUp(why) => RunDiagnostic {
+            message: why.clone(),
             is_final: true,
             sites: Vec::new(),
             trace_line: None,
         },
     });
-    let is_own = |fault: &&lola_engine::StreamFault| !matches!(recording.trouble(), Some(Trouble::Fault(last)) if last.cause == fault.cause);
+    let is_own = |fault: &&lola_engine::StreamFault| !matches!(recording.early_end(), Some(EarlyEnd::Fault(last)) if last.cause == fault.cause);
     let faults = recording.streams().iter().filter_map(|it| it.fault.as_ref()).filter(is_own);
     let warnings = recording.warnings().iter().map(|problem| of_trace(problem, false));
     ending.into_iter().chain(faults.map(|it| of_fault(it, false))).chain(warnings).collect()

@@ -2,7 +2,9 @@
 
 use super::{CHARACTER_WIDTH, PLOT_WIDTH, path, text, x_of};
 use crate::summary::{range_of, share, shorten};
-use crate::{Kind, Lane, Marks, Spread, View};
+use lola_debugger::Kind;
+
+use crate::{Lane, Marks, Spread, View};
 
 const INSET: f64 = 5.0;
 const HUES: u64 = 8;

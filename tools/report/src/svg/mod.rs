@@ -4,11 +4,12 @@ mod marks;
 
 use std::io::{self, Write};
 
+use lola_debugger::{Kind, Recording, Unit};
 use lola_trace::escape_controls;
 
-use crate::clock::round_instants;
+use crate::ruler::round_instants;
 use crate::summary::{brief, range_of, shorten};
-use crate::{Caption, Kind, Lane, Marks, Recording, Unit, View};
+use crate::{Caption, Lane, Marks, View, view};
 use marks::Painter;
 
 const MARGIN: f64 = 16.0;
@@ -25,41 +26,39 @@ const HATCHING: &str = "<pattern id=\"never\" width=\"6\" height=\"6\" \
     patternUnits=\"userSpaceOnUse\" patternTransform=\"rotate(45)\">\
     <rect width=\"1.5\" height=\"6\" fill=\"#c7c9ca\"/></pattern>";
 
-impl Recording {
-    pub fn write_svg(&self, caption: &Caption, out: &mut impl Write) -> io::Result<()> {
-        let mut view = self.view(0, self.events, PLOT_WIDTH as u64);
-        view.lanes.retain(|lane| lane.kind != Kind::Formless);
-        let longest = view.lanes.iter().map(|lane| lane.name.chars().count()).max().unwrap_or(0);
-        let left = 2.0 * MARGIN + longest.min(LONGEST_NAME) as f64 * CHARACTER_WIDTH;
+pub fn write_svg(recording: &Recording, caption: &Caption, out: &mut impl Write) -> io::Result<()> {
+    let mut view = view(recording, 0, recording.events(), PLOT_WIDTH as u64);
+    view.lanes.retain(|lane| lane.kind != Kind::Formless);
+    let longest = view.lanes.iter().map(|lane| lane.name.chars().count()).max().unwrap_or(0);
+    let left = 2.0 * MARGIN + longest.min(LONGEST_NAME) as f64 * CHARACTER_WIDTH;
 
-        let mut sheet = Sheet { body: String::new(), left, y: MARGIN - 4.0 };
-        sheet.line("title", &caption.title);
-        caption.notes.iter().flat_map(|note| note.lines()).for_each(|it| sheet.line("note", it));
-        sheet.axis(&view);
-        view.lanes.iter().for_each(|lane| sheet.lane(&view, lane));
-        sheet.firings(self);
+    let mut canvas = Canvas { body: String::new(), left, y: MARGIN - 4.0 };
+    canvas.line("title", &caption.title);
+    caption.notes.iter().flat_map(|note| note.lines()).for_each(|it| canvas.line("note", it));
+    canvas.axis(&view);
+    view.lanes.iter().for_each(|lane| canvas.lane(&view, lane));
+    canvas.firings(recording);
 
-        let (width, height) = ((left + PLOT_WIDTH + SCALE_WIDTH).ceil(), sheet.y + MARGIN);
-        writeln!(
-            out,
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
-             viewBox=\"0 0 {width} {height}\">\n<style>\n{}</style>\n<defs>{HATCHING}</defs>\n\
-             <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n{}</svg>",
-            include_str!("style.css"),
-            sheet.body
-        )
-    }
+    let (width, height) = ((left + PLOT_WIDTH + SCALE_WIDTH).ceil(), canvas.y + MARGIN);
+    writeln!(
+        out,
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
+         viewBox=\"0 0 {width} {height}\">\n<style>\n{}</style>\n<defs>{HATCHING}</defs>\n\
+         <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n{}</svg>",
+        include_str!("style.css"),
+        canvas.body
+    )
 }
 
 /// Is filled from the top down.
-struct Sheet {
+struct Canvas {
     body: String,
     /// Where the marks begin.
     left: f64,
     y: f64,
 }
 
-impl Sheet {
+impl Canvas {
     fn line(&mut self, class: &str, words: &str) {
         self.y += LINE_HEIGHT;
         self.body += &text(class, MARGIN, self.y, &shorten(words, LONGEST_LINE));
@@ -124,7 +123,7 @@ impl Sheet {
                 &format!("{}: {}", trigger.name, times(firings.len() as u64)),
             );
             for &instant in firings.iter().take(FIRINGS_LISTED) {
-                let line = recording.lines.line_of(instant);
+                let line = recording.line_of(instant).unwrap_or(0);
                 let message = trigger.message_at(instant).unwrap_or_default();
                 let time = recording.time_text(instant).map(|it| format!(", at {it}"));
                 let time = time.unwrap_or_default();

@@ -4,7 +4,7 @@
 const MIN_RUNS: usize = 4096;
 
 /// Keeps runs of evenly spaced events, so a regular trace costs nothing however long it is.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct LineMap {
     runs: Vec<Run>,
     events: u64,
@@ -13,6 +13,7 @@ pub struct LineMap {
 }
 
 /// Its arithmetic wraps, since lines go back when a followed file begins anew.
+#[derive(Clone)]
 struct Run {
     instant: u64,
     line: u64,

@@ -1,6 +1,6 @@
-//! Runs a monitor from a reader to a console.
+//! Runs a monitor from events to a console.
 
-mod holdup;
+mod blocked;
 mod lines;
 mod show;
 mod summary;
@@ -14,8 +14,7 @@ use lola_plan::{Plan, StreamId};
 pub use lines::LineMap;
 pub use show::streams_named;
 
-use crate::clock::Clock;
-use crate::{Format, Problem, ProblemKind, Reader, StopFlag, Writer, escape_controls};
+use crate::{Events, Format, Problem, ProblemKind, StopFlag, Writer, escape_controls};
 
 pub struct Run {
     pub plan: Arc<Plan>,
@@ -28,7 +27,7 @@ pub struct Run {
     pub is_open_ended: bool,
     /// What messages call the trace.
     pub trace_name: String,
-    /// Stops a long computation. The reader's source should watch the same flag.
+    /// Stops a long computation. The events' source should watch the same flag.
     pub stop: StopFlag,
 }
 
@@ -66,8 +65,7 @@ enum Ending {
 
 impl Run {
     /// Everything decided is flushed before each wait for input, and before it returns.
-    pub fn drive(&self, reader: &mut Reader<impl Read>, console: &mut dyn Console) -> Outcome {
-        reader.follow_clock(&self.plan);
+    pub fn drive(&self, events: &mut Events<impl Read>, console: &mut dyn Console) -> Outcome {
         let (observed, interrupt) = (self.observed.clone(), Some(self.stop.0.clone()));
         let options = Options { observed, report: self.report, interrupt };
         let mut monitor = Monitor::new(self.plan.clone(), options);
@@ -76,7 +74,7 @@ impl Run {
         let mut output =
             Output { run: self, writer, console, lines: LineMap::default(), has_fired: false };
 
-        let mut ending = output.pump(reader, &mut monitor).unwrap_or_else(|halt| match halt {
+        let mut ending = output.read_all(events, &mut monitor).unwrap_or_else(|halt| match halt {
             Halt::Fault(_) => Ending::Fault,
             Halt::Interrupted => Ending::Interrupted,
             Halt::Sink(error) => Ending::Unwritable(error),
@@ -85,12 +83,12 @@ impl Run {
             ending = Ending::Unwritable(error);
         }
         let mut errors = Vec::new();
-        let reversal = monitor.clock_fault().filter(|it| it.reversal.is_some()).map(|it| &it.fault);
+        let reversal = monitor.clock_fault().filter(|it| it.goes_back).map(|it| &it.fault);
         if let Some(fault) = monitor.fault().filter(|fault| Some(*fault) != reversal) {
             errors.push(summary::fault(fault, &self.plan, &output.place(fault.instant)));
         }
         errors.extend(reversal.map(|fault| summary::reversal(fault, &output.place(fault.instant))));
-        summary::skipped(reader.skipped(), &self.trace_name, output.console);
+        summary::skipped(events.skipped(), &self.trace_name, output.console);
         match ending {
             Ending::Unwritable(error) if error.kind() == ErrorKind::BrokenPipe => {}
             Ending::Unwritable(error) => errors.push(format!("cannot write the results: {error}")),
@@ -129,37 +127,37 @@ struct Output<'a> {
 }
 
 impl Output<'_> {
-    fn pump(
+    fn read_all(
         &mut self,
-        reader: &mut Reader<impl Read>,
+        events: &mut Events<impl Read>,
         monitor: &mut Monitor,
     ) -> Result<Ending, Halt<io::Error>> {
-        let (mut batch, mut watch) = (self.run.plan.empty_batch(), holdup::Watch::new());
+        let (mut batch, mut delay) = (self.run.plan.empty_batch(), blocked::DelayCheck::new());
         loop {
             batch.clear();
-            let mut read = reader.read_buffered(&mut batch);
+            let mut read = events.read_buffered(&mut batch);
             if matches!(read, Ok(0)) {
-                self.show_warnings(reader);
+                self.show_warnings(events);
                 // A table's header waits for the first rows, which give its widths.
                 if monitor.events_read() > 0 {
                     self.flush().map_err(Halt::Sink)?;
                 }
-                read = reader.read(&mut batch);
+                read = events.read(&mut batch);
             }
-            self.show_warnings(reader);
+            self.show_warnings(events);
             match read {
                 Ok(0) => break,
-                Ok(_) => self.lines.extend(reader.lines()),
+                Ok(_) => self.lines.extend(events.lines()),
                 Err(problem) if problem.kind == ProblemKind::Stopped => {
                     return Ok(Ending::Interrupted);
                 }
                 Err(problem) => return Ok(Ending::BadTrace(problem)),
             }
             monitor.push(&batch, |step| self.step(step))?;
-            if watch.is_due(monitor)
-                && let Some(cause) = holdup::cause(monitor, &self.run.observed)
+            if delay.is_due(monitor)
+                && let Some(cause) = blocked::cause(monitor, &self.run.observed)
             {
-                watch.stop();
+                delay.stop();
                 let place = self.place(monitor.incomplete_rows().start);
                 self.console
                     .message(Level::Note, &format!("{place}: rows are held up, since {cause}"));
@@ -172,8 +170,8 @@ impl Output<'_> {
         Ok(Ending::Exhausted)
     }
 
-    fn show_warnings(&mut self, reader: &mut Reader<impl Read>) {
-        for warning in reader.take_warnings() {
+    fn show_warnings(&mut self, events: &mut Events<impl Read>) {
+        for warning in events.take_warnings() {
             self.console.message(Level::Warning, &warning.render(&self.run.trace_name));
         }
     }
@@ -185,24 +183,23 @@ impl Output<'_> {
             let mut instants = step.rows();
             while !instants.is_empty() {
                 self.writer.rows(step, &mut instants).map_err(io::Error::other)?;
-                self.spill()?;
+                self.flush_if_full()?;
             }
         }
         for verdict in step.verdicts() {
             self.writer.verdict(verdict, step.cells(verdict.observed)).map_err(io::Error::other)?;
-            self.spill()?;
+            self.flush_if_full()?;
         }
         for firing in step.firings() {
             if self.run.report == Report::Triggers {
                 self.writer.firing(firing, self.lines.line_of(firing.instant));
-                self.spill()?;
+                self.flush_if_full()?;
                 continue;
             }
             let (place, message) = (self.place(firing.instant), escape_controls(firing.message));
             let cause = if firing.at_end { " (decided only by the end of the trace)" } else { "" };
-            let when = Clock::of(&self.run.plan).zip(firing.time);
-            let when =
-                when.map(|(clock, time)| format!(" at {}", clock.text(time))).unwrap_or_default();
+            let when = firing.time.map(|time| format!(" at {}", self.run.plan.clock_text(time)));
+            let when = when.unwrap_or_default();
             let text = format!("{place}: instant {}{when}: {message}{cause}", firing.instant);
             self.console.message(Level::Trigger, &text);
         }
@@ -215,7 +212,7 @@ impl Output<'_> {
 
     /// Keeps the buffer small when one step decides a long stretch.
     #[inline]
-    fn spill(&mut self) -> io::Result<()> {
+    fn flush_if_full(&mut self) -> io::Result<()> {
         if self.writer.is_full() { self.flush() } else { Ok(()) }
     }
 

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use lola_engine::{Monitor, Report, StreamFault};
 use lola_plan::{Plan, Role};
 
-use super::{Console, Level, Run, holdup};
+use super::{Console, Level, Run, blocked};
 use crate::{Skipped, escape_controls};
 
 fn counted(count: u64, noun: &str) -> String {
@@ -46,7 +46,7 @@ pub(super) fn skipped(skipped: &Skipped, trace_name: &str, console: &mut dyn Con
 pub(super) fn left_open(how: &str, monitor: &Monitor, run: &Run, console: &mut dyn Console) {
     let mut rest =
         undecided(monitor, run.report).unwrap_or_else(|| "nothing is undecided".to_owned());
-    rest.extend(holdup::cause(monitor, &run.observed).map(|cause| format!("\n  {cause}")));
+    rest.extend(blocked::cause(monitor, &run.observed).map(|cause| format!("\n  {cause}")));
     let events = counted(monitor.events_read(), "event");
     console.message(Level::Note, &format!("{how} after {events}; {rest}"));
 }

@@ -6,7 +6,6 @@
 mod csv;
 mod json;
 mod options;
-mod order;
 mod scan;
 mod sink;
 #[cfg(test)]
@@ -18,7 +17,6 @@ mod word;
 use std::io::{self, Read};
 
 use lola_encoding::Decoder;
-use lola_plan::Plan;
 use lola_theory::Batch;
 use lola_theory::json::Inputs;
 
@@ -28,7 +26,6 @@ use crate::source::Signal;
 use crate::{Problem, ProblemKind};
 use csv::{Csv, CsvStep};
 use json::Json;
-use order::OrderFilter;
 use sink::{Sink, Step, Warnings};
 use text::Text;
 use unpack::Unpacker;
@@ -49,7 +46,7 @@ pub struct Skipped {
 }
 
 impl Skipped {
-    fn add(&mut self, bad: Problem) {
+    pub(crate) fn add(&mut self, bad: Problem) {
         self.count += 1;
         // A late event is found only after the lines that were read with it.
         self.first.insert(self.first.partition_point(|it| it.line <= bad.line), bad);
@@ -74,8 +71,7 @@ pub struct Reader<R> {
     /// Waits until the text before it has been used.
     source_error: Option<io::Error>,
     warnings: Warnings,
-    skipped: Skipped,
-    order: Option<Box<OrderFilter>>,
+    pub(crate) skipped: Skipped,
     is_quick: bool,
 }
 
@@ -101,15 +97,7 @@ impl<R: Read> Reader<R> {
             source_error: None,
             warnings: Warnings::default(),
             skipped: Skipped::default(),
-            order: None,
             is_quick: true,
-        }
-    }
-
-    /// Where bad lines are skipped, makes one of each event at which the plan's clock goes back.
-    pub fn follow_clock(&mut self, plan: &Plan) {
-        if self.options.skip_bad_lines {
-            self.order = OrderFilter::new(plan).map(Box::new);
         }
     }
 
@@ -119,26 +107,15 @@ impl<R: Read> Reader<R> {
     /// A problem comes after all the events before it. Reading goes on after a
     /// [`ProblemKind::BadLine`]; any other is given again by every later call.
     pub fn read(&mut self, batch: &mut Batch) -> Result<usize, Problem> {
-        self.read_in_order(batch, true)
+        self.fill(batch, true)
     }
 
     /// As [`read`](Reader::read), but gives 0 rather than ask the source for more.
     pub fn read_buffered(&mut self, batch: &mut Batch) -> Result<usize, Problem> {
-        self.read_in_order(batch, false)
+        self.fill(batch, false)
     }
 
-    fn read_in_order(&mut self, batch: &mut Batch, may_wait: bool) -> Result<usize, Problem> {
-        loop {
-            let count = self.read_in_any_order(batch, may_wait)?;
-            let Some(order) = self.order.as_mut().filter(|_| count > 0) else { return Ok(count) };
-            order.sift(batch, &mut self.lines, |late| self.skipped.add(late));
-            if !self.lines.is_empty() {
-                return Ok(self.lines.len());
-            }
-        }
-    }
-
-    fn read_in_any_order(&mut self, batch: &mut Batch, may_wait: bool) -> Result<usize, Problem> {
+    fn fill(&mut self, batch: &mut Batch, may_wait: bool) -> Result<usize, Problem> {
         self.lines.clear();
         while self.problem.is_none() && self.lines.len() < self.max_batch {
             match self.step(batch) {

@@ -1,0 +1,108 @@
+//! The part of a monitor that never changes: compiled streams, and the order to run them in.
+
+mod build;
+mod layout;
+mod rules;
+mod spill;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use lola_eval::{ColumnId, Formula, Functions};
+use lola_plan::{Direction, Plan, StreamId};
+use lola_theory::Repr;
+
+use crate::options::Report;
+use crate::window::WindowRule;
+pub(crate) use spill::SpillRule;
+
+pub(crate) struct Program {
+    pub plan: Arc<Plan>,
+    pub report: Report,
+    /// One for each column.
+    pub nodes: Vec<Node>,
+    pub windows: Vec<WindowRule>,
+    pub pers: Vec<PerRule>,
+    /// Whether and how instants that wait for a part can leave the rings.
+    pub spill: Option<SpillRule>,
+    pub tasks: Vec<Task>,
+    /// The column of times, which is filled like an input's.
+    pub clock: Option<ColumnId>,
+    /// In a part whose body waits: the column of its events' instants in the enclosing trace.
+    pub origin: Option<ColumnId>,
+    /// The streams that are filled from outside: inputs, and the clock.
+    pub given: Vec<(StreamId, ColumnId)>,
+    /// Positions in a batch, and the columns that they fill.
+    pub inputs: Vec<(usize, ColumnId)>,
+    pub observed: Vec<ColumnId>,
+    /// Those of them that can hold up a row.
+    pub lagging: Vec<ColumnId>,
+    pub triggers: Vec<ColumnId>,
+    /// The observed streams, then the triggers.
+    pub watched: Vec<(StreamId, ColumnId)>,
+    /// The greatest latency of a trigger; `None` if unbounded.
+    pub trigger_latency: Option<i64>,
+    pub can_fault: bool,
+    pub max_step: usize,
+}
+
+pub(crate) struct Node {
+    pub rule: Rule,
+    pub repr: Repr,
+    /// Whether each cell is settled by the event at its own instant, with nothing to track.
+    pub is_prompt: bool,
+    /// Sources and offsets. A window has one entry for each source, whose offset means nothing.
+    pub reads: Vec<(ColumnId, i64)>,
+    /// The reverse of `reads`, within this node's cycle.
+    pub cycle_readers: Vec<(ColumnId, i64)>,
+}
+
+pub(crate) enum Rule {
+    Input,
+    Formula(Formula),
+    /// An index into the windows.
+    Window(usize),
+    /// An index into the `per`s.
+    Per(usize),
+}
+
+pub(crate) struct PerRule {
+    pub stream: StreamId,
+    pub column: ColumnId,
+    pub key: ColumnId,
+    pub ending: Option<ColumnId>,
+    /// The column of times, if the parts need it.
+    pub clock: Option<ColumnId>,
+    /// Columns of the enclosing trace, and those of a part that they fill.
+    pub inputs: Vec<(ColumnId, ColumnId)>,
+    /// It observes the body alone.
+    pub program: Program,
+}
+
+pub(crate) enum Task {
+    /// Consecutive components of prompt formulas.
+    Prompt {
+        columns: Range<ColumnId>,
+        components: Vec<(Range<ColumnId>, Direction)>,
+    },
+    Acyclic(ColumnId),
+    Cycle {
+        columns: Range<ColumnId>,
+        direction: Direction,
+    },
+}
+
+/// What the programs of one monitor share, since a closure may travel between them.
+#[derive(Default)]
+pub(crate) struct SharedCode {
+    pub functions: Functions,
+    /// Nested monitors that compiled code can run.
+    pub monitors: Vec<u32>,
+}
+
+impl Node {
+    pub fn new(rule: Rule, repr: Repr, reads: Vec<(ColumnId, i64)>) -> Node {
+        let is_prompt = matches!(rule, Rule::Input);
+        Node { rule, repr, is_prompt, reads, cycle_readers: Vec::new() }
+    }
+}

@@ -1,0 +1,132 @@
+//! A finished run, and the questions that it answers.
+
+mod packed;
+mod record;
+mod times;
+mod track;
+
+use std::sync::Arc;
+
+use lola_engine::StreamFault;
+use lola_plan::{Plan, Role, StreamId};
+use lola_trace::{Problem, escape_controls};
+
+pub use record::Options;
+pub use times::{Times, Unit};
+pub use track::{Decided, Kind, Track};
+
+use crate::EventLog;
+
+/// All that a plan decided on a trace. [`Recording::record`] makes one.
+pub struct Recording {
+    plan: Arc<Plan>,
+    /// The streams, then the triggers.
+    pub tracks: Vec<Track>,
+    events: u64,
+    /// If there is a clock.
+    pub times: Option<Times>,
+    log: EventLog,
+    early_end: Option<EarlyEnd>,
+}
+
+/// Why a run stopped before the end of its trace. No end-of-trace default was applied after it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum EarlyEnd {
+    BadTrace(Problem),
+    Fault(StreamFault),
+    /// It reached [`Options::max_values`], or met one runaway after another. This says which.
+    GaveUp(String),
+}
+
+impl Recording {
+    pub fn plan(&self) -> &Arc<Plan> {
+        &self.plan
+    }
+
+    pub fn events(&self) -> u64 {
+        self.events
+    }
+
+    pub fn streams(&self) -> &[Track] {
+        &self.tracks[..self.tracks.len() - self.plan.triggers.len()]
+    }
+
+    /// In the order of the plan's triggers.
+    pub fn triggers(&self) -> &[Track] {
+        &self.tracks[self.tracks.len() - self.plan.triggers.len()..]
+    }
+
+    pub fn drawn_tracks(&self) -> impl Iterator<Item = &Track> {
+        self.tracks.iter().filter(|track| track.kind != Kind::Formless)
+    }
+
+    /// The track of a stream or a trigger.
+    pub fn track(&self, id: StreamId) -> Option<&Track> {
+        self.tracks.iter().find(|track| track.id == id)
+    }
+
+    /// The line of the trace on which an event starts, from 1.
+    pub fn line_of(&self, instant: u64) -> Option<u64> {
+        (instant < self.events).then(|| self.log.lines.line_of(instant))
+    }
+
+    /// The time of an event as written in Lola, if there is a clock.
+    pub fn time_text(&self, instant: u64) -> Option<String> {
+        let times = self.times.as_ref()?;
+        Some(times.unit.text(*times.nanos.get(instant as usize)?))
+    }
+
+    pub fn early_end(&self) -> Option<&EarlyEnd> {
+        self.early_end.as_ref()
+    }
+
+    /// The choices that the reader made and that the user should know of.
+    pub fn warnings(&self) -> &[Problem] {
+        &self.log.warnings
+    }
+
+    /// The early end in words, with its place and no raw control characters but line ends.
+    pub fn early_end_text(&self, trace_name: &str) -> Option<String> {
+        Some(match self.early_end.as_ref()? {
+            EarlyEnd::BadTrace(problem) => problem.render(trace_name),
+            EarlyEnd::Fault(fault) => self.fault_text(fault, trace_name),
+            EarlyEnd::GaveUp(why) => why.clone(),
+        })
+    }
+
+    pub fn fault_text(&self, fault: &StreamFault, trace_name: &str) -> String {
+        let (StreamFault { instant, cause, .. }, stream) = (fault, &self.plan[fault.stream]);
+        let subject = match stream.role {
+            Role::Trigger => format!("the trigger at {}", self.plan.site(stream.site)),
+            _ => format!("`{}`", stream.name),
+        };
+        let (site, line) = (self.plan.site(cause.site), self.log.lines.line_of(*instant));
+        let text =
+            format!("{site}: {cause}, in {subject} at instant {instant} ({trace_name}:{line})");
+        escape_controls(&text).into_owned()
+    }
+
+    /// How often all triggers fired.
+    pub fn firing_count(&self) -> u64 {
+        self.triggers().iter().map(|trigger| trigger.firings().len() as u64).sum()
+    }
+
+    /// The first firing after `instant`, of one trigger or of any.
+    pub fn next_firing(&self, instant: u64, trigger: Option<usize>) -> Option<u64> {
+        let next = |all: &[u64]| all.get(all.partition_point(|at| *at <= instant)).copied();
+        self.firings_of(trigger).filter_map(next).min()
+    }
+
+    /// The last firing before `instant`, of one trigger or of any.
+    pub fn previous_firing(&self, instant: u64, trigger: Option<usize>) -> Option<u64> {
+        let last = |all: &[u64]| all[..all.partition_point(|at| *at < instant)].last().copied();
+        self.firings_of(trigger).filter_map(last).max()
+    }
+
+    fn firings_of(&self, wanted: Option<usize>) -> impl Iterator<Item = &[u64]> {
+        let triggers = self.triggers().iter().enumerate();
+        triggers
+            .filter(move |(index, _)| wanted.is_none_or(|it| it == *index))
+            .map(|(_, trigger)| trigger.firings())
+    }
+}
