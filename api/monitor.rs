@@ -28,6 +28,8 @@ pub struct Monitor {
 struct Outputs {
     shapes: Shapes,
     streams: Vec<(String, ShapeId)>,
+    /// Whether each is a `when`.
+    filters: Vec<bool>,
 }
 
 #[derive(Clone, Default)]
@@ -38,10 +40,12 @@ struct Decided {
 
 impl Decided {
     #[inline]
-    fn record(&mut self, step: &Step<'_>) -> Result<(), Infallible> {
+    fn record(&mut self, step: &Step<'_>, outputs: &Outputs) -> Result<(), Infallible> {
         for verdict in step.verdicts() {
-            let value = step.cells(verdict.observed).value(verdict.instant);
-            self.verdicts.push((verdict, value.unwrap_or_default()));
+            let value = step.cells(verdict.observed).value(verdict.instant).unwrap_or_default();
+            if !(value.is_none() && outputs.filters[verdict.observed]) {
+                self.verdicts.push((verdict, value));
+            }
         }
         self.firings.extend(step.firings().map(|it| Firing {
             instant: it.instant,
@@ -60,6 +64,7 @@ impl Monitor {
             .iter()
             .map(|id| (plan[*id].name.clone(), shapes.add(&plan[*id].ty, &plan.types)));
         let streams = outputs.collect();
+        let filters = plan.outputs.iter().map(|id| plan[*id].is_filter).collect();
         let options = Options {
             observed: plan.outputs.clone(),
             report: Report::Verdicts,
@@ -69,7 +74,7 @@ impl Monitor {
             inputs: plan.input_fields(),
             event: plan.empty_batch(),
             engine: lola_engine::Monitor::new(plan, options),
-            outputs: Arc::new(Outputs { shapes, streams }),
+            outputs: Arc::new(Outputs { shapes, streams, filters }),
             decided: Decided::default(),
         }
     }
@@ -88,11 +93,14 @@ impl Monitor {
 
     /// Ends the trace. Offsets past its end take their defaults, which decides all that was open.
     pub fn end(&mut self) -> Result<(), Error> {
-        self.engine.end(|step| self.decided.record(step)).map_err(|halt| self.explain(&halt))
+        self.engine
+            .end(|step| self.decided.record(step, &self.outputs))
+            .map_err(|halt| self.explain(&halt))
     }
 
     /// Takes the values of outputs that were decided since the last call, in the order decided.
-    /// Those that the iterator does not reach are dropped.
+    /// Those that the iterator does not reach are dropped. An output that is a `when` has none
+    /// where its condition is false.
     pub fn verdicts(&mut self) -> impl Iterator<Item = Verdict<'_>> {
         let outputs = &*self.outputs;
         self.decided.verdicts.drain(..).map(move |(place, value)| Verdict { outputs, place, value })
@@ -110,7 +118,8 @@ impl Monitor {
             }
             Err(mismatch) => Err(Error::new(ErrorKind::Event, mismatch)),
             Ok(()) => {
-                let pushed = self.engine.push(&self.event, |step| self.decided.record(step));
+                let pushed =
+                    self.engine.push(&self.event, |step| self.decided.record(step, &self.outputs));
                 pushed.map_err(|halt| self.explain(&halt))
             }
         };

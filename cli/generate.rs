@@ -102,6 +102,7 @@ fn add_row_numbers(plan: &mut Plan) -> StreamId {
     }
     let definition = Definition::Expr(plan.exprs.add(Expr::Instant, Type::INT));
     plan.streams.push(Stream {
+        is_filter: false,
         name,
         role: Role::Helper,
         ty: Type::INT,

@@ -78,7 +78,7 @@ pub fn is_unfinished(text: &str) -> bool {
 
 fn awaits_more(tokens: &[Token]) -> bool {
     use TokenKind::*;
-    use lola_syntax::Keyword::{And, Else, If, Implies, In, Let, Not, Or, Then};
+    use lola_syntax::Keyword::{And, Else, If, Implies, In, Let, Not, Or, Then, When};
     let (mut brackets, mut open_forms) = (0_i64, 0_i64);
     for token in tokens {
         match token.kind {
@@ -92,8 +92,8 @@ fn awaits_more(tokens: &[Token]) -> bool {
     let is_dangling = |kind: TokenKind| {
         matches!(kind, Equals | Arrow | FatArrow | Bar | BarBar | AndAnd | Bang | DotDot)
             || matches!(kind, EqualEqual | NotEqual | Less | LessEqual | Greater | GreaterEqual)
-            || matches!(kind, Plus | Minus | Star | Slash | Percent)
-            || matches!(kind, Keyword(And | Or | Not | Implies | Then | Else | In))
+            || matches!(kind, Plus | Minus | Star | Slash | Percent | OpenRange)
+            || matches!(kind, Keyword(And | Or | Not | Implies | Then | Else | In | When))
     };
     brackets > 0 || open_forms > 0 || tokens.last().is_some_and(|last| is_dangling(last.kind))
 }

@@ -18,6 +18,13 @@ fn values(monitor: &mut Monitor) -> Vec<String> {
 }
 
 #[test]
+fn a_filter_has_no_verdict_where_its_condition_is_false() {
+    let mut monitor = Spec::compile("input x: int\noutput big = x when x > 5").unwrap().monitor();
+    [2, 7, 3].iter().for_each(|x| monitor.push(&json!({"x": x})).unwrap());
+    assert_eq!(taken(&mut monitor), [("big".into(), 1, Some(1), "7".into())]);
+}
+
+#[test]
 fn verdicts_come_when_they_are_decided() {
     let spec =
         Spec::compile("input x: int\noutput next = x[1, -1]\ntrigger next < 0 \"after {x}\"")

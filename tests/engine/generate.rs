@@ -168,7 +168,8 @@ impl Generator<'_> {
         let has_clock = matches!(self.place, Place::Outside | Place::InPart);
         let is_timed = has_clock && self.random.percent(75);
         let (source, from, to) = self.source_and_offsets(ty, depth);
-        (source, Bounds { from, to, is_timed })
+        let open = [from != -1, to != 1].map(|may| may && self.random.percent(25));
+        (source, Bounds { from, to, is_timed, open })
     }
 
     fn source_and_offsets(&mut self, ty: Ty, depth: i64) -> (Expr, i64, i64) {

@@ -83,18 +83,23 @@ impl<'a> Naive<'a> {
 
     /// A window of time that a later event could still fall into ends in one pending cell.
     fn window(&mut self, source: &Expr, now: i64, bounds: Bounds) -> Vec<Outcome> {
-        let Bounds { from, to, is_timed } = bounds;
+        let Bounds { from, to, is_timed, open } = bounds;
+        let [starts_here, ends_here] = [from == 0 && !open[0], to == 0 && !open[1]];
+        let (from, to) = (from + i64::from(open[0]), to - i64::from(open[1]));
+        if from > to {
+            return Vec::new();
+        }
         if !is_timed {
             return (now + from..=now + to).filter_map(|at| self.shifted(source, at)).collect();
         }
         let time = |at: i64| i128::from(int(self.trace[at as usize][TIME]));
         let (earliest, latest) = (time(now) + i128::from(from), time(now) + i128::from(to));
         let inside = (0..self.len()).filter(|at| {
-            (if from == 0 { *at >= now } else { time(*at) >= earliest })
-                && (if to == 0 { *at <= now } else { time(*at) <= latest })
+            (if starts_here { *at >= now } else { time(*at) >= earliest })
+                && (if ends_here { *at <= now } else { time(*at) <= latest })
         });
         let inside: Vec<i64> = inside.collect();
-        let is_open = to > 0 && !self.ended && i128::from(self.time) <= latest;
+        let is_open = to >= 0 && !ends_here && !self.ended && i128::from(self.time) <= latest;
         let cells = inside.into_iter().map(|at| self.at(source, at));
         cells.chain(is_open.then_some(Err(Unknown::Pending))).collect()
     }

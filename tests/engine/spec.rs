@@ -53,6 +53,8 @@ pub struct Bounds {
     pub to: i64,
     /// Whether they are nanoseconds.
     pub is_timed: bool,
+    /// Whether each end is left out.
+    pub open: [bool; 2],
 }
 
 pub type Expr = Rc<Node>;
@@ -130,7 +132,8 @@ impl Display for Ty {
 impl Display for Bounds {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let unit = if self.is_timed { "ns" } else { "" };
-        write!(f, "[{}{unit}..{}{unit}]", self.from, self.to)
+        let [after, before] = self.open.map(|is_open| if is_open { "<" } else { "" });
+        write!(f, "[{}{unit}{after}..{before}{}{unit}]", self.from, self.to)
     }
 }
 
@@ -155,6 +158,9 @@ impl Display for Node {
             Form::If([c, a, b]) => write!(f, "(if {c} then {a} else {b})"),
             Form::Match([guard, a, b, c]) => {
                 write!(f, "(match mode {{ Low if {guard} => {a}, Low | Mid => {b}, High => {c} }})")
+            }
+            Form::UnwrapOr([c, a, d]) if self.id % 2 == 0 => {
+                write!(f, "({a} when {c}).unwrap_or({d})")
             }
             Form::UnwrapOr([c, a, d]) => {
                 write!(f, "(if {c} then Some({a}) else None).unwrap_or({d})")

@@ -1,6 +1,7 @@
 //! `lola run`, tested through the real binary.
 
 mod endings;
+mod filters;
 mod forms;
 #[cfg(unix)]
 mod live;

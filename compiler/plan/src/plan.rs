@@ -58,6 +58,8 @@ pub struct Stream {
     pub ty: Type,
     pub definition: Definition,
     pub site: SiteId,
+    /// It is declared as a `when`, so rows and verdicts leave it out where it is `None`.
+    pub is_filter: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -298,6 +298,7 @@ pub enum Expr {
         stream: ExprId,
         from: ExprId,
         to: ExprId,
+        open: Open,
     },
     Per {
         key: ExprId,
@@ -329,6 +330,8 @@ pub enum UnaryOp {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BinaryOp {
+    /// `value when condition`
+    When,
     Implies,
     Or,
     And,
@@ -338,12 +341,19 @@ pub enum BinaryOp {
     LessEqual,
     Greater,
     GreaterEqual,
-    Range,
+    Range(Open),
     Add,
     Subtract,
     Multiply,
     Divide,
     Remainder,
+}
+
+/// The ends that a range or a window leaves out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Open {
+    pub from: bool,
+    pub to: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -386,6 +396,14 @@ impl Item {
             | ItemKind::Test { .. } => None,
         }
     }
+
+    /// Whether the expression is a `when`, inside any brackets, `let`s and `per`s.
+    pub fn is_filter(&self, mut id: ExprId) -> bool {
+        while let Expr::Paren(body) | Expr::Let { body, .. } | Expr::Per { body, .. } = self[id] {
+            id = body;
+        }
+        matches!(self[id], Expr::Binary { op: BinaryOp::When, .. })
+    }
 }
 
 impl Expr {
@@ -421,7 +439,7 @@ impl Expr {
                 std::iter::once(*first).chain(args.iter().copied()).collect()
             }
             Expr::Offset { stream, offset, default } => vec![*stream, *offset, *default],
-            Expr::Window { stream, from, to } => vec![*stream, *from, *to],
+            Expr::Window { stream, from, to, .. } => vec![*stream, *from, *to],
             Expr::Per { key, ending, body } => {
                 std::iter::once(*key).chain(*ending).chain([*body]).collect()
             }

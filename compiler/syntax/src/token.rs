@@ -46,6 +46,8 @@ pub enum TokenKind {
     Semicolon,
     Dot,
     DotDot,
+    /// `<..`, `..<` or `<..<`
+    OpenRange,
     Equals,
     Arrow,
     FatArrow,
@@ -109,7 +111,7 @@ keywords! {
     contextual:
         As "as" Assert "assert" Assume "assume" Clock "clock" Define "define" Ending "ending"
         Expect "expect" Given "given" Input "input" Output "output" Per "per" Simplify "simplify"
-        Test "test" Trigger "trigger" Type "type" Use "use" Where "where"
+        Test "test" Trigger "trigger" Type "type" Use "use" When "when" Where "where"
 }
 
 impl Keyword {

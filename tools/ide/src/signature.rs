@@ -52,7 +52,9 @@ fn open_brackets(tokens: &[Token]) -> Vec<Open> {
             }
             (kind, _) if closes(kind) => drop(open.pop()),
             (TokenKind::Comma, Some(it)) if !it.is_in_bars => it.commas += 1,
-            (TokenKind::DotDot, Some(it)) if it.commas == 0 => it.is_window = true,
+            (TokenKind::DotDot | TokenKind::OpenRange, Some(it)) if it.commas == 0 => {
+                it.is_window = true
+            }
             (TokenKind::Bar, Some(it)) => {
                 it.is_in_bars = !it.is_in_bars && !before.as_ref().is_some_and(ends_operand);
             }

@@ -84,6 +84,7 @@ pub fn ends_operand(token: &Token) -> bool {
         Keyword(self::Keyword::True | self::Keyword::False) => true,
         Keyword(word) if word.is_reserved() => false,
         Keyword(self::Keyword::Where | self::Keyword::Per | self::Keyword::Ending) => false,
+        Keyword(self::Keyword::When) => false,
         Keyword(word) => !(is_test_step(word) || token.starts_line && word.starts_item()),
         Name | QuotedName | Number | Duration | TextEnd | RawText | SingleQuoted => true,
         kind => matches!(kind, CloseParen | CloseBracket | CloseBrace),

@@ -25,7 +25,14 @@ pub trait Edit {
 impl Edit for Plan {
     fn add_stream(&mut self, name: &str, ty: Type, site: SiteId, is: Definition) -> StreamId {
         let name = name.to_owned();
-        self.streams.push(Stream { name, role: Role::Helper, ty, definition: is, site });
+        self.streams.push(Stream {
+            name,
+            role: Role::Helper,
+            ty,
+            definition: is,
+            site,
+            is_filter: false,
+        });
         StreamId(self.streams.len() as u32 - 1)
     }
 

@@ -60,6 +60,7 @@ impl<'db> Expander<'db> {
         frame: &mut Frame<'db>,
         stream: ast::ExprId,
         bounds: [ast::ExprId; 2],
+        open: ast::Open,
         ty: Type,
         at: At,
     ) -> Val {
@@ -72,8 +73,15 @@ impl<'db> Expander<'db> {
         if is_timed && !self.demand_clock(at) {
             return self.broken();
         }
+        let (from, to) = (from + i64::from(open.from), to - i64::from(open.to));
         if from > to {
             return Val::Expr(self.op(Op::List, &[], ty, at));
+        }
+        if is_timed && (open.from && from == 0 || open.to && to == 0) {
+            let problem =
+                Diagnostic::new(Code::BadConstant, at.location, "an open bound cannot be `1ns`")
+                    .help("a closed bound of `0s` is the present event");
+            return self.report(at, problem);
         }
         let source = self.stream_of(operand, frame.at(stream));
         self.mention(source, from, at);

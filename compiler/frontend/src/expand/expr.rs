@@ -1,7 +1,7 @@
 //! Evaluates an expression as far as compile time allows.
 
 use lola_plan::{ExprId, Op};
-use lola_syntax::ast::{self, BinaryOp, Expr, Literal, NameId, PatternId, TextPart, UnaryOp};
+use lola_syntax::ast::{self, BinaryOp, Expr, Literal, NameId, Open, PatternId, TextPart, UnaryOp};
 use lola_theory::{Con, Owner, Style, Type, Value, deep};
 
 use super::frame::{At, Form, Frame, Val, is_broken};
@@ -121,7 +121,9 @@ impl<'db> Expander<'db> {
             Expr::Offset { stream, offset, default } => {
                 self.offset(frame, *stream, *offset, *default, at)
             }
-            Expr::Window { stream, from, to } => self.window(frame, *stream, [*from, *to], ty, at),
+            Expr::Window { stream, from, to, open } => {
+                self.window(frame, *stream, [*from, *to], *open, ty, at)
+            }
         }
     }
 
@@ -165,9 +167,10 @@ impl<'db> Expander<'db> {
         at: At,
     ) -> ExprId {
         let op = match op {
-            BinaryOp::Range => {
-                let bounds = self.eval_all(frame, &[left, right]);
-                return self.named_builtin(&Owner::Prelude, "..", &bounds, ty, at);
+            BinaryOp::When => return self.filter(frame, left, right, ty, at),
+            BinaryOp::Range(open) => {
+                let bounds = [self.code(frame, left), self.code(frame, right)];
+                return self.range(bounds, open, ty, at);
             }
             BinaryOp::And | BinaryOp::Or | BinaryOp::Implies => {
                 let mut left = self.code(frame, left);
@@ -212,6 +215,44 @@ impl<'db> Expander<'db> {
         let args = [(Val::Expr(exact), at)];
         let rounded = self.named_builtin(&Owner::Prelude, "round", &args, Type::FLOAT, at);
         self.op(Op::FloatToInt, &[rounded], ty, at)
+    }
+
+    fn filter(
+        &mut self,
+        frame: &mut Frame<'db>,
+        value: ast::ExprId,
+        condition: ast::ExprId,
+        ty: Type,
+        at: At,
+    ) -> ExprId {
+        let condition = self.code(frame, condition);
+        let none = self.literal(Value::NONE, ty.clone());
+        // As with `if`, a constant can stop a template's recursion.
+        if self.truth_of(condition) == Some(false) {
+            return none;
+        }
+        let value = self.code(frame, value);
+        let some = self.op(Op::Some, &[value], ty, at);
+        self.choice(condition, some, none, at)
+    }
+
+    fn range(&mut self, bounds: [ExprId; 2], open: Open, ty: Type, at: At) -> ExprId {
+        let one = self.literal(Value::Int(1), Type::INT);
+        let included = [(bounds[0], open.from, Op::Add), (bounds[1], open.to, Op::Subtract)].map(
+            |(bound, is_open, inward)| {
+                let end =
+                    if is_open { self.op(inward, &[bound, one], Type::INT, at) } else { bound };
+                (Val::Expr(end), at)
+            },
+        );
+        let list = self.named_builtin(&Owner::Prelude, "..", &included, ty.clone(), at);
+        if open == Open::default() {
+            return list;
+        }
+        // Only a bound that has another beyond it can step inward without an overflow.
+        let has_room = self.op(Op::Less, &bounds, Type::BOOL, at);
+        let empty = self.op(Op::List, &[], ty, at);
+        self.choice(has_room, list, empty, at)
     }
 
     fn text(&mut self, frame: &mut Frame<'db>, parts: &[TextPart], at: At) -> ExprId {

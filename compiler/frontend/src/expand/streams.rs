@@ -87,7 +87,7 @@ impl<'db> Expander<'db> {
         let unexpanded = Definition::Expr(self.literal(Value::NONE, ty.clone()));
         let definition = if role == Role::Input { Definition::Input } else { unexpanded };
         let site = self.site(location);
-        self.out.plan.streams.push(Stream { name, role, ty, definition, site });
+        self.out.plan.streams.push(Stream { name, role, ty, definition, site, is_filter: false });
         let is_users = role != Role::Helper;
         self.out.sources.push(StreamSource {
             location,
@@ -130,6 +130,7 @@ impl<'db> Expander<'db> {
             | ItemKind::Define(ast::Equation { body: expr, .. })
             | ItemKind::Trigger { condition: expr, .. } = body.tree.kind
         {
+            self.out.plan.streams[stream.index()].is_filter = body.tree.is_filter(expr);
             self.jobs.insert(stream, Job { frame: Frame::new(body, Vec::new(), None), body: expr });
         }
         stream

@@ -71,6 +71,11 @@ impl Checker<'_, '_> {
             Expr::Unary { op: UnaryOp::Negate, operand } => {
                 self.infer_bounded(*operand, Bounds::QUANTITY, Some("-"))
             }
+            Expr::Binary { op: BinaryOp::When, left, right } => {
+                let value = self.infer(*left);
+                self.check(*right, &Type::BOOL, Reason::Condition("when"));
+                Type::option(value)
+            }
             Expr::Binary { op, left, right } => self.binary(*op, *left, *right, id),
             Expr::If { condition, then, otherwise } => {
                 self.check(*condition, &Type::BOOL, Reason::Condition("if"));
@@ -93,7 +98,7 @@ impl Checker<'_, '_> {
                 self.check(*default, &ty, Reason::Default(*stream));
                 ty
             }
-            Expr::Window { stream, from, to } => {
+            Expr::Window { stream, from, to, .. } => {
                 let distance = self.group.table.fresh(Bounds::DISTANCE);
                 for bound in if self.is_bare_number(*from) { [to, from] } else { [from, to] } {
                     self.check(*bound, &distance, Reason::Bound);
@@ -172,7 +177,7 @@ impl Checker<'_, '_> {
                 self.check(right, &Type::BOOL, Reason::Logic(symbol));
                 return Type::BOOL;
             }
-            Range => {
+            Range(_) => {
                 self.check(left, &Type::INT, Reason::Range);
                 self.check(right, &Type::INT, Reason::Range);
                 return Type::list(Type::INT);

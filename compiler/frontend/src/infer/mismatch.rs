@@ -1,6 +1,6 @@
 //! Explains why two types had to agree, and how to make them.
 
-use lola_syntax::ast::{Expr, ExprId};
+use lola_syntax::ast::{BinaryOp, Expr, ExprId};
 use lola_theory::{Bounds, Con, Type};
 
 use super::checker::{Checker, Reason};
@@ -193,6 +193,15 @@ impl Checker<'_, '_> {
             }
             (Some(Con::Option), Some(Con::Option), _) | (Some(Con::Fn), Some(Con::Fn), _) => {
                 problem
+            }
+            _ if matches!(self.own.tree[id], Expr::Binary { op: BinaryOp::When, .. }) => {
+                problem.note("`e when c` is `Some(e)` or `None`").help(match reason {
+                    Reason::Branch(_) => "to filter the whole choice, put it in brackets",
+                    _ if expected == Type::BOOL => {
+                        "to require both conditions, join them with `&&`"
+                    }
+                    _ => "say what to do where it is `None`, with `unwrap_or`",
+                })
             }
             (Some(Con::Option), _, Reason::Operand(..)) => problem.help(
                 "the left side may be `None`: say what to do then, with `unwrap_or` or `match`",

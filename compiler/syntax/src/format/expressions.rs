@@ -144,7 +144,7 @@ impl<'a> Printer<'a> {
             operands.reverse();
         }
         let (before, after) = match top {
-            BinaryOp::Range => (Gap::Tight, Gap::Tight),
+            BinaryOp::Range(_) => (Gap::Tight, Gap::Tight),
             _ => (Gap::Line, Gap::Space),
         };
         let first = self.expr(tree, operands[0]);

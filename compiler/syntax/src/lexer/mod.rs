@@ -239,6 +239,8 @@ fn sign(bytes: &[u8]) -> Option<(TokenKind, usize)> {
         [b':', b':', ..] => (ColonColon, 2),
         [b':', b'=', ..] => (Equals, 2),
         [b':', ..] => (Colon, 1),
+        [b'<', b'.', b'.', b'<', ..] => (OpenRange, 4),
+        [b'<', b'.', b'.', ..] | [b'.', b'.', b'<', ..] => (OpenRange, 3),
         [b'.', b'.', b'=', ..] => (DotDot, 3),
         [b'.', b'.', ..] => (DotDot, 2),
         [b'.', ..] => (Dot, 1),

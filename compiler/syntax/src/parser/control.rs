@@ -132,6 +132,9 @@ impl State<'_> {
             Keyword(word) if word == Keyword::Ending || word.starts_test_step() => {
                 matches!(after, OpenBrace | Dot | Keyword(Keyword::Ending))
             }
+            Keyword(Keyword::When) if after.only_starts_operand() => {
+                after == Keyword(Keyword::Ending)
+            }
             // As in `[x for x in per if x > 0]`.
             Keyword(Keyword::If) => false,
             _ if self.context == Context::Arm

@@ -7,7 +7,7 @@ use super::combinators::{Parsed, Rule, finished, step, token};
 use super::postfix::Suffix;
 use super::state::{Context, State};
 use crate::TokenKind::*;
-use crate::ast::{BinaryOp, Expr, ExprId, UnaryOp};
+use crate::ast::{BinaryOp, Expr, ExprId, Open, UnaryOp};
 use crate::{Keyword, Span, SyntaxError};
 
 const NOT: u16 = 4;
@@ -23,11 +23,12 @@ impl BinaryOp {
     pub fn precedence(self) -> u16 {
         use BinaryOp::*;
         match self {
+            When => 0,
             Implies => 1,
             Or => 2,
             And => 3,
             Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual => COMPARISON,
-            Range => 6,
+            Range(_) => 6,
             Add | Subtract => 7,
             Multiply | Divide | Remainder => 8,
         }
@@ -36,6 +37,7 @@ impl BinaryOp {
     pub fn symbol(self) -> &'static str {
         use BinaryOp::*;
         match self {
+            When => "when",
             Implies => "->",
             Or => "||",
             And => "&&",
@@ -45,7 +47,10 @@ impl BinaryOp {
             LessEqual => "<=",
             Greater => ">",
             GreaterEqual => ">=",
-            Range => "..",
+            Range(Open { from: false, to: false }) => "..",
+            Range(Open { from: true, to: false }) => "<..",
+            Range(Open { from: false, to: true }) => "..<",
+            Range(Open { from: true, to: true }) => "<..<",
             Add => "+",
             Subtract => "-",
             Multiply => "*",
@@ -93,11 +98,12 @@ pub(super) fn with_operators<'t>(
         prefix(NOT, step(word_not), unary(UnaryOp::Not)),
         level(left, BinaryOp::Multiply),
         level(left, BinaryOp::Add),
-        level(left, BinaryOp::Range),
+        level(left, BinaryOp::Range(Open::default())),
         level(left, BinaryOp::Equal),
         level(left, BinaryOp::And),
         level(left, BinaryOp::Or),
         level(right, BinaryOp::Implies),
+        level(left, BinaryOp::When),
     ))
     .boxed()
 }
@@ -125,7 +131,11 @@ impl State<'_> {
                 BinaryOp::GreaterEqual
             }
             Greater => BinaryOp::Greater,
-            DotDot => BinaryOp::Range,
+            DotDot | OpenRange => {
+                let sign = self.source_at(self.at);
+                BinaryOp::Range(Open { from: sign.starts_with('<'), to: sign.ends_with('<') })
+            }
+            Keyword(Keyword::When) if !self.is_when_a_pattern() => BinaryOp::When,
             Plus => BinaryOp::Add,
             Minus if self.is_at_next_arm() => return None,
             Minus => BinaryOp::Subtract,
@@ -134,6 +144,16 @@ impl State<'_> {
             Percent => BinaryOp::Remainder,
             _ => return None,
         })
+    }
+
+    /// Whether the `when` that is next opens an arm, after one that has no comma.
+    fn is_when_a_pattern(&self) -> bool {
+        let next = match self.ahead(1) {
+            OpenParen => self.kind_after_group(self.at + 1),
+            next => next,
+        };
+        self.context == Context::Arm
+            && matches!(next, FatArrow | Bar | ColonColon | OpenBrace | Keyword(Keyword::If))
     }
 
     /// Whether this line opens with a pattern that could also continue the arm before it.
@@ -161,6 +181,14 @@ impl State<'_> {
             && let Some(middle) = self.last_compared(left)
         {
             return self.unchain(op, at, [left, middle, right], span);
+        }
+        if op == BinaryOp::When
+            && matches!(self.nodes.exprs[left.index()], Expr::Binary { op: BinaryOp::When, .. })
+        {
+            self.fail(
+                SyntaxError::new(self.span_at(at), "`when` cannot be chained", "a second `when`")
+                    .with_note("Join the conditions with `&&`, as in `x when a && b`."),
+            );
         }
         self.expr(Expr::Binary { op, left, right }, span)
     }
@@ -241,7 +269,7 @@ impl State<'_> {
                 ([receiver].into_iter().chain(args).collect(), vec![name])
             }
             Expr::Offset { stream, offset: a, default: b }
-            | Expr::Window { stream, from: a, to: b } => (vec![stream, a, b], vec![]),
+            | Expr::Window { stream, from: a, to: b, .. } => (vec![stream, a, b], vec![]),
             _ => (vec![], vec![]),
         };
         children.into_iter().for_each(|child| *child = self.copy(*child));
@@ -257,10 +285,14 @@ fn foreign_operator(op: BinaryOp, written: &str, span: Span) -> SyntaxError {
         BinaryOp::Or => "\"or\"",
         BinaryOp::And => "\"and\"",
         BinaryOp::NotEqual => "inequality",
-        BinaryOp::Range => "a range",
+        BinaryOp::Range(_) => "a range",
         _ => "equality",
     };
     let error =
         SyntaxError::respell(span, format!("{meaning} is written `{ours}`, not `{written}`"), ours);
-    if op == BinaryOp::Range { error.with_note("`a..b` includes both of its ends.") } else { error }
+    if let BinaryOp::Range(_) = op {
+        error.with_note("`a..b` includes both of its ends.")
+    } else {
+        error
+    }
 }

@@ -83,10 +83,10 @@ impl Suffix {
             Suffix::Index(offset, Some(default)) => Expr::Offset { stream: base, offset, default },
             Suffix::Index(index, None) => match state.nodes.exprs[index.index()] {
                 // The range is the newest node, and the window takes its place.
-                Expr::Binary { op: BinaryOp::Range, left, right } => {
+                Expr::Binary { op: BinaryOp::Range(open), left, right } => {
                     state.nodes.exprs.pop();
                     state.spans.exprs.pop();
-                    Expr::Window { stream: base, from: left, to: right }
+                    Expr::Window { stream: base, from: left, to: right, open }
                 }
                 _ => {
                     state.fail(no_default(state, base, index));

@@ -37,6 +37,8 @@ struct OpenItem<'t> {
     /// The declared name may be yet to come, as after the type in `input bool clock`.
     awaits_name: bool,
     has_per: bool,
+    /// The last `when` that is an operator, and not a name.
+    filter: Option<usize>,
 }
 
 impl<'t> OpenItem<'t> {
@@ -49,6 +51,7 @@ impl<'t> OpenItem<'t> {
             depth: 0,
             awaits_name: false,
             has_per: false,
+            filter: None,
         };
         item.awaits_name = matches!(item.kind(start), Word(Input | Output | Define | Const));
         if tokens.get(start).is_some_and(|token| token.starts_line) {
@@ -79,6 +82,9 @@ impl<'t> OpenItem<'t> {
     fn take(&mut self, at: usize) {
         let kind = self.kind(at);
         self.has_per |= kind == Word(Per);
+        if kind == Word(When) && !self.awaits_name && self.follows_whole(at) {
+            self.filter = Some(at);
+        }
         if self.awaits_name && self.depth == 0 {
             let is_name = kind.is_word() && self.follows_whole(at);
             self.awaits_name = !is_name && !matches!(kind, TokenKind::Colon | TokenKind::Equals);
@@ -98,6 +104,7 @@ impl<'t> OpenItem<'t> {
             // These are names themselves only where an operand is due.
             Word(As) if first == Word(Use) => !self.kind(at - 2).ends_operand(),
             Word(Ending) if self.has_per => !self.kind(at - 2).ends_operand(),
+            Word(When) => self.filter != Some(at - 1),
             Word(Per) => !self.is_key(at),
             TokenKind::Greater => self.awaits_name || matches!(first, Word(Input | Type)),
             TokenKind::Star => first == Word(Use),
@@ -127,6 +134,7 @@ impl<'t> OpenItem<'t> {
                 may_end() || self.tokens[at].starts_line && self.is_header(keyword, at)
             }
             Word(As | Ending | Where) => false,
+            Word(When) if self.kind(at + 1).starts_operand() => false,
             Word(keyword) if keyword.is_reserved() && keyword != Let => false,
             // What is left may open an item whose keyword is missing or wrong.
             _ if self.awaits_name || !self.is_outdented(at) => false,
@@ -143,7 +151,7 @@ impl<'t> OpenItem<'t> {
     fn is_header(&self, keyword: Keyword, at: usize) -> bool {
         let next = self.kind_in_line(at + 1);
         let is_name = match next {
-            Word(As | Ending | Where) => false,
+            Word(As | Ending | When | Where) => false,
             Word(next) if next.starts_test_step() => false,
             next => next.is_name(),
         };

@@ -1,6 +1,6 @@
 //! Trees and errors as short text, and the rules that every parse must keep.
 
-use lola_syntax::ast::{Expr, ExprId, Item, Literal, TextPart};
+use lola_syntax::ast::{BinaryOp, Expr, ExprId, Item, Literal, TextPart};
 use lola_syntax::{Parsed, Span, SyntaxError};
 
 /// An item, with every id replaced by its node.
@@ -50,7 +50,10 @@ pub fn expr(item: &Item, id: ExprId) -> String {
         Expr::Method { name, .. } => format!("(.{}() {})", item[*name], all()),
         Expr::Call { .. } => format!("(call {})", all()),
         Expr::Offset { .. } => format!("(offset {})", all()),
-        Expr::Window { .. } => format!("(window {})", all()),
+        Expr::Window { open, .. } if *open == Default::default() => format!("(window {})", all()),
+        Expr::Window { open, .. } => {
+            format!("(window{} {})", BinaryOp::Range(*open).symbol(), all())
+        }
         Expr::If { .. } => format!("(if {})", all()),
         other => expand(item, &format!("{other:?}")),
     }

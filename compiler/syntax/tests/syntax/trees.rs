@@ -28,6 +28,15 @@ fn precedence_and_literals() {
             "f(x,)[-1, 0,][a..b].g()(y)",
             "(call (.g() (window (offset (call f x) (Negate 1) 0) a b)) y)",
         ),
+        ("a -> b when c -> d", "(when (-> a b) (-> c d))"),
+        ("when when when", "(when when when)"),
+        ("per when c", "(when per c)"),
+        (
+            "let a = b in a when c",
+            "Let { pattern: Path([‹a›]), ty: None, value: b, body: (when a c) }",
+        ),
+        ("a<..b < c..<d", "(< (<.. a b) (..< c d))"),
+        ("x[-1s<..<0s]", "(window<..< x (Negate 1000000000ns) 0ns)"),
         ("a--b", "(- a (Negate b))"),
         ("-9223372036854775808", "(Negate 9223372036854775808)"),
         ("0xff + 0b11 + 1_0.5 + 1e3", "(+ (+ (+ 255 3) 10.5) 1000.0)"),
@@ -51,6 +60,7 @@ fn an_expression_alone_reports_what_is_wrong() {
     let message = |text| parse_expression(text).errors[0].message.clone();
     assert_eq!(message(""), "expected an expression");
     assert_eq!(message("1 2"), "expected an operator, found `2`");
+    assert_eq!(message("a when b when c"), "`when` cannot be chained");
 }
 
 #[test]
@@ -60,6 +70,8 @@ fn a_contextual_word_reads_as_any_name_does() {
         "output a = @\noutput b =\n@\ntrigger @ \"text\"\ntrigger a &&\n@ \"text\"\nclock @\ntype T = @\nuse @::@",
         "trigger @\ntest \"t\" {\ngiven @ = @\nassume @\nassert @ > @.@\n}\ntrigger @\ntrigger (a)",
         "output a = per @ ending @ { @ }\noutput b = match @ { @ => @, }\noutput c = P { @: @, @ }",
+        "output a = @ when @\noutput b =\n@ when\n@\noutput c = a\nwhen @ output d = @<..@",
+        "output a = match b { 1 => c @ if d => e\n@ => f when @ }",
         "struct S {\n@: @,\n}\nuse a::@ as @\noutput d = [@ for @ in @ if @]\nfn f(@) = @ - 1",
     ];
     for word in Keyword::ALL.iter().filter(|word| !word.is_reserved()).map(|word| word.text()) {

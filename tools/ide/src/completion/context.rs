@@ -4,7 +4,7 @@ use lola_frontend::Db;
 use lola_frontend::items::ItemRef;
 use lola_frontend::names::{Meaning, resolve};
 use lola_syntax::ast::{
-    Expr, ExprId, ItemKind, Name, NameId, Pattern, PatternId, TestStep, TypeExpr, UseTail,
+    BinaryOp, Expr, ExprId, ItemKind, Name, NameId, Pattern, PatternId, TestStep, TypeExpr, UseTail,
 };
 use lola_syntax::{Span, Token, TokenKind};
 use lola_theory::Type;
@@ -145,7 +145,12 @@ impl Finder<'_> {
             return Some(Type::BOOL);
         }
         self.entry.tree.nodes.exprs.iter().find_map(|parent| match parent {
-            Expr::If { condition, .. } if *condition == id => Some(Type::BOOL),
+            Expr::If { condition, .. }
+            | Expr::Binary { op: BinaryOp::When, right: condition, .. }
+                if *condition == id =>
+            {
+                Some(Type::BOOL)
+            }
             Expr::Binary { left: other, right: it, .. }
             | Expr::Offset { stream: other, default: it, .. }
             | Expr::If { then: other, otherwise: it, .. }

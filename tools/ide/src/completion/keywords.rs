@@ -40,6 +40,7 @@ const INFIXES: Words = &[
     ("and", ""),
     ("or", ""),
     ("implies", ""),
+    ("when", ""),
 ];
 
 pub const OPERANDS: Words = &[

@@ -33,7 +33,7 @@ impl Block {
             room += match column {
                 Column::Choice(pieces) => pieces.iter().map(Piece::room).max()?,
                 Column::Int(lead) | Column::Float(lead) => lead.room() + LONGEST_NUMBER,
-                Column::Nanos(..) | Column::Boxed(..) => return None,
+                Column::Nanos(..) | Column::Boxed(..) | Column::Filter(..) => return None,
             };
             ints += usize::from(matches!(column, Column::Int(_)));
             floats += usize::from(matches!(column, Column::Float(_)));
@@ -82,7 +82,7 @@ impl Block {
                         },
                     ));
                 }
-                Column::Nanos(..) | Column::Boxed(..) => unreachable!("`new` refuses these"),
+                _ => unreachable!("`new` refuses these"),
             }
         }
         let length = join(&mut self.text, &spelt, rows, line_end);

@@ -59,6 +59,15 @@ pub(super) enum Column {
     /// A time or a duration.
     Nanos(Piece, ShapeId),
     Boxed(Piece, ShapeId),
+    /// A `when`, which is left out where it is `None`.
+    Filter(Piece, ShapeId),
+}
+
+impl Column {
+    #[inline]
+    pub fn leaves_out(&self, cells: Cells, at: u64) -> bool {
+        matches!(self, Column::Filter(..)) && cells.boxed(at).is_none()
+    }
 }
 
 /// The forms of all the values that a writer can meet.
@@ -69,13 +78,14 @@ pub(super) struct Spelling {
 }
 
 impl Spelling {
-    pub fn column(&self, lead: Vec<u8>, id: ShapeId) -> Column {
+    pub fn column(&self, lead: Vec<u8>, id: ShapeId, is_filter: bool) -> Column {
         let choice = |value: Value| {
             let mut piece = lead.clone();
             self.value(&mut piece, id, &value).expect("a bool or a variant has a form");
             Piece::new(piece)
         };
         match (self.shapes.type_of(id).repr(), &self.shapes[id]) {
+            _ if is_filter => Column::Filter(Piece::new(lead), id),
             (Repr::Bool, _) => Column::Choice([false, true].map(Value::Bool).map(choice).into()),
             (Repr::Tag, Shape::Enum(variants)) => {
                 Column::Choice((0..variants.len() as u32).map(Value::Tag).map(choice).collect())
@@ -109,7 +119,12 @@ impl Spelling {
                 lead.write(out);
                 return self.value(out, *id, &Value::Int(cells.word(at) as i64));
             }
-            Column::Boxed(lead, id) => {
+            Column::Filter(lead, _) if column.leaves_out(cells, at) => {
+                if self.format != Format::JsonLines {
+                    lead.write(out);
+                }
+            }
+            Column::Boxed(lead, id) | Column::Filter(lead, id) => {
                 lead.write(out);
                 return self.value(out, *id, cells.boxed(at));
             }

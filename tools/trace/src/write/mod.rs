@@ -110,10 +110,13 @@ impl Writer {
             buffer.extend(fields.iter().enumerate().flat_map(title));
             buffer.push(b'\n');
         }
-        let columns = ids.iter().enumerate().filter_map(|(position, id)| match report {
-            Report::Rows => Some(spelling.column(lead(position + usize::from(is_numbered)), *id)),
-            Report::Verdicts => Some(spelling.column(lead(2), *id)),
-            Report::Triggers => None,
+        let columns = ids.iter().enumerate().filter_map(|(position, id)| {
+            let field = match report {
+                Report::Rows => position + usize::from(is_numbered),
+                Report::Verdicts => 2,
+                Report::Triggers => return None,
+            };
+            Some(spelling.column(lead(field), *id, streams[position].is_filter))
         });
         let columns: Vec<Column> = columns.collect();
         let line_end = Piece::new(match (format, fields.is_empty()) {
@@ -153,6 +156,11 @@ impl Writer {
         while out.len() < FULL
             && let Some(instant) = instants.next()
         {
+            let is_left_out =
+                |(column, cells): (&Column, &Cells)| column.leaves_out(*cells, instant);
+            if !cells.is_empty() && columns.iter().zip(&cells).all(is_left_out) {
+                continue;
+            }
             let start = out.len();
             if is_numbered {
                 write_int(out, instant as i64);
@@ -165,12 +173,19 @@ impl Writer {
                 out.extend(b"\"\"");
             }
             line_end.write(out);
+            if spelling.format == Format::JsonLines {
+                // The first column may have been left out.
+                out[start] = b'{';
+            }
         }
         Ok(())
     }
 
     #[inline]
     pub fn verdict(&mut self, verdict: Verdict, cells: Cells) -> Result<(), String> {
+        if self.columns[verdict.observed].leaves_out(cells, verdict.instant) {
+            return Ok(());
+        }
         let start = self.buffer.len();
         let out = &mut self.buffer;
         self.names[verdict.observed].write(out);

@@ -38,6 +38,10 @@ impl Table {
             let mut owed = 0;
             for (&(align, width), cell) in self.columns.iter().zip(line.split('\t')) {
                 let spare = width.saturating_sub(cell.width());
+                if cell.is_empty() {
+                    owed += spare + GAP;
+                    continue;
+                }
                 let before = if align == Align::Right { spare } else { 0 };
                 self.aligned.extend(repeat_n(b' ', owed + before).chain(cell.bytes()));
                 owed = spare - before + GAP;
