@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use crate::spec::{Bounds, Expr, Form, INPUTS, Node, Spec, Ty, Val};
+use crate::statistics::METHODS;
 
 /// SplitMix64, so that a seed means the same case for ever.
 pub struct Random(pub u64);
@@ -303,7 +304,18 @@ impl Generator<'_> {
         Form::Infix(self.expr(operand, depth), self.random.pick(ops), self.expr(operand, depth))
     }
 
+    fn statistic(&mut self, ty: Ty, depth: i64) -> Form {
+        let fitting: Vec<_> = METHODS.into_iter().filter(|it| it.2 == ty).collect();
+        let (method, element, _) = self.random.pick(&fitting);
+        let (source, bounds) = self.window(element, depth);
+        let condition = self.random.percent(40).then(|| self.expr(Ty::Bool, depth));
+        Form::Statistic(method, condition, source, bounds, self.leaf(ty))
+    }
+
     fn aggregate(&mut self, ty: Ty, depth: i64) -> Form {
+        if self.random.percent(25) {
+            return self.statistic(ty, depth);
+        }
         let (method, element) = match ty {
             Ty::Bool => (self.random.pick(&["any", "all", "until", "since"]), ty),
             Ty::Int if self.random.percent(30) => (self.random.pick(&["count", "len"]), Ty::Bool),

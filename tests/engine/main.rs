@@ -12,3 +12,4 @@ mod nested;
 mod parts;
 mod resources;
 mod spec;
+mod statistics;

@@ -7,6 +7,7 @@ use lola_theory::{FaultKind, deep};
 
 use crate::naive_parts::Split;
 use crate::spec::{Bounds, Expr, Form, MODE, Spec, TIME, Ty, Val};
+use crate::statistics;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Unknown {
@@ -154,6 +155,20 @@ impl<'a> Naive<'a> {
             Form::Optional(method, source, bounds, default) => {
                 let values = all_known(self.window(source, now, *bounds))?;
                 if values.is_empty() { self.at(default, now) } else { total(method, &values, expr) }
+            }
+            Form::Statistic(method, condition, source, bounds, default) => {
+                let cells = self.window(source, now, *bounds);
+                let cells = match condition {
+                    None => cells,
+                    Some(condition) => {
+                        (self.window(condition, now, *bounds).into_iter().zip(cells))
+                            .filter(|(is_kept, _)| *is_kept != FALSE)
+                            .map(|(is_kept, cell)| is_kept.and(cell))
+                            .collect()
+                    }
+                };
+                let result = statistics::apply(method, &all_known(cells)?);
+                result.map_or_else(|| self.at(default, now), Ok)
             }
             Form::Until(method, hold, goal, bounds) => {
                 self.until(method, [hold, goal], now, *bounds)

@@ -90,6 +90,9 @@ pub enum Form {
     Window(&'static str, Expr, Bounds),
     /// `min`, `max` or `mean`, and the default for an empty window.
     Optional(&'static str, Expr, Bounds, Expr),
+    /// One of `statistics::METHODS`, on a window that is flattened if there is a condition for
+    /// its elements, and the default.
+    Statistic(&'static str, Option<Expr>, Expr, Bounds, Expr),
     /// `until` or `since`, the hold and the goal.
     Until(&'static str, Expr, Expr, Bounds),
     /// Folds a window with a closure that applies an operator to each element and a capture.
@@ -172,6 +175,15 @@ impl Display for Node {
             Form::Window(method, source, bounds) => write!(f, "{source}{bounds}.{method}()"),
             Form::Optional(method, source, bounds, default) => {
                 write!(f, "{source}{bounds}.{method}().unwrap_or({default})")
+            }
+            Form::Statistic(method, condition, source, bounds, default) => {
+                match condition {
+                    Some(it) => {
+                        write!(f, "(if {it} then Some({source}) else None){bounds}.flatten()")
+                    }
+                    None => write!(f, "{source}{bounds}"),
+                }?;
+                write!(f, ".{}", method.replace('#', &default.to_string()))
             }
             Form::Until(method, hold, goal, bounds) => {
                 write!(f, "{hold}{bounds}.{method}({goal}{bounds})")

@@ -7,6 +7,10 @@ use crate::harness::evaluate;
 const DECLARATIONS: &str = "
     struct P { x: float }
     enum Mode { Idle, Climb, Turn(float), Hover { at: P } }
+    clock 3s
+    fn average(xs) = xs.mean()
+    fn joined(xs) = xs.flatten()
+    fn scaled(xs, factor): duration = xs.mean().unwrap() * factor
     const XS = [3, 1, 2]
     const EMPTY: List<int> = []
     const NO: Option<int> = None
@@ -51,6 +55,7 @@ fn the_table_covers_every_builtin() {
             Owner::Method(Con::Map) => (format!(".{name}("), &["Map::", "to_map"]),
             Owner::Method(Con::String) => (format!(".{name}("), &["\""]),
             Owner::Method(Con::Time) => (format!(".{name}("), &["at("]),
+            Owner::Method(Con::Int) => (format!(".{name}("), &["0x"]),
             Owner::Method(_) => (format!(".{name}("), &["[", "XS"]),
         };
         let tests = |case: &str| case.contains(&call) && clues.iter().any(|it| case.contains(it));

@@ -45,6 +45,7 @@ In signatures, `T`, `U` and `V` are any type, `N` is `int` or `float`, `Q` is ei
         Some(Con::Map),
         Some(Con::String),
         Some(Con::Time),
+        Some(Con::Int),
     ] {
         let title =
             con.as_ref().map_or("Functions and constants".into(), |it| format!("`{}`", it.name()));
@@ -69,7 +70,9 @@ An `assert` is true. Each example assumes that all of its module is imported.
 }
 
 fn signature(builtin: &Builtin) -> String {
-    let mut unbounded = ["T", "U"].into_iter();
+    let mut has_values =
+        builtin.name != "group_by" && builtin.ty.any(&mut |ty| ty.con() == Some(&Con::Map));
+    let mut unbounded = ["T", "U"].into_iter().skip(usize::from(has_values));
     let letters: Vec<&str> = (builtin.generics.iter())
         .map(|bounds| match *bounds {
             Bounds::NUMBER => "N",
@@ -78,7 +81,7 @@ fn signature(builtin: &Builtin) -> String {
             Bounds::EQUAL => "E",
             Bounds::ORDER => "K",
             Bounds::TEXT => "S",
-            _ if builtin.ty.any(&mut |ty| ty.con() == Some(&Con::Map)) => "V",
+            _ if std::mem::take(&mut has_values) => "V",
             _ => unbounded.next().unwrap(),
         })
         .collect();

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use line_index::LineIndex;
-use lola_theory::{BuiltinId, Owner, Theory};
+use lola_theory::{BuiltinId, Owner, Theory, Type};
 use rustc_hash::FxHashMap;
 use salsa::Setter;
 
@@ -70,6 +70,12 @@ impl SourceFile {
     pub fn builtin(self, db: &dyn Db, owner: &Owner, name: &str) -> Option<BuiltinId> {
         let theory = db.theory();
         if self.is_std(db) { theory.find_standard(owner, name) } else { theory.find(owner, name) }
+    }
+
+    /// Likewise for a method of `receiver`.
+    pub fn method(self, db: &dyn Db, receiver: &Type, name: &str) -> Option<BuiltinId> {
+        let id = self.builtin(db, &Owner::Method(receiver.con()?.clone()), name)?;
+        Some(db.theory().method_for(id, receiver))
     }
 }
 

@@ -116,6 +116,8 @@ pub struct Window {
     /// The bounds are nanoseconds on the plan's clock, both included. A bound of 0 is this very
     /// event, not others that bear the same time.
     pub is_timed: bool,
+    /// The source's values are `Option`s, and the window holds their contents.
+    pub is_flattened: bool,
     /// `None` gives the list itself.
     pub aggregate: Option<Aggregate>,
 }

@@ -48,6 +48,8 @@ pub type Specialise = Arc<dyn Fn(&Usage<'_>) -> Result<Native, String> + Send + 
 pub enum Intrinsic {
     /// The stream `instant`.
     Instant,
+    /// The stream `_now`: the time of the present instant, for the standard library.
+    Now,
     /// `toint(bool)`
     BoolToInt,
     /// `int(number)`
@@ -63,6 +65,19 @@ pub enum Intrinsic {
     Run,
 }
 
+/// Methods that need no list if their receiver comes from a window.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Windowed {
+    /// Of `Option`s.
+    Flatten,
+    /// With a constant argument, or with none for the median.
+    Percentile,
+    /// With a function that reads no stream.
+    GroupBy,
+    /// Of `to_set()`.
+    SetLen,
+}
+
 #[derive(Clone)]
 pub enum Implementation {
     Constant(Value),
@@ -70,6 +85,8 @@ pub enum Implementation {
     Native(Specialise),
     /// An engine operator on a window, and native code on any other list.
     Aggregate(Aggregate, Specialise),
+    /// Likewise, where the operator depends on the call.
+    Windowed(Windowed, Specialise),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

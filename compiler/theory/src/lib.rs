@@ -11,6 +11,7 @@ pub mod json;
 mod lift;
 mod list;
 pub mod monoid;
+pub mod percentile;
 mod prelude;
 mod shape;
 mod stop;
@@ -23,14 +24,17 @@ mod unwind;
 mod value;
 pub mod words;
 
-pub use aggregate::Aggregate;
+pub use aggregate::{Aggregate, Element};
 pub use batch::{Batch, BatchColumn};
 pub use bounds::Bounds;
-pub use builtin::{Builtin, Caller, Implementation, Intrinsic, Native, Owner, Specialise, Usage};
+pub use builtin::{
+    Builtin, Caller, Implementation, Intrinsic, Native, Owner, Specialise, Usage, Windowed,
+};
 #[doc(hidden)]
 pub use lift::opaque;
 pub use lift::{TheoryBuilder, TheoryError};
 pub use list::List;
+pub use prelude::groups;
 pub use shape::{Shape, ShapeId, Shapes, VariantShape};
 pub use stop::{FaultKind, SiteId, Stop};
 pub use theory::{BuiltinId, Theory};

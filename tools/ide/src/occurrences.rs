@@ -6,7 +6,7 @@ use lola_frontend::names::{Meaning, Resolved, Space, declared, imports, resolve}
 use lola_frontend::types::data_item;
 use lola_syntax::Span;
 use lola_syntax::ast::{Expr, ItemKind, NameId, Pattern, TypeExpr, UseTail};
-use lola_theory::{Con, Owner, Type};
+use lola_theory::{Con, Type};
 
 use crate::Cursor;
 use crate::source::{Entry, touches};
@@ -162,9 +162,8 @@ impl Finder<'_> {
                     _ => {}
                 },
                 Expr::Method { receiver, name, .. } => {
-                    let con = types.get(receiver.index()).and_then(Type::con);
-                    let owner = con.map(|con| Owner::Method(con.clone()));
-                    if let Some(id) = owner.and_then(|it| item.file.builtin(db, &it, &tree[*name]))
+                    let receiver = types.get(receiver.index());
+                    if let Some(id) = receiver.and_then(|it| item.file.method(db, it, &tree[*name]))
                     {
                         self.add(*name, Symbol::Builtin(id), Role::Member);
                     }

@@ -2,7 +2,7 @@
 
 mod deadlines;
 mod packed;
-mod table;
+pub(crate) mod table;
 mod visit;
 
 use lola_eval::Machine;

@@ -101,7 +101,7 @@ fn widen(hash: u32) -> u64 {
 }
 
 /// Agrees with the total equality of values.
-fn hash_value(value: &Value, hasher: &mut impl Hasher) {
+pub(crate) fn hash_value(value: &Value, hasher: &mut impl Hasher) {
     let mut hash_all = |outline: usize, parts: &mut dyn Iterator<Item = &Value>| {
         outline.hash(hasher);
         deep(|| parts.for_each(|part| hash_value(part, hasher)));

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use lola_eval::{ColumnId, Compiler};
 use lola_plan::{Definition, Plan};
+use lola_theory::Element;
 
 use super::layout::Layout;
 use super::{Node, PerRule, Program, Rule, SharedCode};
@@ -42,7 +43,12 @@ impl Rules<'_> {
                     from: window.from,
                     to: window.to,
                     aggregate: window.aggregate,
-                    element: plan[window.source].ty.repr(),
+                    element: match (window.is_flattened, &plan[window.source].ty) {
+                        (true, option) => {
+                            Element { repr: option.args()[0].repr(), is_optional: true }
+                        }
+                        (false, ty) => ty.repr().into(),
+                    },
                     site: stream.site,
                 });
                 Rule::Window(self.windows.len() - 1)

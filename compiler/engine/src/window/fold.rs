@@ -8,11 +8,13 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use lola_eval::Machine;
-use lola_theory::Value;
 use lola_theory::monoid::{Monoid, MonoidVisitor};
+use lola_theory::{Aggregate, Value};
 
 use super::WindowRule;
+use super::bags::{Counted, Grouped, Ranked};
 use super::extent::{Extent, Offsets};
+use super::moving::Moving;
 use super::summaries::{COMPLETE, Summaries, write};
 use crate::instants::NEVER;
 
@@ -57,13 +59,21 @@ pub(super) fn new(rule: &WindowRule) -> Box<dyn Fold<Offsets>> {
         }
     }
 
+    let summarised = rule.aggregate.and_then(|it| it.with_monoid(rule.element, New));
+    summarised.unwrap_or_else(|| of_elements(rule))
+}
+
+/// For the list itself, and for the aggregates that are no monoid.
+pub(super) fn of_elements<E: Extent>(rule: &WindowRule) -> Box<dyn Fold<E>> {
     match rule.aggregate {
-        Some(aggregate) => aggregate.with_monoid(rule.element, New),
-        None => Box::new(Elements),
+        Some(Aggregate::Percentile(wanted)) => Box::new(Moving::new(Ranked::new(wanted))),
+        Some(Aggregate::Distinct) => Box::new(Moving::new(Counted::default())),
+        Some(Aggregate::GroupBy) => Box::new(Moving::new(Grouped::default())),
+        _ => Box::new(Elements),
     }
 }
 
-pub(super) struct Elements;
+struct Elements;
 
 impl<E: Extent> Fold<E> for Elements {
     fn fill(
@@ -77,7 +87,11 @@ impl<E: Extent> Fold<E> for Elements {
             let (first, last) = extent.span(window, machine);
             machine.charge((last + 1 - first).max(0) as usize);
             let source = &machine.columns[rule.goal];
-            let list = (first..last + 1).map(|at| source.value(at).expect(COMPLETE)).collect();
+            let cells = (first..last + 1).map(|at| source.value(at).expect(COMPLETE));
+            let list = match rule.element.is_optional {
+                true => cells.filter_map(Value::into_option).collect(),
+                false => cells.collect(),
+            };
             machine.columns[rule.column].set_boxed(window, Value::List(list));
         }
     }

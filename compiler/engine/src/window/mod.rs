@@ -2,9 +2,11 @@
 //!
 //! A window is named by the instant of the cell that it gives.
 
+mod bags;
 mod durations;
 mod extent;
 mod fold;
+mod moving;
 mod sliding;
 mod summaries;
 mod timed_fold;
@@ -13,7 +15,7 @@ mod until;
 use std::ops::Range;
 
 use lola_eval::{ColumnId, Machine};
-use lola_theory::{Aggregate, Repr, SiteId, Stop};
+use lola_theory::{Aggregate, Element, Repr, SiteId, Stop};
 
 use crate::instants::NEVER;
 use durations::Durations;
@@ -30,7 +32,7 @@ pub(crate) struct WindowRule {
     pub from: i64,
     pub to: i64,
     pub aggregate: Option<Aggregate>,
-    pub element: Repr,
+    pub element: Element,
     pub site: SiteId,
 }
 
@@ -41,7 +43,7 @@ impl WindowRule {
     }
 
     pub fn can_fault(&self) -> bool {
-        self.aggregate == Some(Aggregate::Sum) && self.element == Repr::Int
+        self.aggregate == Some(Aggregate::Sum) && self.element.repr == Repr::Int
     }
 
     #[inline]

@@ -12,7 +12,7 @@ use lola_theory::monoid::{Monoid, MonoidVisitor};
 use super::WindowRule;
 use super::durations::{Durations, Wide, search, time};
 use super::extent::Extent;
-use super::fold::{Elements, Fold};
+use super::fold::{Fold, of_elements};
 use super::summaries::{Summaries, write};
 
 /// Fewer summaries than this are as cheap to make again as to keep.
@@ -30,10 +30,8 @@ pub(super) fn new(rule: &WindowRule) -> Box<dyn Fold<Durations>> {
         }
     }
 
-    match rule.aggregate {
-        Some(aggregate) => aggregate.with_monoid(rule.element, New),
-        None => Box::new(Elements),
-    }
+    let summarised = rule.aggregate.and_then(|it| it.with_monoid(rule.element, New));
+    summarised.unwrap_or_else(|| of_elements(rule))
 }
 
 struct Blocks<M: Monoid> {

@@ -2,7 +2,7 @@
 
 use lola_plan::{Definition, Expr, ExprId, MAX_OFFSET, MAX_SPAN, Op, Role, StreamId, Window};
 use lola_syntax::ast;
-use lola_theory::{Aggregate, Con, Repr, Type, Value};
+use lola_theory::{Type, Value};
 
 use super::Expander;
 use super::frame::{At, Frame, Val};
@@ -70,7 +70,9 @@ impl<'db> Expander<'db> {
         let (Some(operand), [Some(from), Some(to)]) = (operand, bounds) else {
             return self.broken();
         };
-        if is_timed && !self.demand_clock(at) {
+        if is_timed
+            && !self.demand_clock(at, "a window of time needs a clock", "its bounds are durations")
+        {
             return self.broken();
         }
         let (from, to) = (from + i64::from(open.from), to - i64::from(open.to));
@@ -87,55 +89,13 @@ impl<'db> Expander<'db> {
         self.mention(source, from, at);
         self.mention(source, to, at);
         Val::Expr(self.window_stream(
-            Window { source, hold: None, from, to, is_timed, aggregate: None },
+            Window { source, hold: None, from, to, is_timed, is_flattened: false, aggregate: None },
             ty,
             at,
         ))
     }
 
-    /// An aggregate as an engine operator, if its lists are windows with the same bounds.
-    pub(super) fn over_windows(
-        &mut self,
-        aggregate: Aggregate,
-        args: &[ExprId],
-        ty: &Type,
-        at: At,
-    ) -> Option<ExprId> {
-        let windows: Vec<Window> =
-            args.iter().map(|arg| self.as_window(*arg)).collect::<Option<_>>()?;
-        let (goal, hold) = match &windows[..] {
-            [only] => (only, None),
-            [hold, goal] if *hold == Window { source: hold.source, ..*goal } => {
-                (goal, Some(hold.source))
-            }
-            _ => return None,
-        };
-        let window = Window { hold, aggregate: Some(aggregate), ..*goal };
-        // A window that holds its own event always has a number, which is then stored unboxed.
-        if let (Some(Con::Option), [number]) = (ty.con(), ty.args())
-            && matches!(number.repr(), Repr::Int | Repr::Float)
-            && (window.from..=window.to).contains(&0)
-        {
-            let content = self.window_stream(window, number.clone(), at);
-            return Some(self.op(Op::Some, &[content], ty.clone(), at));
-        }
-        Some(self.window_stream(window, ty.clone(), at))
-    }
-
-    fn as_window(&mut self, id: ExprId) -> Option<Window> {
-        let stream = self.plain_read(id)?;
-        self.expand_if_window(stream);
-        let definition = match self.out.plan[stream].definition {
-            Definition::Expr(body) => &self.out.plan[self.plain_read(body)?].definition,
-            ref own => own,
-        };
-        match definition {
-            Definition::Window(window) if window.aggregate.is_none() => Some(window.clone()),
-            _ => None,
-        }
-    }
-
-    fn window_stream(&mut self, window: Window, ty: Type, at: At) -> ExprId {
+    pub(super) fn window_stream(&mut self, window: Window, ty: Type, at: At) -> ExprId {
         let stream = self.windows.get(&window).copied().unwrap_or_else(|| {
             let stream = self.add_helper(Definition::Window(window.clone()), ty, at);
             self.windows.insert(window, stream);
@@ -144,7 +104,7 @@ impl<'db> Expander<'db> {
         self.read(stream, 0, None, at)
     }
 
-    fn plain_read(&self, id: ExprId) -> Option<StreamId> {
+    pub(super) fn plain_read(&self, id: ExprId) -> Option<StreamId> {
         match self.out.plan.exprs[id] {
             Expr::Read { stream, offset: 0, .. } => Some(stream),
             _ => None,

@@ -11,11 +11,19 @@ use crate::diagnostic::{Code, Diagnostic};
 
 impl Expander<'_> {
     /// `None` for a function.
-    pub(super) fn builtin_value(&mut self, id: BuiltinId, ty: &Type) -> Option<ExprId> {
+    pub(super) fn builtin_value(&mut self, id: BuiltinId, ty: &Type, at: At) -> Option<ExprId> {
         match &self.db.theory()[id].implementation {
             Implementation::Constant(value) => Some(self.literal(value.clone(), ty.clone())),
             Implementation::Intrinsic(Intrinsic::Instant) => {
                 Some(self.add(Expr::Instant, Type::INT))
+            }
+            // A clock of durations keeps its type, which no operator on times can tell apart.
+            Implementation::Intrinsic(Intrinsic::Now) => {
+                self.demand_clock(at, "this needs a clock", "it reads the times of events");
+                Some(match self.out.plan.clock {
+                    Some(clock) => self.read(clock, 0, None, at),
+                    None => self.error(),
+                })
             }
             _ => None,
         }
@@ -65,6 +73,9 @@ impl Expander<'_> {
                 .over_written_list(*aggregate, &args, at))
             .or_else(|| self.over_windows(*aggregate, &args, &result, at))
             .unwrap_or_else(|| self.native(id, specialise, &args, result.clone(), at)),
+            Implementation::Windowed(method, specialise) => self
+                .windowed(*method, &args, &result, at)
+                .unwrap_or_else(|| self.native(id, specialise, &args, result.clone(), at)),
         };
         let Some(code) = builtin.simplifier.clone() else { return call };
         let rule =
@@ -76,7 +87,7 @@ impl Expander<'_> {
 
     fn intrinsic(&mut self, intrinsic: Intrinsic, args: &[ExprId], result: Type, at: At) -> ExprId {
         let op = match intrinsic {
-            Intrinsic::Instant | Intrinsic::Run => return self.error(),
+            Intrinsic::Instant | Intrinsic::Now | Intrinsic::Run => return self.error(),
             Intrinsic::ToInt | Intrinsic::ToFloat if *self.out.plan.exprs.ty(args[0]) == result => {
                 return args[0];
             }
@@ -111,12 +122,9 @@ impl Expander<'_> {
             constants: &constants,
             types: &self.out.plan.types,
         }) {
-            Ok(code) => self.op(
-                Op::Native(NativeCall { key: format!("{} {id:?}", builtin.name), code }),
-                args,
-                result,
-                at,
-            ),
+            Ok(code) => {
+                self.op(Op::Native(NativeCall { key: self.native_key(id), code }), args, result, at)
+            }
             Err(cause) => {
                 let message = format!("`{}` cannot take this argument", builtin.name);
                 self.report(
@@ -126,6 +134,10 @@ impl Expander<'_> {
                 self.error()
             }
         }
+    }
+
+    pub(super) fn native_key(&self, id: BuiltinId) -> String {
+        format!("{} {id:?}", self.db.theory()[id].name)
     }
 
     /// `any` and `all` of a written-out list need only one witness.

@@ -103,10 +103,7 @@ impl<'db> Expander<'db> {
             }
             Expr::Method { name, .. } => {
                 let args = self.eval_all(frame, &tree[id].children());
-                let owner = self.type_of(args[0].0).con().cloned().map(Owner::Method);
-                match owner
-                    .and_then(|owner| frame.body.item.file.builtin(self.db, &owner, &tree[*name]))
-                {
+                match frame.body.item.file.method(self.db, &self.type_of(args[0].0), &tree[*name]) {
                     Some(method) => Val::Expr(self.builtin(method, &args, ty, at)),
                     None => self.broken(),
                 }
@@ -149,7 +146,7 @@ impl<'db> Expander<'db> {
             }
             Meaning::Some => Form::Constructor(Op::Some),
             Meaning::None => return Val::Expr(self.literal(Value::NONE, ty)),
-            Meaning::Builtin(id) => match self.builtin_value(*id, &ty) {
+            Meaning::Builtin(id) => match self.builtin_value(*id, &ty, at) {
                 Some(value) => return Val::Expr(value),
                 None => Form::Builtin(*id),
             },

@@ -4,6 +4,7 @@
 //! are expanded from a worklist, and only if something reads them.
 
 mod access;
+mod aggregate;
 mod apply;
 mod build;
 mod builtin;

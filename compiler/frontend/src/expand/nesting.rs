@@ -35,7 +35,7 @@ impl<'db> Expander<'db> {
             _ => None,
         });
         let ty = job.as_ref().map_or(Type::TIME, |job| job.frame.type_of(job.body));
-        // Nothing can name this stream, so it is the same inside every `per`.
+        // It is the same inside every `per`.
         self.current = StreamId(self.out.plan.streams.len() as u32);
         let stream = self.add_stream("clock".to_owned(), Role::Helper, ty, location);
         self.out.sources[stream.index()].is_users = true;
@@ -44,17 +44,16 @@ impl<'db> Expander<'db> {
         self.unexplored.push(stream);
     }
 
-    /// Whether there is a clock. Its lack is one mistake, so only the first window reports it.
-    pub(super) fn demand_clock(&mut self, at: At) -> bool {
+    /// Whether there is a clock. Its lack is one mistake, so only the first need reports it.
+    pub(super) fn demand_clock(&mut self, at: At, message: &str, label: &str) -> bool {
         let is_reported = self.out.diagnostics.iter().any(|it| it.code == Code::NoClock);
         if self.out.plan.clock.is_none() && !is_reported {
             let plan = &self.out.plan;
             let is_time =
                 |stream: &&lola_plan::Stream| stream.role == Role::Input && stream.ty == Type::TIME;
-            let problem =
-                Diagnostic::new(Code::NoClock, at.location, "a window of time needs a clock")
-                    .label("its bounds are durations")
-                    .note("`clock e`, in the file that is run, says when each event happened");
+            let problem = Diagnostic::new(Code::NoClock, at.location, message)
+                .label(label)
+                .note("`clock e`, in the file that is run, says when each event happened");
             let problem = match plan.streams.iter().find(is_time) {
                 Some(input) => {
                     let (file, end) = (self.root, self.root.text(self.db).trim_end().len());

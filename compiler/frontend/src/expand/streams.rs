@@ -168,8 +168,12 @@ impl<'db> Expander<'db> {
 
     /// Expands a stream ahead of its turn if it only names a window, so that aggregates see that.
     pub(super) fn expand_if_window(&mut self, stream: StreamId) {
-        let is_window =
-            |job: &Job<'_>| matches!(job.frame.body.tree[job.body], ast::Expr::Window { .. });
+        let is_window = |job: &Job<'_>| match &job.frame.body.tree[job.body] {
+            ast::Expr::Method { name, .. } => {
+                matches!(job.frame.body.tree[*name].as_str(), "flatten" | "to_set")
+            }
+            other => matches!(other, ast::Expr::Window { .. }),
+        };
         if self.jobs.get(&stream).is_some_and(is_window) {
             let payloads = std::mem::take(&mut self.payloads);
             deep(|| self.run_job(stream));

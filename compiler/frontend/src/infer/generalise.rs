@@ -8,6 +8,7 @@ use lola_theory::{Bounds, Type};
 use rustc_hash::FxHashMap;
 
 use super::checker::{Checker, Group, Member};
+use super::overload::awaited;
 use super::scheme::{Generic, Inferred, Requirement, Scheme};
 use super::table::{Table, UnifyError};
 use super::{exhaustive, phases};
@@ -20,10 +21,19 @@ pub fn finish<'db>(
     mut members: Vec<Member<'db>>,
 ) -> FxHashMap<ItemRef, Inferred> {
     solve_pending(&mut group, &mut members);
+    if members.iter_mut().any(|own| Checker { group: &mut group, own }.awaits_scaling()) {
+        while guess_overload(&mut group, &mut members, &IndexSet::new()) {}
+    }
     for own in &mut members {
         Checker { group: &mut group, own }.retry_operations(true);
     }
     solve_pending(&mut group, &mut members);
+    while members.iter().any(|own| !own.pending.is_empty()) {
+        let generics = generic_vars(&mut group.table, &members);
+        if !guess_overload(&mut group, &mut members, &generics) {
+            break;
+        }
+    }
     // After an error, a guess at what is left would only cause more errors.
     let has_errors = members.iter().any(|own| {
         own.has_error_elsewhere || !own.diagnostics.is_empty() || own.resolved.has_errors()
@@ -34,8 +44,8 @@ pub fn finish<'db>(
     let mut requirements: IndexSet<Requirement> = IndexSet::new();
     for own in &mut members {
         for pending in std::mem::take(&mut own.pending) {
-            match group.table.shallow(&pending.requirement.receiver) {
-                Type::Var(var) if generics.contains(&var) => {
+            match awaited(&mut group.table, &pending.requirement) {
+                Some(var) if generics.contains(&var) => {
                     let finish = |ty: &Type| close(&mut group.table, ty, &generics, has_errors);
                     requirements.insert(pending.requirement.map(finish));
                 }
@@ -74,6 +84,17 @@ fn solve_pending<'db>(group: &mut Group<'db>, members: &mut [Member<'db>]) {
     }
 }
 
+fn guess_overload<'db>(
+    group: &mut Group<'db>,
+    members: &mut [Member<'db>],
+    generics: &IndexSet<u32>,
+) -> bool {
+    let is_generic = |var| generics.contains(&var);
+    let guessed = members.iter_mut().any(|own| Checker { group, own }.guess_overload(is_generic));
+    solve_pending(group, members);
+    guessed
+}
+
 /// A stream has one type. So has a constant that divides, or `7 / 2` would be 3 at one mention
 /// and 3.5 at another.
 fn may_be_generic(own: &Member<'_>) -> bool {
@@ -100,8 +121,8 @@ fn generic_vars(table: &mut Table<'_>, members: &[Member<'_>]) -> IndexSet<u32> 
     while known != generics.len() {
         known = generics.len();
         for pending in members.iter().flat_map(|own| &own.pending) {
-            let Requirement { receiver, args, result, .. } = &pending.requirement;
-            if matches!(table.shallow(receiver), Type::Var(var) if generics.contains(&var)) {
+            let Requirement { args, result, .. } = &pending.requirement;
+            if awaited(table, &pending.requirement).is_some_and(|var| generics.contains(&var)) {
                 let vars = args.iter().flatten().chain([result]).flat_map(|ty| table.unsolved(ty));
                 generics.extend(vars.filter(|var| !fixed.contains(var)));
             }

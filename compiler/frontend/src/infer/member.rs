@@ -35,11 +35,14 @@ impl Checker<'_, '_> {
             self.report(problem);
             return self.skip(args);
         };
-        let method = self.builtin(id);
+        let chosen = self.choose_overload(id, &ty, None);
+        let method = self.builtin(chosen.unwrap_or(id));
         let Some(([own_type, params @ ..], result)) = method.as_function() else {
             return self.skip(args);
         };
-        if let Err(error) = self.group.table.unify(own_type, &ty) {
+        if chosen.is_some()
+            && let Err(error) = self.group.table.unify(own_type, &ty)
+        {
             self.mismatch(receiver, own_type, &ty, Reason::Receiver(name), error);
             return self.skip(args);
         }
@@ -49,7 +52,15 @@ impl Checker<'_, '_> {
         }
         let failures =
             args.iter().zip(params).filter(|(arg, ty)| !self.check(**arg, ty, Reason::Plain));
-        if failures.count() == 0 { result.clone() } else { Type::Error }
+        if failures.count() > 0 {
+            return Type::Error;
+        }
+        let (None, Some(container)) = (chosen, result.con()) else { return result.clone() };
+        // Both signatures take the same arguments, and give the same container.
+        let result = Type::new(container.clone(), [self.fresh()]);
+        let postponed = self.postpone(ty, name, Some(params.to_vec()));
+        let _ = self.group.table.unify(&postponed, &result);
+        result
     }
 
     fn method_of(&self, con: &Con, name: &str) -> Option<BuiltinId> {
@@ -70,19 +81,20 @@ impl Checker<'_, '_> {
 
     fn owners_of(&self, method: &str) -> Vec<Con> {
         let builtins = self.group.db.theory().builtins().filter(|(_, it)| it.name == method);
-        builtins
-            .filter_map(|(_, builtin)| match &builtin.owner {
-                Owner::Method(con) => Some(con.clone()),
-                _ => None,
-            })
-            .collect()
+        let owners = builtins.filter_map(|(_, builtin)| match &builtin.owner {
+            Owner::Method(con) => Some(con.clone()),
+            _ => None,
+        });
+        let mut owners: Vec<Con> = owners.collect();
+        owners.dedup();
+        owners
     }
 
     fn postpone(&mut self, receiver: Type, name: NameId, args: Option<Vec<Type>>) -> Type {
         let (text, result) = (self.own.tree[name].clone(), self.fresh());
         let requirement = Requirement { receiver, name: text, args, result: result.clone() };
         let pending = Pending { requirement, name, is_inherited: false };
-        if !self.try_solve(&pending) {
+        if !self.try_solve(&pending, false) {
             self.own.pending.push(pending);
         }
         result
@@ -92,13 +104,13 @@ impl Checker<'_, '_> {
     pub fn retry_pending(&mut self) -> bool {
         let mut pending = std::mem::take(&mut self.own.pending);
         let before = pending.len();
-        pending.retain(|it| !self.try_solve(it));
+        pending.retain(|it| !self.try_solve(it, false));
         self.own.pending = pending;
         self.own.pending.len() < before
     }
 
     /// Whether it is dealt with, by a type or by an error.
-    fn try_solve(&mut self, pending: &Pending) -> bool {
+    pub fn try_solve(&mut self, pending: &Pending, must_guess: bool) -> bool {
         let Requirement { receiver, name, args, result } = &pending.requirement;
         let receiver = self.group.table.shallow(receiver);
         let provided = match (&receiver, args) {
@@ -106,9 +118,13 @@ impl Checker<'_, '_> {
             (Type::Var(_), Some(_)) if !self.owners_of(name).is_empty() => return false,
             (Type::Error, _) => Some(Type::Error),
             (_, None) => self.field_type(&receiver, name),
-            (_, Some(_)) => (receiver.con())
-                .and_then(|con| self.method_of(con, name))
-                .map(|id| self.builtin(id)),
+            (_, Some(_)) => match receiver.con().and_then(|con| self.method_of(con, name)) {
+                Some(id) => match self.choose_overload(id, &receiver, Some(result)) {
+                    None if !must_guess => return false,
+                    chosen => Some(self.builtin(chosen.unwrap_or(id))),
+                },
+                None => None,
+            },
         };
         let used = match args {
             Some(args) => {

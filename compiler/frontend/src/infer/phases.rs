@@ -27,7 +27,7 @@ pub fn check(db: &dyn Db, own: &mut Member<'_>) {
 fn is_stream(db: &dyn Db, meaning: &Meaning) -> bool {
     match meaning {
         Meaning::Item(item) => item.kind.is_stream(),
-        _ => is_intrinsic(db, meaning, Intrinsic::Instant),
+        _ => [Intrinsic::Instant, Intrinsic::Now].iter().any(|it| is_intrinsic(db, meaning, *it)),
     }
 }
 

@@ -152,7 +152,7 @@ impl TheoryBuilder {
     /// Reports every mistake, such as a name that is taken or a simplifier of the wrong type.
     pub fn build(mut self) -> Result<Theory, TheoryError> {
         self.check_type_names();
-        let mut builtins = prelude::builtins();
+        let mut builtins = Vec::new();
         let key = |it: &Builtin| (it.owner.clone(), it.name.clone());
         let mut lifted = FxHashSet::default();
         for mut builtin in std::mem::take(&mut self.added) {
@@ -170,7 +170,8 @@ impl TheoryBuilder {
         if !self.mistakes.is_empty() {
             return Err(TheoryError { mistakes: self.mistakes });
         }
-        Ok(Theory::new(builtins, self.mentioned.0.into_iter().map(|it| it.lifted).collect()))
+        let types = self.mentioned.0.into_iter().map(|it| it.lifted).collect();
+        Ok(Theory::new(prelude::builtins(), builtins, types))
     }
 
     fn add(mut self, owner: Owner, name: &str, ty: Type, implementation: Implementation) -> Self {

@@ -1,12 +1,13 @@
-//! Each [`Aggregate`] as an associative fold, shared by the `List` methods and sliding windows.
+//! An [`Aggregate`] as an associative fold, shared by the `List` methods and sliding windows.
 
 mod compensated;
+mod elements;
 mod numbers;
 mod order;
 
 pub use order::{max_float, max_value, min_float, min_value};
 
-use crate::{Aggregate, FaultKind, Repr, Value};
+use crate::{Aggregate, Element, FaultKind, Repr, Value};
 
 /// A summary of a run of elements, which can be joined to the summary of the next run.
 pub trait Monoid: 'static {
@@ -29,17 +30,37 @@ pub trait MonoidVisitor {
 }
 
 impl Aggregate {
-    /// Runs `visitor` with the monoid for lists whose elements are stored as `element`.
-    pub fn with_monoid<V: MonoidVisitor>(self, element: Repr, visitor: V) -> V::Output {
-        match (self, element) {
+    /// Runs `visitor` with the monoid for lists of `element`. `None` for the aggregates that have
+    /// no summary smaller than the list.
+    pub fn with_monoid<V: MonoidVisitor>(self, element: Element, visitor: V) -> Option<V::Output> {
+        match element.is_optional {
+            true => self.with_plain_monoid(element.repr, elements::Flatten(visitor)),
+            false => self.with_plain_monoid(element.repr, visitor),
+        }
+    }
+
+    /// As [`Aggregate::with_monoid`], for elements that are not optional.
+    pub(crate) fn with_plain_monoid<V: MonoidVisitor>(
+        self,
+        element: Repr,
+        visitor: V,
+    ) -> Option<V::Output> {
+        Some(match (self, element) {
+            (Aggregate::Percentile(_) | Aggregate::Distinct | Aggregate::GroupBy, _) => {
+                return None;
+            }
             (Aggregate::Any, _) => visitor.visit::<Witness<true>>(),
             (Aggregate::All, _) => visitor.visit::<Witness<false>>(),
             (Aggregate::Count, _) => visitor.visit::<Count<false>>(),
             (Aggregate::Len, _) => visitor.visit::<Count<true>>(),
+            (Aggregate::IsEmpty, _) => visitor.visit::<elements::IsEmpty>(),
+            (Aggregate::First, _) => visitor.visit::<elements::End<false>>(),
+            (Aggregate::Last, _) => visitor.visit::<elements::End<true>>(),
             (Aggregate::Sum, Repr::Float) => visitor.visit::<numbers::FloatSum>(),
             (Aggregate::Sum, _) => visitor.visit::<numbers::IntSum>(),
             (Aggregate::Mean, Repr::Float) => visitor.visit::<numbers::FloatMean>(),
             (Aggregate::Mean, _) => visitor.visit::<numbers::IntMean>(),
+            (Aggregate::DurationMean, _) => visitor.visit::<numbers::DurationMean>(),
             (Aggregate::Min, Repr::Int) => visitor.visit::<order::IntExtreme<false>>(),
             (Aggregate::Min, Repr::Float) => visitor.visit::<order::FloatExtreme<false>>(),
             (Aggregate::Min, _) => visitor.visit::<order::Extreme<false>>(),
@@ -47,12 +68,14 @@ impl Aggregate {
             (Aggregate::Max, Repr::Float) => visitor.visit::<order::FloatExtreme<true>>(),
             (Aggregate::Max, _) => visitor.visit::<order::Extreme<true>>(),
             (Aggregate::Variance, _) => visitor.visit::<numbers::Variance>(),
+            (Aggregate::Stddev, _) => visitor.visit::<numbers::Stddev>(),
+            (Aggregate::Covariance, _) => visitor.visit::<numbers::Covariance>(),
             (Aggregate::WeightedMean, _) => visitor.visit::<numbers::WeightedMean>(),
             (Aggregate::Until, _) => visitor.visit::<Until<false>>(),
             (Aggregate::Since, _) => visitor.visit::<Until<true>>(),
             (Aggregate::RobustUntil, _) => visitor.visit::<order::Robust<false>>(),
             (Aggregate::RobustSince, _) => visitor.visit::<order::Robust<true>>(),
-        }
+        })
     }
 }
 

@@ -1,4 +1,4 @@
-//! Sums, means and variance.
+//! Sums, means, variance and covariance.
 
 use super::compensated::Compensated;
 use super::{Monoid, float, int, optional};
@@ -50,6 +50,30 @@ impl Monoid for IntMean {
             let low = (sum - high as i128) as f64;
             Compensated::new(high).plus(Compensated::new(low)).over(count as f64)
         }))
+    }
+}
+
+pub struct DurationMean;
+
+impl Monoid for DurationMean {
+    type Acc = <IntMean as Monoid>::Acc;
+
+    #[inline]
+    fn lift(goal: &Value, hold: &Value) -> Self::Acc {
+        IntMean::lift(goal, hold)
+    }
+
+    #[inline]
+    fn combine(older: &Self::Acc, newer: &Self::Acc) -> Self::Acc {
+        IntMean::combine(older, newer)
+    }
+
+    #[inline]
+    fn finish(acc: Option<&Self::Acc>) -> Result<Value, FaultKind> {
+        let nearest = |&(sum, count): &Self::Acc| {
+            Value::Int(((sum + sum.signum() * i128::from(count / 2)) / i128::from(count)) as i64)
+        };
+        Ok(Value::from_option(acc.map(nearest)))
     }
 }
 
@@ -140,6 +164,14 @@ pub struct Variance {
     squared_deviations: f64,
 }
 
+impl Variance {
+    /// How far the mean of `newer` lies above this one.
+    #[inline]
+    fn gap(&self, newer: &Variance) -> f64 {
+        (newer.origin - self.origin) + (newer.mean - self.mean)
+    }
+}
+
 impl Monoid for Variance {
     type Acc = Variance;
 
@@ -153,7 +185,7 @@ impl Monoid for Variance {
     #[inline]
     fn combine(older: &Self, newer: &Self) -> Self {
         let count = older.count + newer.count;
-        let gap = (newer.origin - older.origin) + (newer.mean - older.mean);
+        let gap = older.gap(newer);
         let step = gap * (newer.count / count);
         let within = older.squared_deviations + newer.squared_deviations;
         Variance {
@@ -167,5 +199,58 @@ impl Monoid for Variance {
     #[inline]
     fn finish(acc: Option<&Self>) -> Result<Value, FaultKind> {
         optional(acc.map(|acc| acc.squared_deviations / acc.count))
+    }
+}
+
+pub struct Stddev;
+
+impl Monoid for Stddev {
+    type Acc = Variance;
+
+    #[inline]
+    fn lift(goal: &Value, hold: &Value) -> Variance {
+        Variance::lift(goal, hold)
+    }
+
+    #[inline]
+    fn combine(older: &Variance, newer: &Variance) -> Variance {
+        Variance::combine(older, newer)
+    }
+
+    #[inline]
+    fn finish(acc: Option<&Variance>) -> Result<Value, FaultKind> {
+        optional(acc.map(|acc| (acc.squared_deviations / acc.count).sqrt()))
+    }
+}
+
+/// Merged as a [`Variance`] is, with one gap from each list in place of a squared one.
+#[derive(Clone)]
+pub struct Covariance {
+    x: Variance,
+    y: Variance,
+    products: f64,
+}
+
+impl Monoid for Covariance {
+    type Acc = Covariance;
+
+    #[inline]
+    fn lift(goal: &Value, hold: &Value) -> Self {
+        let (x, y) = (Variance::lift(goal, goal), Variance::lift(hold, hold));
+        // 0, or NaN unless both are finite.
+        Covariance { products: x.squared_deviations + y.squared_deviations, x, y }
+    }
+
+    #[inline]
+    fn combine(older: &Self, newer: &Self) -> Self {
+        let (x, y) = (Variance::combine(&older.x, &newer.x), Variance::combine(&older.y, &newer.y));
+        let step = older.y.gap(&newer.y) * (newer.x.count / x.count);
+        let between = older.x.gap(&newer.x) * step * older.x.count;
+        Covariance { x, y, products: older.products + newer.products + between }
+    }
+
+    #[inline]
+    fn finish(acc: Option<&Self>) -> Result<Value, FaultKind> {
+        optional(acc.map(|acc| acc.products / acc.x.count))
     }
 }

@@ -1,10 +1,11 @@
 //! The methods of `Set` and `Map`.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::Prelude;
 use super::call::{Call, Outcome, boolean, list, optional, pair, size};
-use crate::{Map, Set, Value, cost};
+use crate::{Map, Set, Value, Windowed, cost};
 
 pub(super) fn declare(p: &mut Prelude) {
     declare_sets(p);
@@ -15,7 +16,8 @@ fn declare_sets(p: &mut Prelude) {
     p.add("Set::new() -> Set<K>", "The empty set.").runs(|_| set(Set::new()));
     p.add("List<K>.to_set() -> Set<K>", "The set of its elements.")
         .runs(|c| set(c.whole_list(0, cost::ENTRY)?.iter().cloned().collect()));
-    p.add("Set<K>.len() -> int", "The number of elements.").runs(|c| size(c.set(0)?.len()));
+    p.add("Set<K>.len() -> int", "The number of elements.")
+        .windowed(Windowed::SetLen, |c| size(c.set(0)?.len()));
     p.add("Set<K>.is_empty() -> bool", "Whether it has no elements.")
         .runs(|c| boolean(c.set(0)?.is_empty()));
     p.add("Set<K>.contains(x: K) -> bool", "Whether `x` is an element.")
@@ -82,6 +84,11 @@ fn declare_maps(p: &mut Prelude) {
             });
             map(entries.collect())
         });
+    p.add(
+        "List<T>.group_by(f: fn(T) -> K) -> Map<K, List<T>>",
+        "For each value of `f`, the elements that give it, in order.",
+    )
+    .windowed(Windowed::GroupBy, group_by);
     p.add("Map<K, V>.len() -> int", "The number of keys.").runs(|c| size(c.map(0)?.len()));
     p.add("Map<K, V>.is_empty() -> bool", "Whether it has no keys.")
         .runs(|c| boolean(c.map(0)?.is_empty()));
@@ -106,12 +113,32 @@ fn declare_maps(p: &mut Prelude) {
             map(kept)
         },
     );
+    p.add("Map<K, V>.map_values(f: fn(V) -> U) -> Map<K, U>", "Each key with `f` of its value.")
+        .runs(|c| {
+            let entries = c.map(0)?;
+            c.charge(entries.len() * cost::ENTRY);
+            let entries = entries.iter().map(|(key, it)| Ok((key.clone(), c.apply_to(it)?)));
+            map(entries.collect::<Outcome<Map>>()?)
+        });
     p.add("Map<K, V>.keys() -> List<K>", "The keys from least to greatest.")
         .runs(|c| list(c.map(0)?.keys().cloned()));
     p.add("Map<K, V>.values() -> List<V>", "The values, in the order of their keys.")
         .runs(|c| list(c.map(0)?.values().cloned()));
     p.add("Map<K, V>.entries() -> List<(K, V)>", "Each key with its value, least key first.")
         .runs(|c| c.map(0).and_then(|map| c.new_pairs(map.iter().map(|(key, it)| pair(key, it)))));
+}
+
+fn group_by(c: &mut Call<'_>) -> Outcome {
+    let elements = c.whole_list(0, cost::ENTRY)?.iter();
+    let keyed = elements.map(|it| Ok((c.apply_to(it)?, it.clone())));
+    map(groups(keyed.collect::<Outcome<Vec<_>>>()?))
+}
+
+/// For each key, the list of the elements that come with it.
+pub fn groups(keyed: impl IntoIterator<Item = (Value, Value)>) -> Map {
+    let mut groups = BTreeMap::<Value, Vec<Value>>::new();
+    keyed.into_iter().for_each(|(key, element)| groups.entry(key).or_default().push(element));
+    groups.into_iter().map(|(key, group)| (key, Value::List(group.into_iter().collect()))).collect()
 }
 
 fn set(elements: Set) -> Outcome {

@@ -6,7 +6,9 @@ use std::sync::Arc;
 use super::call::{Call, Outcome, boolean, list, native, optional, pair, size};
 use super::{Entry, Prelude};
 use crate::monoid::{self, Monoid, MonoidVisitor};
-use crate::{Aggregate, Implementation, List, MAX_LIST_LENGTH, Native, Repr, Type, Value, cost};
+use crate::{
+    Aggregate, Implementation, List, MAX_LIST_LENGTH, Native, Repr, Type, Value, Windowed, cost,
+};
 
 pub(super) fn declare(p: &mut Prelude) {
     p.add(
@@ -22,12 +24,10 @@ pub(super) fn declare(p: &mut Prelude) {
 }
 
 fn declare_lookups(p: &mut Prelude) {
-    p.add("List<T>.len() -> int", "The number of elements.").is(Implementation::Aggregate(
-        Aggregate::Len,
-        Arc::new(|_| Ok(native(|c| size(c.list(0)?.len())))),
-    ));
+    p.add("List<T>.len() -> int", "The number of elements.")
+        .looks_up(Aggregate::Len, |c| size(c.list(0)?.len()));
     p.add("List<T>.is_empty() -> bool", "Whether it has no elements.")
-        .runs(|c| boolean(c.list(0)?.is_empty()));
+        .looks_up(Aggregate::IsEmpty, |c| boolean(c.list(0)?.is_empty()));
     p.add("List<E>.contains(x: E) -> bool", "Whether some element equals `x`.").runs(|c| {
         let (wanted, mut steps) = (c.value(1)?, 0);
         let is_wanted =
@@ -39,9 +39,9 @@ fn declare_lookups(p: &mut Prelude) {
     p.add("List<T>.get(index: int) -> Option<T>", "The element at `index`, counted from 0.")
         .runs(|c| optional(c.list(0)?.get(usize::try_from(c.int(1)?).unwrap_or(usize::MAX))));
     p.add("List<T>.first() -> Option<T>", "The first element.")
-        .runs(|c| optional(c.list(0)?.get(0)));
+        .looks_up(Aggregate::First, |c| optional(c.list(0)?.get(0)));
     p.add("List<T>.last() -> Option<T>", "The last element.")
-        .runs(|c| optional(c.list(0)?.iter().next_back()));
+        .looks_up(Aggregate::Last, |c| optional(c.list(0)?.iter().next_back()));
     p.add("List<T>.find(f: fn(T) -> bool) -> Option<T>", "The first element that passes `f`.")
         .runs(|c| optional(find(c)?.map(|(_, element)| element)));
     p.add(
@@ -93,6 +93,10 @@ fn declare_builders(p: &mut Prelude) {
         .runs(|c| flatten(c, Call::apply_to));
     p.add("List<List<T>>.flatten() -> List<T>", "Joins the inner lists.")
         .runs(|c| flatten(c, |_, inner| Ok(inner.clone())));
+    p.add("List<Option<T>>.flatten() -> List<T>", "The contents, without the `None`s.")
+        .windowed(Windowed::Flatten, |c| {
+            list(c.whole_list(0, 1)?.iter().cloned().filter_map(Value::into_option))
+        });
     p.add("List<K>.sort() -> List<K>", "The elements from least to greatest, NaN last.")
         .runs(|c| c.list(0).and_then(|keys| sort(c, keys)));
     p.add("List<T>.sort_by_key(f: fn(T) -> K) -> List<T>", "Sorts by `f`. Ties keep their order.")
@@ -105,18 +109,10 @@ fn declare_aggregates(p: &mut Prelude) {
     p.add("List<bool>.count() -> int", "How many elements are true.").folds(Aggregate::Count);
     p.add("List<Q>.sum() -> Q", "The sum. On ints, a fault only if the total overflows.")
         .folds(Aggregate::Sum);
-    p.add("List<N>.mean() -> Option<float>", "The arithmetic mean.").folds(Aggregate::Mean);
     p.add("List<K>.min() -> Option<K>", "The least element. A NaN loses to a number.")
         .folds(Aggregate::Min);
     p.add("List<K>.max() -> Option<K>", "The greatest element. A NaN loses to a number.")
         .folds(Aggregate::Max);
-    p.add("List<float>.variance() -> Option<float>", "The population variance.")
-        .folds(Aggregate::Variance);
-    p.add(
-        "List<float>.weighted_mean() -> Option<float>",
-        "The mean with weights 1, 2, 3 and so on.",
-    )
-    .folds(Aggregate::WeightedMean);
     p.add(
         "List<bool>.until(goal: List<bool>) -> bool",
         "Whether `goal` is true at some index of both lists, and this list at all before it.",
@@ -141,13 +137,18 @@ fn declare_aggregates(p: &mut Prelude) {
 }
 
 impl Entry<'_> {
-    fn folds(self, aggregate: Aggregate) {
+    /// A list has a quicker way to the result than a fold.
+    fn looks_up(self, aggregate: Aggregate, body: fn(&mut Call<'_>) -> Outcome) {
+        self.is(Implementation::Aggregate(aggregate, Arc::new(move |_| Ok(native(body)))));
+    }
+
+    pub(super) fn folds(self, aggregate: Aggregate) {
         self.is(Implementation::Aggregate(
             aggregate,
             Arc::new(move |usage| {
                 // Those with no type parameter have only one monoid.
                 let element = usage.generics.first().map_or(Repr::Boxed, Type::repr);
-                Ok(aggregate.with_monoid(element, Fold(aggregate)))
+                Ok(aggregate.with_plain_monoid(element, Fold(aggregate)).expect("it is a monoid"))
             }),
         ));
     }
@@ -159,8 +160,8 @@ impl MonoidVisitor for Fold {
     type Output = Native;
 
     fn visit<M: Monoid>(self) -> Native {
-        use Aggregate::{RobustSince, RobustUntil, Since, Until};
-        let takes_two = matches!(self.0, Until | Since | RobustUntil | RobustSince);
+        use Aggregate::{Covariance, RobustSince, RobustUntil, Since, Until};
+        let takes_two = matches!(self.0, Covariance | Until | Since | RobustUntil | RobustSince);
         native(move |c| {
             let receiver = c.whole_list(0, 1)?.iter();
             let result = if takes_two {

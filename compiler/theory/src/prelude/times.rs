@@ -5,7 +5,7 @@ use jiff::civil::DateTime;
 use super::call::{Call, Outcome, boolean, native};
 use super::{Entry, Prelude};
 use crate::time::{self, SECOND, TimeReader};
-use crate::{FaultKind, Type, Value};
+use crate::{FaultKind, Intrinsic, Type, Value};
 
 pub(super) fn declare(p: &mut Prelude) {
     declare_conversions(p);
@@ -20,6 +20,7 @@ pub(super) fn declare(p: &mut Prelude) {
     p.add("string.parse_duration() -> Option<duration>", "The duration it spells, likewise.")
         .runs(|c| Ok(TimeReader::default().duration(c.string(0)?).map_or(Value::NONE, Value::Int)));
 
+    p.add("_now: time", "The time of the present instant.").intrinsic(Intrinsic::Now);
     // These let the library take both kinds of bound. The `_` keeps them out of users' sight.
     p.add("_is_timed(bound: D) -> bool", "Whether the bound is a duration.").specialised(|usage| {
         let is_timed = usage.generics.first() == Some(&Type::DURATION);

@@ -23,7 +23,7 @@ impl MonoidVisitor for Groupings<'_> {
 #[track_caller]
 fn assert_gives(aggregate: Aggregate, floats: &[f64], expected: f64) {
     let values: Vec<Value> = floats.iter().copied().map(Value::Float).collect();
-    for result in aggregate.with_monoid(Repr::Float, Groupings(&values)) {
+    for result in aggregate.with_monoid(Repr::Float.into(), Groupings(&values)).unwrap() {
         assert_eq!(result, Ok(Value::Float(expected)), "{aggregate:?}");
     }
 }
@@ -37,6 +37,8 @@ fn a_flat_signal_gives_exact_statistics() {
             assert_gives(Aggregate::Mean, &flat, level);
             assert_gives(Aggregate::WeightedMean, &flat, level);
             assert_gives(Aggregate::Variance, &flat, 0.0);
+            assert_gives(Aggregate::Stddev, &flat, 0.0);
+            assert_gives(Aggregate::Covariance, &flat, 0.0);
         }
     }
 }
@@ -59,12 +61,14 @@ fn float_sums_survive_extremes() {
 #[test]
 fn variance_ignores_a_large_level() {
     assert_gives(Aggregate::Variance, &[1e15, 1e15 + 4.0], 4.0);
+    assert_gives(Aggregate::Covariance, &[1e15, 1e15 + 4.0], 4.0);
 }
 
 #[test]
 fn an_int_sum_overflows_only_if_its_total_does() {
-    let sums =
-        |ints: [i64; 3]| Aggregate::Sum.with_monoid(Repr::Int, Groupings(&ints.map(Value::Int)));
+    let sums = |ints: [i64; 3]| {
+        Aggregate::Sum.with_monoid(Repr::Int.into(), Groupings(&ints.map(Value::Int))).unwrap()
+    };
     assert_eq!(sums([i64::MAX, 1, -1]), vec![Ok(Value::Int(i64::MAX)); 4]);
     assert_eq!(sums([i64::MAX, 1, 0]), vec![Err(FaultKind::Overflow); 4]);
 }

@@ -30,8 +30,9 @@ impl Caller for Account {
 }
 
 fn code(builtin: &Builtin) -> Result<Native, String> {
-    let (Implementation::Native(specialise) | Implementation::Aggregate(_, specialise)) =
-        &builtin.implementation
+    let (Implementation::Native(specialise)
+    | Implementation::Aggregate(_, specialise)
+    | Implementation::Windowed(_, specialise)) = &builtin.implementation
     else {
         return Err("not native code".into());
     };

@@ -7,7 +7,9 @@ fn every_builtin_is_found_and_described() {
     let theory = Theory::standard();
     for (id, builtin) in theory.builtins() {
         let name = &builtin.name;
-        assert_eq!(theory.find(&builtin.owner, name), Some(id), "{name} is declared twice");
+        let receiver = builtin.ty.args().first().unwrap_or(&builtin.ty);
+        let found = theory.find(&builtin.owner, name).map(|it| theory.method_for(it, receiver));
+        assert_eq!(found, Some(id), "{name} is declared twice");
         assert!(builtin.doc.ends_with('.'), "{name} has no description");
         let arity = builtin.ty.as_function().map_or(0, |(params, _)| params.len());
         assert_eq!(builtin.param_names.len(), arity, "{name}");

@@ -62,6 +62,16 @@ impl CauseSearch<'_> {
                 }
                 _ => {}
             }
+        } else if let (Some(end @ (Aggregate::First | Aggregate::Last)), State::Known) =
+            (window.aggregate, state)
+        {
+            let is_element = |this: &Self, at| {
+                !(window.is_flattened
+                    && this.slice.cell(window.source, at).is_ok_and(|it| it.is_none()))
+            };
+            if let Some(element) = self.find(cells.clone(), end == Aggregate::Last, is_element) {
+                return self.report(Subject::Stream(window.source), element);
+            }
         } else if let Some(wanted) = witness_value(window, &result) {
             let is_witness = |this: &Self, stream: StreamId, at: i64| {
                 this.slice.cell(stream, at).is_ok_and(|it| it.is_identical(&wanted))
@@ -77,7 +87,7 @@ impl CauseSearch<'_> {
         for source in sources.clone() {
             let is_alike = |this: &Self, at| State::of(&this.slice.cell(source, at)) == state;
             match state {
-                State::Known if window.aggregate == Some(Aggregate::Len) => {}
+                State::Known if counts_cells(window) => {}
                 State::Known => self.report_run(Subject::Stream(source), cells.clone()),
                 State::Pending => {
                     let mut from = cells.start;
@@ -170,6 +180,11 @@ impl CauseSearch<'_> {
         };
         Some(Extent { cells: start..end.max(start), rest: (to > 0).then_some(rest) })
     }
+}
+
+/// Whether the result depends only on how many cells there are.
+fn counts_cells(window: &Window) -> bool {
+    matches!(window.aggregate, Some(Aggregate::Len | Aggregate::IsEmpty)) && !window.is_flattened
 }
 
 /// The value of the one cell that explains `result`, if one does.
