@@ -140,7 +140,31 @@ pub fn run(scratch: &Scratch) {
             table.row(&format!("`{}`", operator.split('(').next().unwrap()), &[&a, &b, &c, &d]);
         }
     }
+    percentiles(scratch, &trace);
     pending(scratch);
+}
+
+fn percentiles(scratch: &Scratch, trace: &Trace) {
+    const TARGET: f64 = 3.0;
+    let table = Table::new(
+        &format!(
+            "Percentiles: nanoseconds an event over 100 events, and the ratio for 10,000 \
+             (target ≤ {TARGET})."
+        ),
+        &["output", "in batches", "ratio", "event by event", "ratio"],
+    );
+    for output in [
+        "x[1 - N..0].median()",
+        "x[1 - N..0].percentile(99)",
+        "x[1ms - N * 1ms..0s].percentile(99)",
+    ] {
+        let cases = [100, 10_000].map(|width| {
+            let items = format!("clock from_millis(time) const N = {width} output v = {output}");
+            Case::checked(scratch, &format!("{width}.lola"), &items, trace)
+        });
+        let [a, b, c, d] = compare(cases, TARGET);
+        table.row(&format!("`{output}`"), &[&a, &b, &c, &d]);
+    }
 }
 
 fn pending(scratch: &Scratch) {

@@ -93,3 +93,21 @@ fn rusts_times_and_durations_are_lolas() {
     assert!(value("twice(-1s)").unwrap_err().contains("-1s does not fit in a `Duration`"));
     assert!(value("twice(100000d)").unwrap_err().contains("out of range"));
 }
+
+#[test]
+fn what_the_library_gains_hides_no_lifted_name_and_no_variant() {
+    let theory = || {
+        let builder = Theory::builder().function("rate", |x: i64| x + 1);
+        builder.method("median", |xs: Vec<i64>| xs[0]).method("bit", |x: i64| x).build().unwrap()
+    };
+    let declarations =
+        "use std::signal::*\nenum Term { integral, other }\nfn mid(xs) = xs.median()";
+    assert_eq!(
+        evaluate(
+            theory(),
+            declarations,
+            "(rate(1), integral, mid([3, 1]), (4).bit(), count(true))"
+        ),
+        Ok("(2, integral, 3, 4, 1)".into())
+    );
+}

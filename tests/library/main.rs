@@ -11,3 +11,4 @@ mod robustness;
 mod statistics;
 mod temporal;
 mod timed;
+mod windows;

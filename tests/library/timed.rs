@@ -151,6 +151,27 @@ proptest! {
     #![proptest_config(seeded(8))]
 
     #[test]
+    fn areas_rates_and_spells(tick in ticks(), x in operand("u"), traces in traces()) {
+        let span = |t: &Textbook, from: usize, to: usize| (t.ticks[to] - t.ticks[from]) as f64;
+        let area = |t: &Textbook, j| (0..j).map(|k| (t.x[k] + t.x[k + 1]) * span(t, k, k + 1)).sum();
+        let rate = |t: &Textbook, j: usize| {
+            let earlier = (0..j).rfind(|k| t.ticks[*k] < t.ticks[j]);
+            earlier.map_or(0.0, |k| 6.0 * (t.x[j] - t.x[k]) / span(t, k, j))
+        };
+        let spell = |t: &Textbook, j| {
+            let start = (0..=j).rev().take_while(|k| t.x[*k] > 0.0).last();
+            start.map_or(0.0, |start| span(t, start, j))
+        };
+        // With bounds of one tick, `@` is a tick. The factors make each result a half or whole.
+        let operators: [Operator; 3] = [
+            ("round(4 * signal::integral(x) / to_seconds(@)) / 2", &area),
+            ("round(12 * signal::rate(x) * to_seconds(@)) / 2", &rate),
+            ("signal::held_for(0 < x) / @", &spell),
+        ];
+        check(((1, 1), tick), (&x, "v"), &operators, &traces);
+    }
+
+    #[test]
     fn moving_statistics(b in 1..6_i64, tick in ticks(), traces in traces()) {
         let sum = |t: &Textbook, j| t.xs(j, -b, 0).iter().sum::<f64>();
         let operators: [Operator; 6] = [

@@ -18,6 +18,20 @@ pub const MODULES: [(&str, &str); 7] = [
     ("geo", include_str!("../std/geo.lola")),
 ];
 
+/// The names that released modules have gained since. A `*` does not bring one that would hide a
+/// variant or a name lifted from Rust, as it does the others.
+pub(crate) const ADDED_NAMES: [&str; 9] = [
+    "always_ever",
+    "eventually_ever",
+    "held_for",
+    "historically_ever",
+    "integral",
+    "once_ever",
+    "rate",
+    "silent_for",
+    "strict_until",
+];
+
 pub fn module(db: &dyn Db, name: &str) -> Option<SourceFile> {
     MODULES.iter().any(|(module, _)| *module == name).then(|| db.file(&path(name)))
 }

@@ -1,6 +1,7 @@
 //! The names that a file sees. This reads no item's body, so editing one changes nothing here.
 
 use lola_syntax::ast::{Item, ItemKind, Name, NameId, Node, UseTail};
+use lola_theory::Owner;
 use rustc_hash::FxHashMap;
 
 use super::meaning::Meaning;
@@ -8,6 +9,7 @@ use super::modules::{Import, imported_files, imports};
 use crate::db::{Db, SourceFile};
 use crate::diagnostic::{Code, Diagnostic, Place, words};
 use crate::items::{ItemRef, Kind, items};
+use crate::library::ADDED_NAMES;
 
 /// The same name may mean one thing in each space.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -138,7 +140,10 @@ pub fn scope(db: &dyn Db, file: SourceFile) -> Scope {
             builder.import(import, tree);
         }
     }
-    builder.bind_globs();
+    let (of_std, of_files) =
+        std::mem::take(&mut builder.globs).into_iter().partition(|(module, _)| module.is_std(db));
+    builder.bind_globs(of_files);
+    builder.bind_globs(of_std);
     let names = builder.scope.names.keys();
     builder.scope.spellings =
         names.map(|(space, name)| (letters(name), *space, name.clone())).collect();
@@ -256,11 +261,13 @@ impl Builder<'_> {
     }
 
     /// A `*` brings only the names that nothing else has taken.
-    fn bind_globs(&mut self) {
+    fn bind_globs(&mut self, globs: Vec<(SourceFile, Place)>) {
         let mut fresh = Vec::new();
-        for (module, at) in std::mem::take(&mut self.globs) {
+        for (module, at) in globs {
             for (space, item) in declarations(self.db, module) {
-                if !item.name.starts_with('_') && self.scope.get(space, &item.name).is_empty() {
+                let is_taken = !self.scope.get(space, &item.name).is_empty()
+                    || module.is_std(self.db) && self.had_other_meaning(&item.name);
+                if !item.name.starts_with('_') && !is_taken {
                     fresh.push((space, item, at.clone()));
                 }
             }
@@ -269,6 +276,13 @@ impl Builder<'_> {
             let binding = Binding { meaning: Meaning::Item(item.clone()), import: Some(at) };
             self.bind(space, &item.name, binding);
         }
+    }
+
+    /// Whether `name` meant something here before the standard library had it.
+    fn had_other_meaning(&self, name: &Name) -> bool {
+        ADDED_NAMES.contains(&name.as_str())
+            && (!self.scope.get(Space::Variant, name).is_empty()
+                || self.db.theory().find(&Owner::Prelude, name).is_some())
     }
 
     /// Whether `module` leads back to the importing file. Types are inferred file by file, so

@@ -176,3 +176,11 @@ fn memory_is_traced_to_its_causes() {
     );
     assert_eq!(errors("input t: time\nclock t\noutput a = a[-1s..0s].len()"), [("zero-cycle", 3)]);
 }
+
+#[test]
+fn a_star_import_of_a_file_hides_one_of_the_library() {
+    for imports in ["use std::signal::*\nuse own::*", "use own::*\nuse std::signal::*"] {
+        let own = "//- own.lola\nconst rate = 2\nconst delta = 1";
+        assert_eq!(errors(&format!("{imports}\noutput a = total(rate + delta)\n{own}")), []);
+    }
+}
