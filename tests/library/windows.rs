@@ -63,7 +63,7 @@ proptest! {
     fn a_window_gives_what_its_list_does(
         source in prop::sample::select(vec!["holed", "scattered", "scattered", "backward"]),
         bounds in prop::sample::select(vec!["-39..0", "-2..35", "-60ms..0s", "3ms..70ms", "-4ms..-1ms"]),
-        events in prop::collection::vec((0..4_i64, 0..90_i64, -10..10), 260),
+        events in prop::collection::vec((0..4_i64, 0..90_i64, -10..10_i32), 260),
     ) {
         let mut time = 0;
         let trace = Vec::from_iter(events.into_iter().map(|(step, key, u)| {
