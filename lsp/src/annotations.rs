@@ -108,8 +108,8 @@ impl Snapshot {
         let mut locator = self.locator();
         let at = lola_frontend::Location { file, span: locator.lines(file).span(range) };
         let mut actions = Vec::new();
-        for found in diagnostics::fixable(&self.db, at) {
-            for fix in &found.fixes {
+        for (found, fixes) in diagnostics::fixable(&self.db, at) {
+            for fix in &fixes {
                 let mut letters = fix.title.chars();
                 let first = letters.next().into_iter().flat_map(char::to_uppercase);
                 let edits = fix.edits.iter().map(|(at, text)| (*at, text.as_str()));
@@ -118,7 +118,7 @@ impl Snapshot {
                     kind: Some(CodeActionKind::QUICKFIX),
                     edit: Some(workspace_edit(edits, &mut locator)?),
                     diagnostics: Some(vec![convert::diagnostic(found, &mut locator)]),
-                    is_preferred: Some(found.fixes.len() == 1),
+                    is_preferred: Some(found.fixes == std::slice::from_ref(fix)),
                     ..Default::default()
                 });
             }

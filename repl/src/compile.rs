@@ -234,7 +234,9 @@ fn with_probes(source: &Source, probes: &[Probe]) -> (Source, Vec<String>) {
         }
         let ty = if probe.is_condition { ": bool" } else { "" };
         let head = format!("define {}{ty} = (", quote_name(&name));
-        whole.append(&head, &probe.origin, probe.span.range(), ")\n");
+        // A comment after it may be what a warning is about, or allow one.
+        let written = probe.span.start as usize..probe.origin.text.trim_end().len();
+        whole.append(&head, &probe.origin, written, "\n)\n");
         names.push(name);
     }
     (whole, names)

@@ -104,14 +104,28 @@ impl Source {
         let top = old.items.first().map_or(0, |item| documented(&old, item, &self.text).start);
         let (mut edits, mut added, mut has_replaced) = (Vec::new(), Vec::new(), Vec::new());
         for item in &typed.items {
-            let written = documented(typed, item, &origin.text);
+            let mut written = documented(typed, item, &origin.text);
             let replaced = places.remove(&Key::of(item, &origin.text));
             has_replaced.push(replaced.is_some());
+            let end = line_end(&origin.text, written.end);
             match replaced {
-                Some(it) if item.doc.is_empty() => edits.push((it.spans.item.range(), written)),
-                Some(it) => edits.push((documented(&old, it, &self.text), written)),
+                Some(it) => {
+                    let mut place = documented(&old, it, &self.text);
+                    if written.start == item.spans.item.start as usize {
+                        place.start = it.spans.item.start as usize;
+                    }
+                    // The comment after an item goes with it, unless a file has the only one.
+                    let is_typed = self.locate(it.spans.item).is_some_and(|it| it.0.file.is_none());
+                    match (line_end(&self.text, place.end), end) {
+                        (Some(old_end), Some(end)) if is_typed || end > written.end => {
+                            (place.end, written.end) = (old_end, end);
+                        }
+                        _ => {}
+                    }
+                    edits.push((place, written));
+                }
                 None if Kind::of(&item.item) == Kind::Use => edits.push((top..top, written)),
-                None => added.push(written),
+                None => added.push(written.start..end.unwrap_or(written.end)),
             }
         }
         edits.sort_by_key(|(place, _)| (place.start, place.end));
@@ -173,12 +187,18 @@ impl Source {
     }
 }
 
-/// An item with the `///` lines above it.
+/// Where the line ends, if only a `//` comment stands between there and `from`.
+fn line_end(text: &str, from: usize) -> Option<usize> {
+    let rest = text[from..].lines().next().unwrap_or_default().trim_end();
+    (rest.is_empty() || rest.trim_start().starts_with("//")).then_some(from + rest.len())
+}
+
+/// An item with the `///` and `// allow(...)` lines above it.
 fn documented(parsed: &Parsed, item: &ParsedItem, text: &str) -> Range<usize> {
     let mut whole = item.spans.item.range();
     let above = parsed.comments.partition_point(|it| it.span.end <= item.spans.item.start);
     for comment in parsed.comments[..above].iter().rev().map(|it| it.span.range()) {
-        if !text[comment.clone()].starts_with("///")
+        if !["///", "// allow("].iter().any(|it| text[comment.clone()].starts_with(it))
             || !text[comment.end..whole.start].trim().is_empty()
         {
             break;

@@ -68,7 +68,11 @@ pub fn analyse(db: &dyn Db, file: SourceFile) -> Analysis {
         diagnostics.retain(|it| it.code != Code::UnboundedFuture);
     } else {
         // A misspelt name would make the right one look unused.
-        diagnostics.extend(lints::check(db, file).iter().map(|warning| warning.locate(db)));
+        diagnostics.extend(lints::check(db, file, &files, &expansion));
+    }
+    for &file in &files {
+        diagnostics.extend(lints::of_comments(db, file));
+        lints::allow::apply(db, file, &mut diagnostics);
     }
     diagnostics
         .sort_by_key(|it| (files.iter().position(|file| *file == it.at.file), it.at.span.start));

@@ -380,6 +380,25 @@ pub enum Pattern {
 }
 
 impl Item {
+    /// Every expression, each after its parts.
+    pub fn exprs(&self) -> impl Iterator<Item = (ExprId, &Expr)> {
+        (0..).map(ExprId).zip(&self.nodes.exprs)
+    }
+
+    /// The expression inside any brackets around `id`.
+    pub fn unbracketed(&self, mut id: ExprId) -> ExprId {
+        while let Expr::Paren(inner) = self[id] {
+            id = inner;
+        }
+        id
+    }
+
+    /// The expression that has `id` as a direct part.
+    pub fn parent(&self, id: ExprId) -> Option<ExprId> {
+        let mut later = (id.0..).map(ExprId).zip(&self.nodes.exprs[id.index()..]);
+        later.find(|(_, expr)| expr.children().contains(&id)).map(|(parent, _)| parent)
+    }
+
     /// The name that the item declares.
     pub fn name(&self) -> Option<NameId> {
         match &self.kind {

@@ -42,6 +42,9 @@ impl Session {
             // A template has no value, but it has a type.
             Err(error) => return self.type_of_name(text).map(|ty| reply.say(ty)).ok_or(error),
         };
+        let known = &self.target.compiled.warnings;
+        let new = compiled.warnings.iter().filter(|warning| !known.contains(warning));
+        reply.parts.extend(new.cloned().map(crate::Part::Warning));
         let (plan, instant) = (&compiled.plan, self.position.max(1) as i64 - 1);
         let ty = paint(DIM, &safe(&format!(": {}", plan[stream].ty)));
         let is_constant = matches!(plan[stream].definition, Definition::Expr(body) if !plan.exprs.reads_streams(body));

@@ -1,7 +1,7 @@
 //! A specification's diagnostics as an editor shows them.
 
 use lola_frontend::names::{imported_files, imports};
-use lola_frontend::{Db, Diagnostic, Location, SourceFile, analyse};
+use lola_frontend::{Db, Diagnostic, Fix, Location, SourceFile, allow_fix, analyse};
 use lola_syntax::Span;
 use lola_syntax::ast::Node;
 
@@ -49,13 +49,12 @@ pub fn full_message(diagnostic: &Diagnostic) -> String {
     lines.chain(help.map(|help| format!("help: {help}"))).collect::<Vec<_>>().join("\n")
 }
 
-/// The diagnostics that touch `at` and have fixes.
-pub fn fixable(db: &dyn Db, at: Location) -> impl Iterator<Item = &Diagnostic> {
-    analyse(db, at.file).diagnostics.iter().filter(move |it| {
+/// The diagnostics that touch `at` and have fixes. A warning's last one is to allow it.
+pub fn fixable(db: &dyn Db, at: Location) -> impl Iterator<Item = (&Diagnostic, Vec<Fix>)> {
+    analyse(db, at.file).diagnostics.iter().filter_map(move |it| {
         let Span { start, end } = it.at.span;
-        it.at.file == at.file
-            && start <= at.span.end
-            && at.span.start <= end
-            && !it.fixes.is_empty()
+        (it.at.file == at.file && start <= at.span.end && at.span.start <= end).then_some(())?;
+        let fixes: Vec<Fix> = it.fixes.iter().cloned().chain(allow_fix(db, it)).collect();
+        (!fixes.is_empty()).then_some((it, fixes))
     })
 }

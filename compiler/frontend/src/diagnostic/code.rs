@@ -70,6 +70,13 @@ codes! {
     Unused "unused" Warning,
     UnreachableArm "unreachable-arm" Warning,
     ImportedTrigger "imported-trigger" Warning,
+    WholeDivision "whole-division" Warning,
+    ReversedBounds "reversed-bounds" Warning,
+    MisspeltVariant "misspelt-variant" Warning,
+    MessageOutsidePer "message-outside-per" Warning,
+    CommentAsDivision "comment-as-division" Warning,
+    ConstantTrigger "constant-trigger" Warning,
+    BadAllow "bad-allow" Warning,
     UnboundedFuture "unbounded-future" Note,
 }
 

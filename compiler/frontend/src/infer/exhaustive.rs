@@ -3,9 +3,10 @@
 
 use lola_syntax::ast::{Arm, Expr, ExprId, Literal, Name, NameId, Pattern, PatternId};
 use lola_syntax::quote_name;
-use lola_theory::{Style, deep};
+use lola_theory::{Style, Type, deep};
 
 use super::checker::Member;
+use super::misspelt::{Replacement, Suspect, suspects};
 use crate::db::Db;
 use crate::diagnostic::{Code, Diagnostic, words};
 use crate::items::{ItemRef, Kind};
@@ -41,9 +42,9 @@ type Row<'a> = Vec<&'a Case>;
 
 struct TooHard;
 
-pub fn check<'db>(db: &'db dyn Db, own: &mut Member<'db>) {
+pub fn check<'db>(db: &'db dyn Db, own: &mut Member<'db>, types: &[Type]) {
     let tree = own.tree;
-    let mut search = Search { db, own, steps: 0 };
+    let mut search = Search { db, own, types, assumed: None, steps: 0 };
     for (expr, index) in tree.nodes.exprs.iter().zip(0..) {
         let outcome = match expr {
             Expr::Match { scrutinee, arms } => search.check_match(*scrutinee, arms),
@@ -70,6 +71,10 @@ pub fn check<'db>(db: &'db dyn Db, own: &mut Member<'db>) {
 struct Search<'a, 'db> {
     db: &'db dyn Db,
     own: &'a mut Member<'db>,
+    /// Of the item's patterns.
+    types: &'a [Type],
+    /// A pattern that is read as something else, to try a fix.
+    assumed: Option<(PatternId, Head)>,
     steps: usize,
 }
 
@@ -100,6 +105,11 @@ impl Search<'_, '_> {
         }
 
         let before = self.steps;
+        for arm in arms {
+            for suspect in suspects(self.db, self.own, self.types, arm.pattern) {
+                self.report_misspelt(suspect, arms);
+            }
+        }
         for (index, arm) in arms.iter().enumerate() {
             let earlier = certain(index).map(|case| vec![case]).collect();
             match self.witness(earlier, vec![&cases[index]]) {
@@ -119,6 +129,33 @@ impl Search<'_, '_> {
         }
         self.steps = self.steps.min(before + limits::MATCH_STEPS / 1000);
         Ok(())
+    }
+
+    fn report_misspelt(&mut self, suspect: Suspect, arms: &[Arm]) {
+        let Suspect { pattern, name, meant, replacement } = suspect;
+        let (at, written) = (self.own.item.at(pattern), &self.own.tree[name]);
+        let message = format!("`{written}` is a new name, and so matches every value");
+        let warning = Diagnostic::new(Code::MisspeltVariant, at.clone(), message)
+            .label(format!("did you mean `{meant}`?"));
+        let spelt = match replacement {
+            Some(Replacement::Bool(_)) => meant.to_string(),
+            _ => quote_name(&meant).into_owned(),
+        };
+        let head = replacement.and_then(|replacement| match replacement {
+            Replacement::Bool(value) => Some(Head::Bool(value)),
+            Replacement::Named(meaning) => self.head_of(&meaning),
+        });
+        self.assumed = head.map(|head| (pattern, head));
+        let unguarded = arms.iter().filter(|arm| arm.guard.is_none());
+        let missing = self.missing(unguarded.map(|arm| self.lower(arm.pattern)).collect());
+        self.own.diagnostics.push(match (self.assumed.take(), missing.as_deref()) {
+            (Some(_), Ok([])) => warning.fix(format!("write `{meant}`"), [(at, spelt)]),
+            (Some(_), Ok(missing)) => warning.help(format!(
+                "write `{meant}` and cover {} too, or write `_` for all other values",
+                words::quoted_list(missing)
+            )),
+            _ => warning.help("to match all other values, write `_`"),
+        });
     }
 
     fn check_binder(&mut self, pattern: PatternId) -> Result<(), TooHard> {
@@ -257,18 +294,25 @@ impl Search<'_, '_> {
         }
     }
 
-    fn lower(&self, id: PatternId) -> Case {
-        let tree = self.own.tree;
-        let lower_all = |ids: &[PatternId]| ids.iter().map(|id| deep(|| self.lower(*id))).collect();
-        let head_of = |path: &[NameId]| match through_alias(self.db, self.own.resolved.path(path)) {
+    fn head_of(&self, meaning: &Meaning) -> Option<Head> {
+        match through_alias(self.db, meaning) {
             Meaning::Some => Some(Head::Some),
             Meaning::None => Some(Head::None),
             Meaning::Variant(item, index) => Some(Head::Variant(item, index as usize)),
             Meaning::Item(item) if item.kind == Kind::Struct => Some(Head::Variant(item, 0)),
             Meaning::Item(item) => Some(Head::Constant(item)),
             _ => None,
-        };
+        }
+    }
+
+    fn lower(&self, id: PatternId) -> Case {
+        let tree = self.own.tree;
+        let lower_all = |ids: &[PatternId]| ids.iter().map(|id| deep(|| self.lower(*id))).collect();
+        let head_of = |path: &[NameId]| self.head_of(self.own.resolved.path(path));
         let (head, parts) = match &tree[id] {
+            _ if self.assumed.as_ref().is_some_and(|(pattern, _)| *pattern == id) => {
+                (self.assumed.clone().map(|(_, head)| head), Vec::new())
+            }
             Pattern::Error | Pattern::Wildcard => return Case::Any,
             Pattern::Or(alternatives) => return Case::Either(lower_all(alternatives)),
             Pattern::Literal(Literal::Bool(value)) => (Some(Head::Bool(*value)), Vec::new()),

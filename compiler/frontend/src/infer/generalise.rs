@@ -187,7 +187,7 @@ impl Generalisation {
         phases::check(group.db, &mut own);
         inferred.is_sound = !own.has_error_elsewhere && own.diagnostics.is_empty();
         if are_patterns_typed {
-            exhaustive::check(group.db, &mut own);
+            exhaustive::check(group.db, &mut own, &inferred.patterns);
         }
         Inferred { diagnostics: own.diagnostics, ..inferred }
     }

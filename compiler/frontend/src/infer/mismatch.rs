@@ -6,6 +6,7 @@ use lola_theory::{Bounds, Con, Type};
 use super::checker::{Checker, Reason};
 use super::table::UnifyError;
 use crate::diagnostic::{Code, Diagnostic, Place};
+use crate::quotient;
 
 impl Checker<'_, '_> {
     pub fn mismatch(
@@ -153,9 +154,14 @@ impl Checker<'_, '_> {
         let wants_number = self.describe(expected).starts_with("a number");
         let (expected, found) =
             (self.group.table.shallow(expected), self.group.table.shallow(found));
+        let (db, item, tree) = (self.group.db, self.own.item, self.own.tree);
         let convert = |problem: Diagnostic<Place>, function: &str, expr: ExprId| {
+            if function == "float" && quotient::behind(db, item, expr).is_some() {
+                let problem = problem.note("on `int` values, `/` drops the fraction");
+                return quotient::advise(problem, db, item, expr);
+            }
             let title = format!("{NO_CONVERSION}: use `{function}`");
-            problem.wrap(&title, self.at(expr), &format!("{function}("), ")")
+            problem.fix(title, quotient::call_on(item, tree, function, expr))
         };
         match (expected.con(), found.con(), reason) {
             (Some(Con::Duration), ..) if self.is_bare_number(id) => problem.wrap(

@@ -11,6 +11,7 @@ mod generalise;
 mod group;
 mod member;
 mod mismatch;
+mod misspelt;
 mod overload;
 mod pattern;
 mod phases;

@@ -1,6 +1,6 @@
 //! What a name can stand for.
 
-use lola_syntax::ast::NameId;
+use lola_syntax::ast::{Expr, ExprId, Item, NameId};
 use lola_theory::{BuiltinId, Con};
 
 use crate::db::SourceFile;
@@ -42,6 +42,14 @@ impl Resolved {
     /// What a whole path means.
     pub fn path(&self, path: &[NameId]) -> &Meaning {
         path.last().map_or(&Meaning::Error, |last| &self.meanings[last.index()])
+    }
+
+    /// What an expression means if it is a path, and else [`Meaning::Unset`].
+    pub fn expr(&self, tree: &Item, expr: ExprId) -> &Meaning {
+        match &tree[expr] {
+            Expr::Path(path) => self.path(path),
+            _ => &Meaning::Unset,
+        }
     }
 
     /// The items that are named, with repeats.

@@ -2,7 +2,7 @@ use std::collections::HashSet;
 
 use lola_frontend::{Code, analyse, render};
 
-use crate::{errors, open};
+use crate::{errors, fixed, open};
 
 /// Each name starts with the code that its source gives.
 const CASES: &[(&str, &str)] = &[
@@ -117,6 +117,29 @@ const CASES: &[(&str, &str)] = &[
         "imported-trigger",
         "use fan\noutput a = fan::rpm\n//- fan.lola\ninput rpm: int\ntrigger rpm == 0",
     ),
+    (
+        "whole-division",
+        "input errors: int\ninput total: int\ndefine rate = errors / total\ntrigger float(rate) > 0.05\noutput b = float(errors / total)\noutput c = errors / total * 100",
+    ),
+    (
+        "type-mismatch-division",
+        "input errors: int\ninput total: int\ntrigger errors / total > 0.05",
+    ),
+    ("reversed-bounds", "input x: int\noutput a = x[0..-5].sum()\noutput b = x[5..0]"),
+    (
+        "misspelt-variant",
+        "enum State { idle, busy, down }\ninput s: State\noutput a = match s { idle => 0, bussy => 1 }\noutput b = match s { idle | down => 0, bussy => 1 }",
+    ),
+    (
+        "message-outside-per",
+        "input k: int\ninput p: bool\ndefine n = p[-9..0].count()\ntrigger per k { n > 2 } \"{k}: {n} times\"",
+    ),
+    ("comment-as-division", "input x: int\noutput half = x // 2"),
+    (
+        "constant-trigger",
+        "input x: int\ntrigger x < 1 && x > 9 \"outside\"\ntrigger x != 1 || x != 2",
+    ),
+    ("bad-allow", "// allow(unsued, syntax, all)\noutput a = 1 // allow(unused\n// allow(unused)"),
     ("unbounded-future", "use std::ltl\ninput p: bool\noutput a = ltl::always(p)"),
     (
         "no-clock",
@@ -179,7 +202,7 @@ fn a_fix_gives_a_correct_specification() {
             "// Top.\n/// Doc.\noutput a = ltl::once(true)",
             "// Top.\nuse std::ltl\n/// Doc.\noutput a = ltl::once(true)",
         ),
-        ("input n: int\noutput a = (n + 1) * 0.5", "input n: int\noutput a = float((n + 1)) * 0.5"),
+        ("input n: int\noutput a = (n + 1) * 0.5", "input n: int\noutput a = float(n + 1) * 0.5"),
         ("input p: bool\noutput a = 1 + p", "input p: bool\noutput a = 1 + toint(p)"),
         ("define f(s, n) = s[n, s]", "define f(s, const n) = s[n, s]"),
         (
@@ -191,10 +214,7 @@ fn a_fix_gives_a_correct_specification() {
         ("use ltl\noutput a = ltl::once(true)", "use std::ltl\noutput a = ltl::once(true)"),
     ] {
         let (db, file) = open(before);
-        let mut edits = analyse(&db, file).diagnostics[0].fixes[0].edits.clone();
-        edits.sort_by_key(|(at, _)| std::cmp::Reverse(at.span.start));
-        let mut text = before.to_owned();
-        edits.iter().for_each(|(at, new)| text.replace_range(at.span.range(), new));
+        let text = fixed(before, &analyse(&db, file).diagnostics[0].fixes[0]);
         assert_eq!(text, after);
         assert_eq!(errors(&text), [], "{text}");
     }

@@ -5,10 +5,11 @@ mod expansion;
 mod incremental;
 mod inference;
 mod robustness;
+mod warnings;
 
 use std::path::Path;
 
-use lola_frontend::{Database, NoFiles, SourceFile, analyse};
+use lola_frontend::{Database, Fix, NoFiles, SourceFile, analyse};
 use lola_theory::Theory;
 
 /// `spec.lola`, followed by any other files, each after a line `//- PATH`.
@@ -28,4 +29,12 @@ fn errors(source: &str) -> Vec<(&'static str, u32)> {
     let (db, file) = open(source);
     let found = analyse(&db, file).diagnostics.iter().filter(|it| it.is_error());
     found.map(|it| (it.code.name(), it.at.start(&db).0)).collect()
+}
+
+/// The text of one file after a fix. Insertions at one place keep their order.
+fn fixed(text: &str, fix: &Fix) -> String {
+    let (mut text, mut edits) = (text.to_owned(), fix.edits.clone());
+    edits.sort_by_key(|(at, _)| at.span);
+    edits.iter().rev().for_each(|(at, new)| text.replace_range(at.span.range(), new));
+    text
 }

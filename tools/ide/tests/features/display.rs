@@ -113,7 +113,8 @@ fn quick_fixes_leave_no_error() {
     assert_snapshot!(cases(AROUND, &lines, |fixture| {
         let (file, offset) = (fixture.cursor.file, fixture.cursor.offset);
         let at = Location { file, span: Span { start: offset, end: offset } };
-        let found = diagnostics::fixable(&fixture.db, at).next().expect("a diagnostic with a fix");
+        let (found, _) =
+            diagnostics::fixable(&fixture.db, at).next().expect("a diagnostic with a fix");
         let edits = found.fixes[0]
             .edits
             .iter()

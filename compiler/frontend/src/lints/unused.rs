@@ -1,4 +1,4 @@
-//! Warnings about a specification that is legal but probably not what was meant.
+//! Items, imports and imported triggers that have no effect.
 
 use lola_plan::reachable;
 use lola_syntax::ast::Node;
