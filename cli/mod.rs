@@ -10,6 +10,7 @@ mod lsp;
 mod plot;
 mod repl;
 mod run;
+mod signals;
 mod status;
 mod terminal;
 mod test;

@@ -8,8 +8,8 @@ use lola_files::Disk;
 use lola_repl::{Session, Setup, shell};
 use lola_theory::Theory;
 use lola_trace::StopFlag;
-use signal_hook::consts::SIGINT;
 
+use super::signals;
 use super::status::{Failure, Status};
 use super::trace::TraceArgs;
 
@@ -37,7 +37,7 @@ fn converse(args: &Args, theory: &Theory) -> std::io::Result<Status> {
     let (stop, is_interactive) =
         (StopFlag::default(), stdin().is_terminal() && stdout().is_terminal());
     if is_interactive {
-        signal_hook::flag::register(SIGINT, stop.0.clone())?;
+        signals::catch_interrupt(&stop)?;
     }
     let (theory, reading) = (theory.clone(), args.reading.options());
     let mut session = Session::new(Setup { theory, files: Arc::new(Disk::AnyFile), reading, stop });

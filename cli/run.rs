@@ -4,25 +4,17 @@ mod console;
 
 use std::io::{IsTerminal, stdout};
 use std::path::PathBuf;
-use std::thread;
-use std::time::Duration;
 
 use clap::ValueEnum;
 use lola_engine::Report;
 use lola_theory::Theory;
-use lola_trace::{Events, Run, StopFlag, streams_named};
-use signal_hook::consts::SIGINT;
-use signal_hook::flag;
+use lola_trace::{Events, Run, streams_named};
 
 use super::load::SpecArgs;
+use super::signals;
 use super::status::{Failure, Status};
 use super::trace::{self, TraceArgs};
 use console::Terminal;
-
-/// What shells give for a process that Ctrl-C ended.
-const INTERRUPTED: i32 = 130;
-/// Wrappers such as `timeout` send the signal twice in a row, which counts as one Ctrl-C.
-const PATIENCE: Duration = Duration::from_millis(200);
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -67,25 +59,26 @@ enum Format {
 }
 
 pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
+    let stop = signals::catch_termination();
     let plan = args.spec.compile(theory)?;
     let observed = match &args.show[..] {
         [] => plan.outputs.clone(),
         names => streams_named(&plan, names).map_err(|why| Failure::new(Status::BadSpec, why))?,
     };
-    let stop = StopFlag::default();
     let trace = trace::open(args.trace.as_deref(), args.follow, &stop)?;
-    catch_interrupt(&stop);
 
     let is_terminal = stdout().is_terminal();
+    let has_only_triggers = observed.is_empty() && is_terminal && args.format.is_none();
+    let emit = if has_only_triggers { Emit::Triggers } else { args.emit };
     // Rows that scroll past show progress well enough.
-    let has_room_for_bar = !is_terminal || matches!(args.emit, Emit::Triggers);
+    let has_room_for_bar = !is_terminal || matches!(emit, Emit::Triggers);
     let mut console = Terminal::new(trace.length.filter(|_| has_room_for_bar));
     let source = console.track(trace.source);
     let mut events = Events::new(source, &plan, args.reading.options());
     let run = Run {
         plan,
         observed,
-        report: match args.emit {
+        report: match emit {
             Emit::Rows => Report::Rows,
             Emit::Verdicts => Report::Verdicts,
             Emit::Triggers => Report::Triggers,
@@ -107,19 +100,4 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
         None if outcome.has_fired => Ok(Status::Found),
         None => Ok(Status::Fine),
     }
-}
-
-/// Ctrl-C ends the run in good order. Should a write be stuck, a later one ends it at once.
-fn catch_interrupt(stop: &StopFlag) {
-    let (is_overdue, watched) = (StopFlag::default(), stop.clone());
-    // If this fails, Ctrl-C keeps its usual effect, and all that is decided is flushed anyway.
-    let _ = flag::register_conditional_shutdown(SIGINT, INTERRUPTED, is_overdue.0.clone())
-        .and_then(|_| flag::register(SIGINT, stop.0.clone()));
-    let _ = thread::Builder::new().spawn(move || {
-        while !watched.is_raised() {
-            thread::sleep(PATIENCE);
-        }
-        thread::sleep(PATIENCE);
-        is_overdue.raise();
-    });
 }

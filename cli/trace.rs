@@ -1,14 +1,12 @@
 //! The options for reading a trace, and opening one.
 
-use std::fs::File;
 use std::io::{self, IsTerminal, Read, stdin};
 use std::path::Path;
 
 use clap::ValueEnum;
 use lola_theory::time::TimeFormat;
 use lola_trace::{
-    DecimalMark, Encoding, Follow, InputFormat, Pipe, ReadOptions, StopFlag, Stoppable,
-    escape_controls,
+    DecimalMark, Encoding, InputFormat, Pipe, ReadOptions, StopFlag, escape_controls, open_file,
 };
 
 use super::status::{Failure, Status};
@@ -112,19 +110,7 @@ pub fn open(path: Option<&Path>, follow: bool, stop: &StopFlag) -> Result<Trace,
     }
 }
 
-type Opened = io::Result<(Box<dyn Read>, Option<u64>)>;
-
-fn open_file(path: &Path, follow: bool, stop: StopFlag) -> Opened {
-    let file = File::open(path)?;
-    let metadata = file.metadata()?;
-    Ok(match (metadata.is_file(), follow) {
-        (true, true) => (Box::new(Follow::new(path.to_owned(), file, stop)?), None),
-        (true, false) => (Box::new(Stoppable(file, stop)), Some(metadata.len())),
-        (false, _) => (Box::new(Pipe::new(file, stop)?), None),
-    })
-}
-
-fn open_standard_input(stop: StopFlag) -> Opened {
+fn open_standard_input(stop: StopFlag) -> io::Result<(Box<dyn Read>, Option<u64>)> {
     if stdin().is_terminal() {
         let end = if cfg!(windows) { "Ctrl-Z" } else { "Ctrl-D" };
         terminal::report(&format!(

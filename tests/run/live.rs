@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read, Write};
-use std::process::{Child, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
 
@@ -42,7 +42,11 @@ struct Live {
 
 impl Live {
     fn start(case: &Case, arguments: &str) -> Live {
-        let mut child = case.command(arguments).stdin(Stdio::piped()).spawn().unwrap();
+        Live::spawn(case.command(arguments))
+    }
+
+    fn spawn(mut command: Command) -> Live {
+        let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
         let (out, err) = (child.stdout.take().unwrap(), child.stderr.take().unwrap());
         Live { child, out: Lines::of(out), err: Lines::of(err) }
     }
@@ -52,7 +56,11 @@ impl Live {
     }
 
     fn interrupt(&self) {
-        kill_process(Pid::from_child(&self.child), Signal::INT).unwrap();
+        self.signal(Signal::INT);
+    }
+
+    fn signal(&self, signal: Signal) {
+        kill_process(Pid::from_child(&self.child), signal).unwrap();
     }
 
     fn status(&mut self) -> Option<i32> {
@@ -123,4 +131,69 @@ fn a_file_is_followed_through_half_lines_and_rotation() {
     live.interrupt();
     assert_eq!(live.out.rest(), [""; 0]);
     assert_eq!(live.status(), Some(0));
+}
+
+#[test]
+fn a_lone_bad_row_after_rotation_is_reported_at_the_end() {
+    let case = Case::new("input n: int\noutput m = n", "n\n1\n");
+    let mut live = Live::start(&case, "t --follow");
+    live.out.next();
+    std::fs::write(case.path("t"), "oops\n").unwrap();
+    assert!(live.err.next().contains("truncated"));
+    // Nothing shows that the line has been read.
+    std::thread::sleep(Duration::from_millis(500));
+    live.interrupt();
+    assert_eq!(live.err.rest(), ["error: t:1: column `n`: expected an int, found `oops`"]);
+    assert_eq!(live.status(), Some(3));
+}
+
+#[test]
+fn a_named_pipe_is_followed_from_writer_to_writer() {
+    let case = Case::new("input n: int\noutput m = n", "");
+    let make = || assert!(Command::new("mkfifo").arg(case.path("p")).status().unwrap().success());
+    make();
+    let mut live = Live::start(&case, "p --follow");
+    for (text, n) in [("n\n1\n", 1), ("2\n", 2), ("n\n3\n", 3)] {
+        if n == 3 {
+            std::fs::remove_file(case.path("p")).unwrap();
+            make();
+        }
+        std::fs::write(case.path("p"), text).unwrap();
+        assert_eq!(live.out.next(), format!("{{\"m\":{n}}}"));
+    }
+    live.interrupt();
+    assert_eq!(live.status(), Some(0));
+}
+
+#[test]
+fn a_pipe_with_no_name_ends_with_its_writer() {
+    let case = Case::new(LOOKAHEAD, "");
+    let mut live = Live::start(&case, "/dev/stdin --follow");
+    live.send("n\n4\n");
+    drop(live.child.stdin.take());
+    assert_eq!(live.out.next(), r#"{"now":4,"next":-1}"#);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn other_requests_to_end_are_as_ctrl_c() {
+    let case = Case::new(&format!("{LOOKAHEAD}trigger n > 4"), "n\n4\n5\n");
+    let start = |disposition: &str| {
+        let mut command = Command::new("env");
+        command.args([disposition, env!("CARGO_BIN_EXE_lola"), "run", "spec.lola", "t", "-f"]);
+        command.current_dir(&case.0).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let live = Live::spawn(command);
+        live.out.next();
+        live
+    };
+    for signal in [Signal::TERM, Signal::HUP] {
+        let mut live = start("--default-signal=HUP");
+        live.signal(signal);
+        assert!(live.err.rest()[1].starts_with("note: interrupted after 2 events"));
+        assert_eq!(live.status(), Some(1));
+    }
+    let under_nohup = start("--ignore-signal=HUP");
+    under_nohup.signal(Signal::HUP);
+    File::options().append(true).open(case.path("t")).unwrap().write_all(b"6\n").unwrap();
+    assert_eq!(under_nohup.out.next(), r#"{"now":5,"next":6}"#);
 }

@@ -64,3 +64,11 @@ fn only_a_long_file_shows_progress() {
     assert!(shown(5000).contains(" of 4.78 MiB"));
     assert_eq!(shown(5), "");
 }
+
+#[test]
+fn a_specification_with_only_triggers_shows_its_firings() {
+    let case = Case::new("input n: int\ntrigger n > 1 \"up\"", "n\n1\n2\n1\n");
+    let shown = screen(case.command("t"), "", everything);
+    let words: Vec<Vec<_>> = shown.lines().map(|line| line.split_whitespace().collect()).collect();
+    assert_eq!(words, [["instant", "line", "at_end", "message"], ["1", "3", "false", "up"]]);
+}

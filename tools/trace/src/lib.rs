@@ -21,5 +21,5 @@ pub use lola_encoding::Encoding;
 pub use lola_theory::words::escape_controls;
 pub use problem::{Problem, ProblemKind};
 pub use read::{DecimalMark, InputFormat, MAX_RECORD, ReadOptions, Reader, Skipped};
-pub use source::{Follow, Pipe, StopFlag, Stoppable};
+pub use source::{Follow, Pipe, StopFlag, Stoppable, open_file};
 pub use write::{Format, Writer};

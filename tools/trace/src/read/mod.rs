@@ -6,8 +6,10 @@
 mod csv;
 mod json;
 mod options;
+mod rotation;
 mod scan;
 mod sink;
+mod stages;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -16,19 +18,16 @@ mod word;
 
 use std::io::{self, Read};
 
-use lola_encoding::Decoder;
 use lola_theory::Batch;
 use lola_theory::json::Inputs;
 
 pub use options::{DecimalMark, InputFormat, ReadOptions};
 
-use crate::source::Signal;
+use crate::source::{Change, Signal};
 use crate::{Problem, ProblemKind};
-use csv::{Csv, CsvStep};
-use json::Json;
+use rotation::Rotation;
 use sink::{Sink, Step, Warnings};
-use text::Text;
-use unpack::Unpacker;
+use stages::Stages;
 
 /// The most bytes that a line, a CSV record or a JSON event may have.
 pub const MAX_RECORD: usize = 32 << 20;
@@ -58,12 +57,8 @@ pub struct Reader<R> {
     source: R,
     inputs: Inputs,
     options: ReadOptions,
-    unpacker: Unpacker,
-    decoder: Decoder,
-    text: Text,
-    format: Option<InputFormat>,
-    json: Json,
-    csv: Csv,
+    file: Stages,
+    rotation: Rotation,
     lines: Vec<u64>,
     max_batch: usize,
     /// Waits until the events before it have been handed over.
@@ -85,13 +80,9 @@ impl<R: Read> Reader<R> {
             source,
             max_batch: if inputs.shapes().has_collections() { MAX_NESTED_BATCH } else { MAX_BATCH },
             inputs,
-            unpacker: Unpacker::new(),
-            decoder: Decoder::new(options.encoding),
-            text: Text::new(),
-            format: options.format,
+            file: Stages::new(&options),
+            rotation: Rotation::default(),
             options,
-            json: Json::default(),
-            csv: Csv::default(),
             lines: Vec::new(),
             problem: None,
             source_error: None,
@@ -120,7 +111,7 @@ impl<R: Read> Reader<R> {
         while self.problem.is_none() && self.lines.len() < self.max_batch {
             match self.step(batch) {
                 Ok(Step::Went) => {}
-                Ok(Step::Starved) if self.text.has_ended || !self.lines.is_empty() => break,
+                Ok(Step::Starved) if self.file.text.has_ended || !self.lines.is_empty() => break,
                 Ok(Step::Starved) if may_wait => self.refill(),
                 Ok(Step::Starved) => break,
                 Err(bad) if bad.kind == ProblemKind::BadLine && self.options.skip_bad_lines => {
@@ -151,88 +142,42 @@ impl<R: Read> Reader<R> {
     }
 
     fn step(&mut self, batch: &mut Batch) -> Result<Step, Problem> {
-        let Some(format) = self.format.or_else(|| self.detect()) else { return Ok(Step::Starved) };
-        self.format = Some(format);
-        let mut sink = Sink {
+        if !self.rotation.mend(&mut self.file, &self.inputs, &mut self.warnings.pending) {
+            return Ok(Step::Starved);
+        }
+        self.file.step(&mut Sink {
             inputs: &mut self.inputs,
             batch,
             lines: &mut self.lines,
             max_batch: self.max_batch,
             warnings: &mut self.warnings,
             options: &self.options,
-            encoding: self.decoder.encoding,
+            encoding: self.file.decoder.encoding,
             is_quick: self.is_quick,
-        };
-        if format == InputFormat::Json {
-            return self.json.step(&mut self.text, &mut sink);
-        }
-        match self.csv.step(&mut self.text, &mut sink)? {
-            CsvStep::Took(step) => Ok(step),
-            CsvStep::FoundJson { is_array } => {
-                (self.format, self.json) = (Some(InputFormat::Json), Json::new(is_array));
-                Ok(Step::Went)
-            }
-        }
-    }
-
-    /// JSON starts with an object, or with an array that is empty or starts with one.
-    fn detect(&mut self) -> Option<InputFormat> {
-        let blank_lines = self.text.rest().iter().take_while(|byte| **byte == b'\n').count();
-        self.text.consume(blank_lines);
-        let first = &self.text.rest()[..self.text.rest().len().min(CHUNK)];
-        let mut marks = first.iter().filter(|byte| !byte.is_ascii_whitespace());
-        match (marks.next(), marks.next()) {
-            (Some(b'{'), _) | (Some(b'['), Some(b'{' | b']')) => Some(InputFormat::Json),
-            (Some(b'['), None) if self.text.has_ended => Some(InputFormat::Json),
-            (None | Some(b'['), None) if !self.text.has_ended && first.len() < CHUNK => None,
-            _ => Some(InputFormat::Csv),
-        }
+        })
     }
 
     fn refill(&mut self) {
-        if let Some(error) = self.source_error.take() {
-            return self.handle(&error);
-        }
-        let (decoder, text) = (&mut self.decoder, &mut self.text);
-        let take = |bytes: &[u8]| text.append(|out| decoder.feed(bytes, false, out));
-        match self.unpacker.pull(&mut self.source, take) {
-            Ok(false) => {}
-            Ok(true) => {
-                text.append(|out| decoder.feed(&[], true, out));
-                text.has_ended = true;
-            }
-            Err(error) => self.source_error = Some(error),
+        match self.source_error.take() {
+            Some(error) => self.handle(error),
+            None => self.source_error = self.file.refill(&mut self.source).err(),
         }
     }
 
-    fn handle(&mut self, error: &io::Error) {
-        let (kind, message) = match Signal::of(error) {
+    fn handle(&mut self, error: io::Error) {
+        let (kind, message) = match Signal::of(&error) {
+            Some(Signal::Stopped | Signal::Changed(Change::Truncated | Change::Replaced))
+                if rotation::settle(&mut self.file) =>
+            {
+                return self.source_error = Some(error);
+            }
             Some(Signal::Stopped) => (ProblemKind::Stopped, error.to_string()),
-            Some(change) => return self.restart(change),
+            Some(Signal::Changed(change)) => {
+                let warning = self.rotation.apply(change, &mut self.file, &self.options);
+                return self.warnings.pending.extend(warning);
+            }
             None => (ProblemKind::Fatal, format!("cannot read the trace: {error}")),
         };
         self.problem = Some(Problem::new(kind, None, message));
-    }
-
-    /// Goes on with a followed file that has begun anew.
-    fn restart(&mut self, change: Signal) {
-        let leftover = self.text.rest().trim_ascii_start();
-        if self.format == Some(InputFormat::Json) && leftover.ends_with(b"}") {
-            // Unlike a row of CSV, an object shows that it is whole without its line end.
-            self.text.append(|out| out.push(b'\n'));
-            self.source_error = Some(io::Error::other(change));
-            return;
-        }
-        let mut message = format!("{change}; reading on from its start");
-        if !leftover.is_empty() {
-            message += &format!(", without the unfinished line {}", self.text.line);
-        }
-        self.warnings.pending.push(Problem::new(ProblemKind::Warning, None, message));
-        self.unpacker = Unpacker::new();
-        self.decoder = Decoder::new(self.options.encoding);
-        self.text = Text::new();
-        self.format = self.options.format;
-        self.json = Json::default();
-        self.csv.restart();
     }
 }

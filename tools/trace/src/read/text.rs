@@ -49,6 +49,11 @@ impl Text {
         }
     }
 
+    pub fn prepend(&mut self, bytes: &[u8]) {
+        self.bytes.splice(..self.start, bytes.iter().copied());
+        self.start = 0;
+    }
+
     pub fn consume(&mut self, length: usize) {
         self.advance(length, self.line_at(length));
     }
@@ -76,7 +81,8 @@ impl Text {
         problem.with_help("look for a missing line end, quote or bracket")
     }
 
-    fn discard_line(&mut self) {
+    /// Throws away the rest of the line, also what has yet to arrive.
+    pub fn discard_line(&mut self) {
         let end = memchr::memchr(b'\n', self.rest());
         self.is_discarding = end.is_none();
         self.consume(end.map_or(self.rest().len(), |end| end + 1));

@@ -1,18 +1,40 @@
 //! Sources of bytes that can be stopped from another thread, even while they wait.
 
+mod fifo;
 mod follow;
 mod pipe;
 
+use std::fs::File;
 use std::io::{self, Read};
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use fifo::Fifo;
 pub use follow::Follow;
 pub use pipe::Pipe;
 
 /// How often a waiting source looks at its file and its flag.
 const POLL: Duration = Duration::from_millis(20);
+
+/// A source for a file of any kind, and its length in bytes if it is to be read to its end.
+pub fn open_file(
+    path: &Path,
+    follow: bool,
+    stop: StopFlag,
+) -> io::Result<(Box<dyn Read>, Option<u64>)> {
+    if let Some(fifo) = Fifo::at(path, follow) {
+        return Ok((Box::new(Pipe::new(fifo, stop)?), None));
+    }
+    let file = File::open(path)?;
+    let metadata = file.metadata()?;
+    Ok(match (metadata.is_file(), follow) {
+        (true, true) => (Box::new(Follow::new(path.to_owned(), file, stop)?), None),
+        (true, false) => (Box::new(Stoppable(file, stop)), Some(metadata.len())),
+        (false, _) => (Box::new(Pipe::new(file, stop)?), None),
+    })
+}
 
 /// Once raised, reading gives [`ProblemKind::Stopped`](crate::ProblemKind::Stopped).
 #[derive(Clone, Debug, Default)]
@@ -46,8 +68,19 @@ impl<R: Read> Read for Stoppable<R> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Signal {
     Stopped,
+    Changed(Change),
+}
+
+/// What has become of a followed file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Change {
     Truncated,
     Replaced,
+    /// So many bytes were written and truncated between two reads.
+    Missed(u64),
+    /// The next bytes were added to the file that was replaced.
+    ToRenamed,
+    ToCurrent,
 }
 
 impl Signal {
@@ -60,8 +93,7 @@ impl std::fmt::Display for Signal {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(match self {
             Signal::Stopped => "interrupted",
-            Signal::Truncated => "the file was truncated",
-            Signal::Replaced => "the file was replaced",
+            Signal::Changed(_) => "the file has changed",
         })
     }
 }

@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 const MAX_PARTS: usize = 64;
 
 /// Where a value comes from.
+#[derive(Clone)]
 pub(super) enum Source {
     Column(usize, ShapeId),
     /// A struct or a tuple, from dotted columns.

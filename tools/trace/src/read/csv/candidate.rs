@@ -58,7 +58,8 @@ impl Candidate {
             });
         }
         let dialect = Dialect { delimiter: self.delimiter, decimal: sink.options.decimal };
-        let table = Table::new(dialect, header, self.names, self.binding.sources, sink.inputs);
+        let table =
+            Table::new(dialect, (header, line), self.names, self.binding.sources, sink.inputs);
         Ok(Box::new(table))
     }
 }

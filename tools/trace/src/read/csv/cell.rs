@@ -123,6 +123,12 @@ impl Cells<'_> {
     }
 }
 
+/// Whether a cell looks like data rather than like a name.
+pub(super) fn is_value(cell: &str) -> bool {
+    cell.starts_with(|first: char| first.is_ascii_digit() || first == '-')
+        || ["true", "false"].iter().any(|word| word.eq_ignore_ascii_case(cell))
+}
+
 fn is_absent(text: &str) -> bool {
     ABSENT.iter().any(|word| word.eq_ignore_ascii_case(text))
 }

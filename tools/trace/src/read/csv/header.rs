@@ -3,13 +3,16 @@
 
 use std::borrow::Cow;
 
+use lola_encoding::record_text;
+use lola_theory::json::Inputs;
+
 use super::bind::Binding;
 use super::candidate::{Candidate, best_reading, delimiter_for};
+use super::cell::is_value;
 use super::table::Table;
 use crate::Problem;
 use crate::read::sink::{Sink, Step};
 use crate::read::text::Text;
-use lola_encoding::record_text;
 
 const DELIMITERS: &[u8] = b",;\t|";
 const MAX_TITLE_LINES: usize = 1000;
@@ -33,6 +36,10 @@ pub(super) struct Search {
     data_rows: usize,
     /// A header of one name, which is a title if the next line turns out to be a wider header.
     lone: Option<Header>,
+    /// Where the first line that may be a title starts.
+    first_title: Option<usize>,
+    /// Whether no more text is to be waited for.
+    is_last_try: bool,
 }
 
 pub(super) enum Found {
@@ -56,17 +63,36 @@ impl Header {
     }
 }
 
+pub(super) fn is_header(line: &str, inputs: &Inputs) -> bool {
+    let candidate = best_reading(line, DELIMITERS, inputs);
+    candidate.binding.fits() && candidate.binding.used() > 0
+}
+
 impl Search {
+    pub fn after(previous: Option<Table>) -> Search {
+        Search { previous, ..Search::default() }
+    }
+
+    /// Gives whether a line is waiting for the next one to show what it is.
+    pub fn end(&mut self) -> bool {
+        let is_waiting = self.lone.is_some() || self.previous.is_some() && self.best.is_some();
+        is_waiting && !std::mem::replace(&mut self.is_last_try, true)
+    }
+
     pub fn step(&mut self, text: &mut Text, sink: &mut Sink) -> Result<Found, Problem> {
         let rest = &text.rest()[..text.rest().len().min(MAX_HEADER)];
         let end = match memchr::memchr(b'\n', &rest[self.scanned..]) {
             Some(end) => self.scanned + end,
-            None if (rest.len() == MAX_HEADER || text.has_ended && self.start == rest.len())
+            None if (rest.len() == MAX_HEADER
+                || self.is_last_try
+                || text.has_ended && self.start == rest.len())
                 && let Some(lone) = self.lone.take() =>
             {
                 return lone.accept(text, sink);
             }
-            None if rest.len() == MAX_HEADER => return Err(self.give_up(text)),
+            None if rest.len() == MAX_HEADER || self.is_last_try => {
+                return self.go_without_header(text);
+            }
             None if !text.has_ended => {
                 self.scanned = rest.len();
                 return Ok(Found::Nothing(Step::Starved));
@@ -124,23 +150,29 @@ impl Search {
             self.lone = Some(header);
             return Ok(Found::Nothing(Step::Went));
         }
-        if let Some(table) = self.previous.take_if(|table| table.accepts(&line, sink.inputs)) {
-            text.consume(start);
-            return Ok(Found::Table(Box::new(table)));
+        self.first_title.get_or_insert(start);
+        let is_row = self.previous.as_mut().is_some_and(|table| {
+            table.accepts(&line, sink.inputs) || table.resembles_row(&line, number)
+        });
+        if !is_row && self.pass_over(candidate, number) {
+            return Ok(Found::Nothing(Step::Went));
         }
-        if self.pass_over(candidate, number) {
-            Ok(Found::Nothing(Step::Went))
-        } else {
-            Err(self.give_up(text))
-        }
+        self.go_without_header(text)
+    }
+
+    /// With no header below them, the lines that were passed over are no titles but rows.
+    fn go_without_header(&mut self, text: &mut Text) -> Result<Found, Problem> {
+        let has_unfit_header = self.best.as_ref().is_some_and(|(_, best)| {
+            best.likeness() > 0 && !best.names.iter().any(|name| is_value(name))
+        });
+        let table = self.previous.take().filter(|_| !has_unfit_header);
+        let table = table.ok_or_else(|| self.give_up(text))?;
+        text.consume(self.first_title.unwrap_or(0));
+        Ok(Found::Table(Box::new(table)))
     }
 
     /// Notes a line that is not the header, and says whether one may still come.
     fn pass_over(&mut self, candidate: Candidate, line: u64) -> bool {
-        let is_value = |cell: &str| {
-            cell.starts_with(|first: char| first.is_ascii_digit() || first == '-')
-                || ["true", "false"].iter().any(|word| word.eq_ignore_ascii_case(cell))
-        };
         let is_data = candidate.likeness() == 0 && is_value(&candidate.names[0]);
         self.data_rows = if is_data { self.data_rows + 1 } else { 0 };
         match &self.best {

@@ -9,6 +9,8 @@ mod quick;
 mod split;
 mod table;
 
+use lola_theory::json::Inputs;
+
 use super::sink::{Sink, Step};
 use super::text::Text;
 use crate::Problem;
@@ -45,9 +47,29 @@ impl Csv {
     }
 
     /// A file that begins anew may or may not repeat its header.
-    pub fn restart(&mut self) {
-        let previous = self.table.take().or(self.search.previous.take());
-        self.search = Search::default();
-        self.search.previous = previous.map(Table::rewound);
+    pub fn for_next_file(&self) -> Csv {
+        let previous = self.table.as_ref().or(self.search.previous.as_ref());
+        Csv { search: Search::after(previous.cloned().map(Table::rewound)), table: None }
+    }
+
+    /// Forgets the unfinished record, and gives a reader that can take it over.
+    pub fn rewind(&mut self) -> Csv {
+        self.table = self.table.take().map(Table::rewound);
+        self.search = Search::after(self.search.previous.take());
+        Csv { table: self.table.clone(), ..self.for_next_file() }
+    }
+
+    /// Whether the first line of a new file, `tail`, is the end of the line `whole`.
+    pub fn is_cut_line(&mut self, whole: &str, tail: &str, inputs: &Inputs) -> bool {
+        let table = self.table.as_mut().or(self.search.previous.as_mut());
+        let is_header = |line| header::is_header(line, inputs);
+        let is_row = table.is_some_and(|it| !it.is_header(tail) && it.accepts(whole, inputs));
+        let last_line = whole.rsplit('\n').next().unwrap_or(whole);
+        !is_header(tail) && (is_row || self.table.is_none() && is_header(last_line))
+    }
+
+    /// Stops waiting for a header. Gives whether that decides any line.
+    pub fn end_search(&mut self) -> bool {
+        self.table.is_none() && self.search.end()
     }
 }

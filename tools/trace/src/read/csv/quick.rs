@@ -14,6 +14,7 @@ use crate::read::scan::{self, Scalar};
 use crate::read::sink::Sink;
 use crate::read::word;
 
+#[derive(Clone)]
 pub(super) struct Quick {
     dialect: Dialect,
     header: Vec<u8>,

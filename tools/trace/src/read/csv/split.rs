@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 
 /// Resumes where it stopped, so a long record that arrives in pieces is scanned once.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Frame {
     scanned: usize,
     state: State,

@@ -4,7 +4,7 @@ use lola_theory::json::{Inputs, Mismatch, excerpt};
 use lola_theory::{Shape, Value};
 
 use super::bind::Source;
-use super::cell::{Cells, DECIMAL_HELP, Dialect, ambiguous};
+use super::cell::{Cells, DECIMAL_HELP, Dialect, ambiguous, is_value};
 use super::number::Evidence;
 use super::quick::Quick;
 use super::split::{Cell, Frame, split};
@@ -12,10 +12,12 @@ use crate::Problem;
 use crate::read::sink::{Sink, Step};
 use crate::read::text::Text;
 
+#[derive(Clone)]
 pub(super) struct Table {
     dialect: Dialect,
     /// As it was written, to know it again where files were joined.
     header: String,
+    header_line: u64,
     names: Vec<String>,
     sources: Vec<Source>,
     quick: Option<Quick>,
@@ -33,7 +35,7 @@ pub(super) struct Table {
 impl Table {
     pub fn new(
         dialect: Dialect,
-        header: &str,
+        (header, header_line): (&str, u64),
         names: Vec<String>,
         sources: Vec<Source>,
         inputs: &Inputs,
@@ -45,6 +47,7 @@ impl Table {
                 && inputs.fields().iter().all(|f| is_optional(f.1)),
             dialect,
             header: header.to_owned(),
+            header_line,
             names,
             sources,
             evidence: Evidence::NONE,
@@ -97,6 +100,19 @@ impl Table {
             && self.evaluate(line, inputs).is_ok()
     }
 
+    /// Whether a line at the top of a new file is more like a bad row than like a title.
+    pub fn resembles_row(&mut self, line: &str, number: u64) -> bool {
+        number >= self.header_line
+            && !line.starts_with('#')
+            && split(line, self.dialect.delimiter, &mut self.cells).is_ok()
+            && self.cells.len() >= self.names.len()
+            && self.cells.iter().any(|cell| is_value(&cell.text(line)))
+    }
+
+    pub fn is_header(&self, line: &str) -> bool {
+        line.trim_start_matches('\u{FEFF}') == self.header
+    }
+
     fn is_totals(&self, row: &[u8]) -> bool {
         let first = row.split(|byte| *byte == self.dialect.delimiter).next().unwrap_or_default();
         let words = ["total", "totals", "grand total", "sum"];
@@ -124,7 +140,7 @@ impl Table {
             }
             return Ok(());
         }
-        let is_header = record.trim_start_matches('\u{FEFF}') == self.header;
+        let is_header = self.is_header(&record);
         match self.evaluate(&record, sink.inputs) {
             // In a single column of text, the name may also be a value.
             Ok(_) if is_header && self.names.len() > 1 => {}

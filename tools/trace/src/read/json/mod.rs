@@ -36,6 +36,12 @@ impl Json {
         }
     }
 
+    /// Forgets the unfinished record, and gives a reader that can take it over.
+    pub fn rewind(&mut self) -> Json {
+        self.frame.reset();
+        Json { place: self.place, ..Json::default() }
+    }
+
     pub fn step(&mut self, text: &mut Text, sink: &mut Sink) -> Result<Step, Problem> {
         let gap = text.rest().iter().take_while(|byte| is_gap(**byte)).count();
         text.consume(gap);
