@@ -177,8 +177,8 @@ impl<'a> Verdict<'a> {
     /// The value, as any type that serde could read its JSON form into.
     #[inline]
     pub fn value<T: DeserializeOwned>(&self) -> Result<T, Error> {
-        let typed = Typed { shapes: &self.outputs.shapes, shape: self.shape(), value: &self.value };
-        T::deserialize(typed).map_err(|cause| self.unfit(cause))
+        let typed = Typed::new(&self.outputs.shapes, self.shape(), &self.value);
+        typed.read().map_err(|cause| self.unfit(cause))
     }
 
     /// The value as `lola run` prints it.

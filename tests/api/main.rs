@@ -1,5 +1,7 @@
 //! The public Rust interface, used as a dependent crate would.
 
+mod serde_forms;
+
 use std::collections::{BTreeMap, BTreeSet};
 
 use lola::{Compiler, ErrorKind, Monitor, Spec, Theory};

@@ -2,7 +2,7 @@
 //! JSON form would, except that NaN and the infinities stay floats.
 
 use serde::de::value::{MapDeserializer, SeqDeserializer};
-use serde::de::{self, DeserializeSeed, Error as _, IntoDeserializer, Visitor};
+use serde::de::{self, DeserializeOwned, DeserializeSeed, Error as _, IntoDeserializer, Visitor};
 use serde::{Deserializer, forward_to_deserialize_any};
 use serde_json::Error;
 
@@ -11,12 +11,32 @@ use crate::{Shape, ShapeId, Shapes, Style, Value, VariantShape, deep};
 
 #[derive(Clone, Copy)]
 pub struct Typed<'a> {
-    pub shapes: &'a Shapes,
-    pub shape: ShapeId,
-    pub value: &'a Value,
+    shapes: &'a Shapes,
+    shape: ShapeId,
+    value: &'a Value,
+    /// A map is one even to a type that does not ask for a map, and whatever its keys.
+    keeps_maps: bool,
 }
 
 impl<'a> Typed<'a> {
+    #[inline]
+    pub fn new(shapes: &'a Shapes, shape: ShapeId, value: &'a Value) -> Typed<'a> {
+        Typed { shapes, shape, value, keeps_maps: false }
+    }
+
+    #[inline]
+    pub fn read<T: DeserializeOwned>(self) -> Result<T, Error> {
+        T::deserialize(self).or_else(|error| self.read_otherwise().ok_or(error))
+    }
+
+    /// serde's tagged, untagged and flattened types read a value before they know what it is to be.
+    /// And JSON is looser than types: `Some(1)` is a number there, and a key `"1"` may be one.
+    #[cold]
+    fn read_otherwise<T: DeserializeOwned>(self) -> Option<T> {
+        let with_maps = T::deserialize(Typed { keeps_maps: true, ..self }).ok();
+        with_maps.or_else(|| crate::json::from_tree(self.json().ok()?).ok())
+    }
+
     fn part(self, shape: ShapeId, value: &'a Value) -> Typed<'a> {
         Typed { shape, value, ..self }
     }
@@ -48,9 +68,9 @@ impl<'a> Typed<'a> {
             (Shape::Set(id), Value::Set(set)) => {
                 sequence(set.iter().map(|it| self.part(*id, it)), visitor)
             }
-            (Shape::Map(key, value), Value::Map(map)) => {
-                let entries = map.iter().map(|(k, v)| (self.part(*key, k), self.part(*value, v)));
-                MapDeserializer::new(entries).deserialize_any(visitor)
+            (Shape::Map(key, _), _) => {
+                let is_object = self.keeps_maps || matches!(self.shapes[*key], Shape::String);
+                self.visit_map(is_object, visitor)
             }
             (Shape::Struct(shape), _) => Variant { whole: self, shape }.deserialize_any(visitor),
             (Shape::Enum(variants), _) => match self.variant(variants) {
@@ -62,6 +82,17 @@ impl<'a> Typed<'a> {
             },
             _ => self.json()?.deserialize_any(visitor),
         }
+    }
+
+    /// As a map, or else as a list of pairs.
+    fn visit_map<'de, V: Visitor<'de>>(self, as_map: bool, visitor: V) -> Result<V::Value, Error> {
+        let (Shape::Map(key, value), Value::Map(map)) = (&self.shapes[self.shape], self.value)
+        else {
+            return self.deserialize_any(visitor);
+        };
+        let entries = map.iter().map(|(k, v)| (self.part(*key, k), self.part(*value, v)));
+        let entries = MapDeserializer::new(entries);
+        if as_map { entries.deserialize_map(visitor) } else { entries.deserialize_seq(visitor) }
     }
 
     fn json(self) -> Result<serde_json::Value, Error> {
@@ -90,6 +121,10 @@ impl<'de> Deserializer<'de> for Typed<'_> {
             (_, Value::Record(..)) => deep(|| self.visit(visitor)),
             _ => self.visit(visitor),
         }
+    }
+
+    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+        self.visit_map(true, visitor)
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
@@ -142,7 +177,7 @@ impl<'de> Deserializer<'de> for Typed<'_> {
 
     forward_to_deserialize_any! {
         bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 char str string bytes byte_buf unit
-        unit_struct seq tuple tuple_struct map identifier ignored_any
+        unit_struct seq tuple tuple_struct identifier ignored_any
     }
 }
 

@@ -14,6 +14,7 @@ mod temporal;
 mod tests;
 mod token_reader;
 mod tokens;
+mod tree;
 mod write;
 
 use serde::Serialize;
@@ -22,6 +23,7 @@ use serde::de::DeserializeSeed;
 pub use inputs::Inputs;
 pub use mismatch::{Mismatch, MismatchKind, excerpt, list_names, nearest};
 pub use number::{Inexact, rounded_integer, scaled_integer};
+pub(crate) use tree::{from_tree, to_tree};
 pub use write::{non_finite_json, write, write_int, write_string};
 
 use crate::time::TimeReader;

@@ -8,6 +8,7 @@ use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visit
 use serde_json::value::RawValue;
 
 use super::temporal::Temporal;
+use super::tree::Tree;
 use super::{Inexact, MAX_DEPTH, Mismatch, MismatchKind, excerpt, scaled_integer};
 use crate::time::TimeReader;
 use crate::{LiftedType, Map, Shape, ShapeId, Shapes, Style, Value, deep};
@@ -217,7 +218,7 @@ impl<'a> Seed<'_, 'a> {
             // Parsing it apart puts serde_json's own limit on the depth of the tree.
             serde_json::from_str(<&RawValue>::deserialize(from)?.get()).map_err(|e| e.to_string())
         } else {
-            Ok(serde_json::Value::deserialize(from)?)
+            Ok(Tree::deserialize(from)?.0)
         };
         json.and_then(from_json)
             .or_else(|why| self.walk.fail(Mismatch::new(format!("not a `{}`: {why}", ty.name))))
@@ -244,6 +245,7 @@ impl<'de> DeserializeSeed<'de> for Seed<'_, '_> {
                     None => self.found_json(json, None),
                 }
             }
+            Shape::String if self.is_key => from.deserialize_str(self),
             Shape::Option(_) => from.deserialize_option(self),
             Shape::Lifted(ty) => self.lifted(ty, from),
             Shape::Formless => self.formless(),

@@ -65,9 +65,31 @@ impl<'de> Deserializer<'de> for &mut TokenReader<'de> {
         }
     }
 
+    /// Only keys are asked for as strings. In JSON, a number or a bool becomes one there.
+    #[inline]
+    fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+        let text = match self.tokens.first() {
+            Some(Token::Bool(value)) => value.to_string(),
+            Some(Token::Int(value)) => value.to_string(),
+            Some(Token::Unsigned(value)) => value.to_string(),
+            _ => return self.deserialize_any(visitor),
+        };
+        self.next();
+        visitor.visit_str(&text)
+    }
+
+    fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+        self.deserialize_str(visitor)
+    }
+
+    #[inline]
+    fn deserialize_identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+        self.deserialize_str(visitor)
+    }
+
     serde::forward_to_deserialize_any! {
-        bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 char str string bytes byte_buf unit
-        unit_struct newtype_struct seq tuple tuple_struct map struct enum identifier
+        bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 char bytes byte_buf unit
+        unit_struct newtype_struct seq tuple tuple_struct map struct enum
     }
 }
 

@@ -130,14 +130,14 @@ impl<T> Description<T> {
     where
         T: DeserializeOwned,
     {
-        Description { read: Some(serde_json::from_value), ..self }
+        Description { read: Some(crate::json::from_tree), ..self }
     }
 
     pub const fn Serialize(self) -> Self
     where
         T: Serialize,
     {
-        Description { print: Some(|value| serde_json::to_value(value)), ..self }
+        Description { print: Some(crate::json::to_tree), ..self }
     }
 }
 
