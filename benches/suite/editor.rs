@@ -1,4 +1,4 @@
-//! The time from an edit to its diagnostics, through the real server.
+//! The time from an edit to its diagnostics, and memory over many edits, through the real server.
 
 #[allow(dead_code)]
 #[path = "../../tests/lsp/client.rs"]
@@ -73,6 +73,30 @@ impl Case {
 }
 
 pub fn run(_: &Scratch) {
+    latency();
+    growth();
+}
+
+fn growth() {
+    let mut client = Client::start(&[]);
+    client.open("a.lola", &format!("\n{ORDINARY}"));
+    let peaks = [0..1_000, 1_000..5_000].map(|edits| {
+        for n in edits {
+            client.unread.clear();
+            client.edit("a.lola", [0, 0, 0, 999], &format!("output name{n} = 1"));
+        }
+        client.peak_megabytes()
+    });
+    let [Some(early), Some(late)] = peaks else { return };
+    let table = Table::new(
+        "The server's peak memory in MB.",
+        &["case", "1,000 edits", "5,000 edits", "ratio", "target"],
+    );
+    let ratio = figure(late / early).at_most(1.2);
+    table.row("each edit makes a new name", &[&figure(early), &figure(late), &ratio, &"≤ 1.2"]);
+}
+
+fn latency() {
     let large = streams(2_000);
     let busy =
         "input load: int\nfn spin(n: int): int = if n == 0 then 0 else spin(n - 1) + spin(n - 1)\n";

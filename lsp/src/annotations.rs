@@ -73,7 +73,11 @@ impl Snapshot {
     pub fn code_actions(&self, params: &CodeActionParams) -> Answer<CodeActionResponse> {
         let (uri, only) = (&params.text_document.uri, params.context.only.as_ref());
         let is_wanted = |kind: &CodeActionKind| {
-            only.is_none_or(|only| only.iter().any(|it| kind.as_str().starts_with(it.as_str())))
+            let covers = |wanted: &CodeActionKind| {
+                let rest = kind.as_str().strip_prefix(wanted.as_str());
+                rest.is_some_and(|it| it.is_empty() || it.starts_with('.') || it == kind.as_str())
+            };
+            only.is_none_or(|only| only.iter().any(covers))
         };
         let mut actions = Vec::new();
         if is_wanted(&CodeActionKind::QUICKFIX) {
@@ -101,14 +105,24 @@ impl Snapshot {
                 }
             }));
         }
-        Ok(Some(actions.into_iter().map(Into::into).collect()))
+        let client = self.workspace.client;
+        let fit = |action: CodeAction| match &action.edit {
+            _ if client.action_literals => Some(action.into()),
+            Some(edit) => {
+                client.applies_edits.then(|| commands::apply_edit(&action.title, edit).into())
+            }
+            None => action.command.map(Into::into),
+        };
+        Ok(Some(actions.into_iter().filter_map(fit).collect()))
     }
 
     fn quick_fixes(&self, file: SourceFile, range: Range) -> Result<Vec<CodeAction>, String> {
-        let mut locator = self.locator();
+        let (mut locator, client) = (self.locator(), self.workspace.client);
         let at = lola_frontend::Location { file, span: locator.lines(file).span(range) };
         let mut actions = Vec::new();
         for (found, fixes) in diagnostics::fixable(&self.db, at) {
+            let mut diagnostic = convert::diagnostic(found, &mut locator);
+            client.fit(&mut diagnostic);
             for fix in &fixes {
                 let mut letters = fix.title.chars();
                 let first = letters.next().into_iter().flat_map(char::to_uppercase);
@@ -117,8 +131,9 @@ impl Snapshot {
                     title: first.chain(letters).collect(),
                     kind: Some(CodeActionKind::QUICKFIX),
                     edit: Some(workspace_edit(edits, &mut locator)?),
-                    diagnostics: Some(vec![convert::diagnostic(found, &mut locator)]),
-                    is_preferred: Some(found.fixes == std::slice::from_ref(fix)),
+                    diagnostics: Some(vec![diagnostic.clone()]),
+                    is_preferred: (client.preferred_actions)
+                        .then_some(found.fixes == std::slice::from_ref(fix)),
                     ..Default::default()
                 });
             }

@@ -13,7 +13,7 @@ use crate::convert;
 use crate::outgoing::Message;
 use crate::session::Session;
 use crate::snapshot::{Interruption, Snapshot, guarded};
-use lola_ide::diagnostics::diagnostics;
+use lola_ide::diagnostics::{diagnostics, without_imports};
 use lola_ide::verdicts::{SpecState, TraceComment, trace_comment};
 
 #[derive(Default)]
@@ -132,6 +132,7 @@ impl Session {
         }
         diagnostics.extend(self.run_diagnostics(path));
         diagnostics.extend(self.test_failures(path));
+        diagnostics.iter_mut().for_each(|it| self.workspace.client.fit(it));
         let previous = self.checks.published.remove(path);
         let uri = previous.as_ref().filter(|_| document.is_none()).map(|it| it.uri.clone());
         let Some(uri) = uri.or_else(|| self.workspace.uri(path)) else { return };
@@ -150,7 +151,11 @@ impl Session {
 fn check(snapshot: &Snapshot, file: SourceFile) -> Report {
     let (db, mut locator) = (&snapshot.db, snapshot.locator());
     let mut report = Report::default();
-    for found in diagnostics(db, file).iter().filter(|it| !it.at.file.is_std(db)) {
+    // Such as an old version in a `git:` document. Its neighbours exist, but cannot be read.
+    let scheme = snapshot.workspace.open.get(file.path(db)).map(|it| it.uri.scheme());
+    let is_virtual = !matches!(scheme, None | Some("file" | "untitled"));
+    let all = if is_virtual { without_imports(db, file) } else { diagnostics(db, file) };
+    for found in all.iter().filter(|it| !it.at.file.is_std(db)) {
         let in_file = report.diagnostics.entry(found.at.file.path(db).clone()).or_default();
         in_file.push(convert::diagnostic(found, &mut locator));
     }
@@ -160,7 +165,8 @@ fn check(snapshot: &Snapshot, file: SourceFile) -> Report {
         Some(checked) => SpecState::Valid(checked.plan.clone()),
         None => SpecState::Invalid,
     };
-    report.trace_comment = trace_comment(db, file);
+    report.trace_comment =
+        trace_comment(db, file).filter(|it| !is_virtual || it.path.is_absolute());
     report
 }
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
-use tower_lsp::lsp_types::{Command, ExecuteCommandParams, Url};
+use tower_lsp::lsp_types::{Command, ExecuteCommandParams, Url, WorkspaceEdit};
 
 use crate::snapshot::file_path;
 use lola_ide::testing::Action;
@@ -18,6 +18,9 @@ const NEXT_FIRING: &str = "lola.nextFiring";
 const PREVIOUS_FIRING: &str = "lola.previousFiring";
 const RUN_TEST: &str = "lola.runTest";
 const CANCEL_TESTS: &str = "lola.cancelTests";
+
+/// A quick fix, for a client that takes only commands as code actions.
+pub const APPLY_EDIT: &str = "lola.applyEdit";
 
 pub const NAMES: [&str; 8] =
     [SET_TRACE, STEP, BACK, GOTO, NEXT_FIRING, PREVIOUS_FIRING, RUN_TEST, CANCEL_TESTS];
@@ -54,7 +57,7 @@ pub fn read(params: &ExecuteCommandParams) -> Result<(Url, ServerCommand), Strin
 }
 
 /// A missing argument counts as `null`.
-fn argument<T: DeserializeOwned>(
+pub fn argument<T: DeserializeOwned>(
     params: &ExecuteCommandParams,
     index: usize,
     wanted: &str,
@@ -84,6 +87,10 @@ pub fn test(title: &str, uri: &Url, action: Action) -> Command {
         Action::Run(only) => command(title, RUN_TEST, vec![json!(uri), json!(only)]),
         Action::Cancel => command(title, CANCEL_TESTS, vec![json!(uri)]),
     }
+}
+
+pub fn apply_edit(title: &str, edit: &WorkspaceEdit) -> Command {
+    command(title, APPLY_EDIT, vec![json!(edit)])
 }
 
 fn command(title: &str, name: &str, arguments: Vec<Value>) -> Command {

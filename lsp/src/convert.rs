@@ -4,6 +4,7 @@ use lola_frontend::{Code, Severity};
 use lola_syntax::Span;
 use tower_lsp::lsp_types::*;
 
+use crate::capabilities::ClientSupport;
 use crate::lines::Lines;
 use crate::snapshot::Locator;
 use lola_ide::Category;
@@ -12,12 +13,21 @@ use lola_ide::diagnostics::full_message;
 use lola_ide::highlighting::{Highlight, TokenClass};
 use lola_ide::outline::Declaration;
 
-pub fn markdown(value: String) -> MarkupContent {
-    MarkupContent { kind: MarkupKind::Markdown, value }
+/// Doc comments are Markdown that reads well as it is, so as plain text they lose only the fences.
+pub fn markup(text: String, takes_markdown: bool) -> MarkupContent {
+    if takes_markdown {
+        return MarkupContent { kind: MarkupKind::Markdown, value: text };
+    }
+    let lines: Vec<&str> = text.lines().filter(|line| !line.starts_with("```")).collect();
+    MarkupContent { kind: MarkupKind::PlainText, value: lines.join("\n") }
 }
 
-pub fn documentation(text: String) -> Option<Documentation> {
-    (!text.is_empty()).then(|| Documentation::MarkupContent(markdown(text)))
+pub fn documentation(text: String, takes_markdown: bool) -> Option<Documentation> {
+    let content = Some(markup(text, takes_markdown)).filter(|it| !it.value.is_empty())?;
+    Some(match takes_markdown {
+        true => Documentation::MarkupContent(content),
+        false => Documentation::String(content.value),
+    })
 }
 
 /// The fence is longer than any run of backticks inside, so nothing in `code` is read as Markdown.
@@ -53,21 +63,23 @@ pub fn diagnostic(found: &lola_frontend::Diagnostic, locator: &mut Locator<'_>) 
 pub fn completions(
     found: Completions,
     lines: &Lines<'_>,
-    with_snippets: bool,
+    client: ClientSupport,
 ) -> Vec<CompletionItem> {
     let range = lines.range(found.span);
     let is_quoted = lines.text[found.span.range()].starts_with('`');
     let items = found.items.into_iter().enumerate().map(|(rank, it)| {
-        let snippet = it.snippet.filter(|_| with_snippets);
+        let snippet = it.snippet.filter(|_| client.snippets);
         let bare = it.label.trim_matches('`');
+        let mut import = it.import.as_ref().map(|import| format!(" ({})", import.text.trim_end()));
+        let detail = it.detail + &import.take_if(|_| !client.label_details).unwrap_or_default();
         CompletionItem {
-            kind: Some(kinds(it.category).0),
-            label_details: it.import.as_ref().map(|import| CompletionItemLabelDetails {
-                detail: Some(format!(" ({})", import.text.trim_end())),
+            kind: Some(kinds(it.category, client.all_completion_kinds).0),
+            label_details: import.map(|detail| CompletionItemLabelDetails {
+                detail: Some(detail),
                 description: None,
             }),
-            detail: Some(it.detail).filter(|detail| !detail.is_empty()),
-            documentation: documentation(it.documentation),
+            detail: Some(detail.trim_start().to_owned()).filter(|detail| !detail.is_empty()),
+            documentation: documentation(it.documentation, client.markdown_in_completions),
             sort_text: Some(format!("{rank:05}")),
             filter_text: Some(if is_quoted { format!("`{bare}`") } else { bare.to_owned() }),
             insert_text_format: snippet.is_some().then_some(InsertTextFormat::SNIPPET),
@@ -80,9 +92,10 @@ pub fn completions(
     items.collect()
 }
 
-fn kinds(category: Category) -> (CompletionItemKind, SymbolKind, &'static str) {
+/// Without `takes_all`, only the kinds that the first version of the protocol had.
+fn kinds(category: Category, takes_all: bool) -> (CompletionItemKind, SymbolKind, &'static str) {
     use {CompletionItemKind as Item, SymbolKind as Symbol};
-    match category {
+    let (item, symbol, token) = match category {
         Category::Stream => (Item::VARIABLE, Symbol::VARIABLE, "variable"),
         Category::Constant => (Item::CONSTANT, Symbol::CONSTANT, "variable"),
         Category::Template => (Item::FUNCTION, Symbol::FUNCTION, "macro"),
@@ -100,20 +113,29 @@ fn kinds(category: Category) -> (CompletionItemKind, SymbolKind, &'static str) {
         Category::Trigger => (Item::EVENT, Symbol::EVENT, "keyword"),
         Category::Test => (Item::METHOD, Symbol::METHOD, "keyword"),
         Category::Keyword => (Item::KEYWORD, Symbol::KEY, "keyword"),
+    };
+    match category {
+        _ if takes_all => (item, symbol, token),
+        Category::Struct | Category::Generic => (Item::CLASS, Symbol::CLASS, token),
+        Category::Constant | Category::Variant => (Item::VALUE, Symbol::CONSTANT, token),
+        Category::Trigger => (Item::VALUE, Symbol::BOOLEAN, token),
+        _ => (item, symbol, token),
     }
 }
 
 #[expect(deprecated, reason = "the struct cannot be built without its field `deprecated`")]
-pub fn document_symbol(it: Declaration, lines: &Lines<'_>) -> DocumentSymbol {
+pub fn document_symbol(it: Declaration, lines: &Lines<'_>, all_kinds: bool) -> DocumentSymbol {
     DocumentSymbol {
         name: it.name,
         detail: Some(it.detail).filter(|detail| !detail.is_empty()),
-        kind: kinds(it.category).1,
+        kind: kinds(it.category, all_kinds).1,
         tags: None,
         deprecated: None,
         range: lines.range(it.span.to(it.name_span)),
         selection_range: lines.range(it.name_span),
-        children: Some(it.children.into_iter().map(|it| document_symbol(it, lines)).collect()),
+        children: Some(
+            it.children.into_iter().map(|it| document_symbol(it, lines, all_kinds)).collect(),
+        ),
     }
 }
 
@@ -123,8 +145,9 @@ pub fn flat_symbol(
     category: Category,
     location: Location,
     container_name: Option<String>,
+    all_kinds: bool,
 ) -> SymbolInformation {
-    let kind = kinds(category).1;
+    let kind = kinds(category, all_kinds).1;
     SymbolInformation { name, kind, tags: None, deprecated: None, location, container_name }
 }
 
@@ -160,7 +183,7 @@ pub fn semantic_tokens(highlights: &[Highlight], lines: &Lines<'_>) -> Vec<Seman
     let mut last = Position::default();
     for it in highlights {
         let name = match it.class {
-            TokenClass::Name(category) => kinds(category).2,
+            TokenClass::Name(category) => kinds(category, true).2,
             TokenClass::Comment => "comment",
             TokenClass::Text => "string",
             TokenClass::Number => "number",

@@ -10,6 +10,7 @@ use tower_lsp::lsp_types::*;
 
 use crate::capabilities::{self, ClientSupport};
 use crate::lines::Lines;
+use crate::outgoing::Message;
 use crate::server::Server;
 use crate::session::Session;
 use crate::snapshot::{Snapshot, file_path};
@@ -18,11 +19,15 @@ use crate::{commands, convert};
 #[tower_lsp::async_trait]
 impl LanguageServer for Server {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
+        // The client's own parameters: see `corrections`.
+        let params = params.initialization_options.unwrap_or_default();
         let client = ClientSupport::of(&params);
-        // Some editors send nothing else.
-        let root = params.root_uri;
-        let folders = params.workspace_folders.into_iter().flatten().map(|it| it.uri);
-        let mut roots: Vec<_> = folders.chain(root).filter_map(|uri| file_path(&uri)).collect();
+        let folders = params["workspaceFolders"].as_array().into_iter().flatten();
+        // Some editors send only one of the older fields.
+        let uris = folders.map(|it| &it["uri"]).chain([&params["rootUri"]]);
+        let mut roots: Vec<_> =
+            uris.filter_map(|uri| file_path(&uri.as_str()?.parse().ok()?)).collect();
+        roots.extend(params["rootPath"].as_str().filter(|_| roots.is_empty()).map(Into::into));
         roots.sort();
         roots.dedup();
         self.session.post(move |session| {
@@ -31,7 +36,7 @@ impl LanguageServer for Server {
         });
         let version = Some(env!("CARGO_PKG_VERSION").to_owned());
         Ok(InitializeResult {
-            capabilities: capabilities::of_server(),
+            capabilities: capabilities::of_server(client),
             server_info: Some(ServerInfo { name: "lola".to_owned(), version }),
         })
     }
@@ -78,10 +83,10 @@ impl LanguageServer for Server {
     async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
         let uri = params.text_document_position.text_document.uri.clone();
         let request = self.read(Some(uri), move |it| it.completion(&params)).await?;
-        let Some((request, with_snippets)) = request else { return Ok(None) };
+        let Some((request, client)) = request else { return Ok(None) };
         let complete = move || {
             let found = request.complete(&lola_files::modules_in)?;
-            Some(convert::completions(found, &Lines::new(&request.text), with_snippets).into())
+            Some(convert::completions(found, &Lines::new(&request.text), client).into())
         };
         tokio::task::spawn_blocking(complete).await.map_err(|_| Error::internal_error())
     }
@@ -166,6 +171,11 @@ impl LanguageServer for Server {
     }
 
     async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
+        if params.command == commands::APPLY_EDIT {
+            let edit = commands::argument(&params, 0, "an edit").map_err(Error::invalid_params)?;
+            self.session.post(|session| session.sender.send(Message::ApplyEdit(edit)));
+            return Ok(None);
+        }
         let (uri, command) = commands::read(&params).map_err(Error::invalid_params)?;
         let outcome = self.session.ask(move |session| session.execute(&uri, command)).await;
         outcome.ok_or_else(Error::internal_error)?.map_err(Error::invalid_params)?;

@@ -9,6 +9,7 @@ mod capabilities;
 mod checks;
 mod commands;
 mod convert;
+mod corrections;
 mod handlers;
 mod input;
 mod library;
@@ -26,11 +27,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use lola_theory::Theory;
-use tower::ServiceExt;
 use tower_lsp::LspService;
-use tower_lsp::jsonrpc::Request;
 
-use self::input::Input;
 use self::server::Server;
 
 /// As much as the main thread of `lola check` usually gets, and as much again.
@@ -61,18 +59,14 @@ pub fn serve(theory: &Theory) -> io::Result<Ending> {
         #[cfg(debug_assertions)]
         let service = service.custom_method("lola/panic", Server::panic);
         let service = service.custom_method("lola/waveform", Server::waveform);
-        let (service, socket) = service.custom_method("lola/graph", Server::graph).finish();
-        let has_exited = Arc::new(AtomicBool::new(false));
-        let input = Input { stdin: tokio::io::stdin(), has_exited: has_exited.clone() };
-        let service = service.map_request(move |request: Request| {
-            has_exited.fetch_or(request.method() == "exit", Ordering::Relaxed);
-            request
-        });
-        let transport = tower_lsp::Server::new(input, tokio::io::stdout(), socket);
+        let (mut service, socket) = service.custom_method("lola/graph", Server::graph).finish();
+        let service = tower::service_fn(move |request| corrections::call(&mut service, request));
+        let socket = corrections::Socket(socket);
+        let transport = tower_lsp::Server::new(input::start()?, tokio::io::stdout(), socket);
         transport.concurrency_level(MOST_HANDLERS).serve(service).await;
         io::Result::Ok(())
     })?;
-    // Dropping the runtime would wait for a read of standard input that may never end.
+    // Dropping the runtime would wait for background runs that nobody wants.
     runtime.shutdown_background();
     Ok(if was_shut_down.load(Ordering::Relaxed) { Ending::Orderly } else { Ending::Abrupt })
 }

@@ -4,11 +4,12 @@ use serde_json::Value;
 use tokio::sync::mpsc;
 use tower_lsp::Client;
 use tower_lsp::lsp_types::notification::Notification;
-use tower_lsp::lsp_types::{Diagnostic, MessageType, Url};
+use tower_lsp::lsp_types::{Diagnostic, MessageType, Url, WorkspaceEdit};
 
 pub enum Message {
     Diagnostics { uri: Url, version: Option<i32>, diagnostics: Vec<Diagnostic> },
     Status(Value),
+    ApplyEdit(WorkspaceEdit),
     RefreshHints,
     RefreshLenses,
     RefreshTokens,
@@ -52,6 +53,7 @@ impl MessageReceiver {
                 Message::Log(text) => client.log_message(MessageType::ERROR, text).await,
                 Message::Show(text) => client.show_message(MessageType::INFO, text).await,
                 // These are requests, and nothing should wait for their answers.
+                Message::ApplyEdit(edit) => detach(async move { client.apply_edit(edit).await }),
                 Message::RefreshHints => detach(async move { client.inlay_hint_refresh().await }),
                 Message::RefreshLenses => detach(async move { client.code_lens_refresh().await }),
                 Message::RefreshTokens => {

@@ -8,11 +8,14 @@ use lola_syntax::Span;
 use serde_json::{Value, json};
 use tower_lsp::lsp_types::*;
 
+use crate::capabilities::ClientSupport;
 use crate::convert;
 use crate::snapshot::{Locator, Snapshot};
 use lola_ide::completion::CompletionRequest;
 use lola_ide::folding::FoldKind;
-use lola_ide::{navigation, outline};
+use lola_ide::links::Links;
+use lola_ide::{Cursor, navigation, outline};
+use rustc_hash::FxHashSet;
 
 /// An `Err` is shown to the user.
 pub type Answer<T> = Result<Option<T>, String>;
@@ -24,13 +27,17 @@ impl Snapshot {
         let (cursor, lines) = self.cursor(at);
         Ok(lola_ide::hover::hover(&self.db, cursor).map(|found| {
             let parts = [vec![convert::fenced("lola", &found.code)], found.notes].concat();
-            let contents = HoverContents::Markup(convert::markdown(parts.join("\n\n")));
+            let takes_markdown = self.workspace.client.markdown_in_hovers;
+            let contents =
+                HoverContents::Markup(convert::markup(parts.join("\n\n"), takes_markdown));
             Hover { contents, range: Some(lines.range(found.span)) }
         }))
     }
 
-    /// With whether the client takes snippets.
-    pub fn completion(&self, params: &CompletionParams) -> Answer<(CompletionRequest, bool)> {
+    pub fn completion(
+        &self,
+        params: &CompletionParams,
+    ) -> Answer<(CompletionRequest, ClientSupport)> {
         let (cursor, lines) = self.cursor(&params.text_document_position);
         let before = &lines.text[..cursor.offset as usize];
         let trigger = params.context.as_ref().and_then(|it| it.trigger_character.as_deref());
@@ -41,22 +48,29 @@ impl Snapshot {
             return Ok(None);
         }
         let request = lola_ide::completion::prepare(&self.db, cursor);
-        Ok(request.map(|it| (it, self.workspace.client.snippets)))
+        Ok(request.map(|it| (it, self.workspace.client)))
     }
 
     pub fn signature_help(&self, at: &At) -> Answer<SignatureHelp> {
+        let client = self.workspace.client;
         Ok(lola_ide::signature::signature(&self.db, self.cursor(at).0).map(|found| {
             let column = |offset: usize| found.label[..offset].encode_utf16().count() as u32;
             let parameters = found.params.iter().map(|range| ParameterInformation {
-                label: ParameterLabel::LabelOffsets([column(range.start), column(range.end)]),
+                label: match client.label_offsets {
+                    true => ParameterLabel::LabelOffsets([column(range.start), column(range.end)]),
+                    false => ParameterLabel::Simple(found.label[range.clone()].to_owned()),
+                },
                 documentation: None,
             });
             let active_parameter = Some(found.active as u32);
             let signature = SignatureInformation {
                 parameters: Some(parameters.collect()),
                 label: found.label,
-                documentation: convert::documentation(found.documentation),
-                active_parameter,
+                documentation: convert::documentation(
+                    found.documentation,
+                    client.markdown_in_signatures,
+                ),
+                active_parameter: active_parameter.filter(|_| client.active_parameter),
             };
             SignatureHelp {
                 signatures: vec![signature],
@@ -78,16 +92,25 @@ impl Snapshot {
     }
 
     pub fn references(&self, params: &ReferenceParams) -> Answer<Vec<Location>> {
-        let (cursor, mut locator) = (self.cursor(&params.text_document_position).0, self.locator());
-        let mut found = navigation::references(&self.db, cursor, &self.files_with(cursor.file));
-        found.retain(|it| params.context.include_declaration || !it.is_declaration);
-        Ok(Some(found.iter().filter_map(|it| locator.locate(it.at).ok()).collect()))
+        self.search(&params.text_document_position, |snapshot, cursor, files| {
+            let (links, mut locator) = (Links::among(&snapshot.db, files), snapshot.locator());
+            let mut found = navigation::references(&snapshot.db, cursor, files);
+            found.retain(|it| params.context.include_declaration || !it.is_declaration);
+            let places = once_each(&links, found.iter().map(|it| (it.at, ())));
+            Ok(Some(places.filter_map(|(at, ())| locator.locate(at).ok()).collect()))
+        })
     }
 
-    fn files_with(&self, file: SourceFile) -> Vec<SourceFile> {
-        let mut files = self.all_files();
-        files.extend(Some(file).filter(|it| !files.contains(it)));
-        files
+    /// Does `work` on all files, each with one text however many paths it has.
+    fn search<T>(&self, at: &At, work: impl Fn(&Snapshot, Cursor, &[SourceFile]) -> T) -> T {
+        let cursor = self.cursor(at).0;
+        let files = self.all_files(Some(cursor.file));
+        let Some(db) = Links::among(&self.db, &files).with_equal_texts(&self.db) else {
+            return work(self, cursor, &files);
+        };
+        let fork = Snapshot { db, workspace: self.workspace.clone() };
+        let cursor = fork.cursor(at).0;
+        work(&fork, cursor, &fork.all_files(Some(cursor.file)))
     }
 
     pub fn highlights(&self, at: &At) -> Answer<Vec<DocumentHighlight>> {
@@ -110,39 +133,51 @@ impl Snapshot {
     }
 
     pub fn rename(&self, params: &RenameParams) -> Answer<WorkspaceEdit> {
-        let cursor = self.cursor(&params.text_document_position).0;
-        let files = self.files_with(cursor.file);
-        let changes = lola_ide::rename::rename(&self.db, cursor, &params.new_name, &files)?;
-        let edits = changes.iter().flat_map(|(file, edits)| {
-            edits
-                .iter()
-                .map(|it| (lola_frontend::Location { file: *file, span: it.span }, &*it.text))
-        });
-        workspace_edit(edits, &mut self.locator()).map(Some)
+        self.search(&params.text_document_position, |snapshot, cursor, files| {
+            let changes = lola_ide::rename::rename(&snapshot.db, cursor, &params.new_name, files)?;
+            let edits = changes.iter().flat_map(|(file, edits)| {
+                let at = |span| lola_frontend::Location { file: *file, span };
+                edits.iter().map(move |it| (at(it.span), &*it.text))
+            });
+            let links = Links::among(&snapshot.db, files);
+            workspace_edit(once_each(&links, edits), &mut snapshot.locator()).map(Some)
+        })
     }
 
     pub fn document_symbols(&self, uri: &Url) -> Answer<DocumentSymbolResponse> {
         let file = self.file(uri);
         let (lines, found) = (self.lines(file), outline::outline(&self.db, file).into_iter());
+        let all_kinds = self.workspace.client.all_document_symbol_kinds;
         Ok(Some(if self.workspace.client.nested_symbols {
-            found.map(|it| convert::document_symbol(it, &lines)).collect::<Vec<_>>().into()
+            found
+                .map(|it| convert::document_symbol(it, &lines, all_kinds))
+                .collect::<Vec<_>>()
+                .into()
         } else {
             let at = |span: Span| Location::new(uri.clone(), lines.range(span));
-            let flat =
-                found.map(|it| convert::flat_symbol(it.name, it.category, at(it.span), None));
+            let flat = found
+                .map(|it| convert::flat_symbol(it.name, it.category, at(it.span), None, all_kinds));
             flat.collect::<Vec<_>>().into()
         }))
     }
 
     pub fn workspace_symbols(&self, query: &str) -> Answer<Vec<SymbolInformation>> {
-        let (mut files, mut locator) = (self.all_files(), self.locator());
-        files.retain(|file| !file.is_std(&self.db));
+        let (mut files, mut locator) = (self.all_files(None), self.locator());
+        let links = Links::among(&self.db, &files);
+        let all_kinds = self.workspace.client.all_workspace_symbol_kinds;
+        files.retain(|file| !file.is_std(&self.db) && links.first(*file) == *file);
         if !query.is_empty() {
             files.extend(library::MODULES.iter().filter_map(|it| library::module(&self.db, it.0)));
         }
         let found = outline::search(&self.db, &files, query).into_iter().filter_map(|it| {
             let location = locator.locate(it.at).ok()?;
-            Some(convert::flat_symbol(it.name, it.category, location, Some(it.container)))
+            Some(convert::flat_symbol(
+                it.name,
+                it.category,
+                location,
+                Some(it.container),
+                all_kinds,
+            ))
         });
         Ok(Some(found.collect()))
     }
@@ -192,6 +227,17 @@ impl Snapshot {
             json!({ "nodes": Value::from_iter(nodes), "edges": Value::from_iter(edges) })
         }))
     }
+}
+
+/// Gives each place under its file's first path, and only once.
+fn once_each<T>(
+    links: &Links,
+    places: impl Iterator<Item = (lola_frontend::Location, T)>,
+) -> impl Iterator<Item = (lola_frontend::Location, T)> {
+    let mut seen = FxHashSet::default();
+    let places =
+        places.map(|(at, it)| (lola_frontend::Location { file: links.first(at.file), ..at }, it));
+    places.filter(move |(at, _)| seen.insert((at.file, at.span.start)))
 }
 
 pub fn workspace_edit<'a>(

@@ -27,6 +27,9 @@ use lola_ide::verdicts::VerdictState;
 /// How often imports and traces are looked at. Not every editor can watch files.
 const POLL_INTERVAL: Duration = Duration::from_millis(300);
 
+/// The database never forgets a name that it has seen, and each keystroke in a name makes one.
+const EDITS_PER_DATABASE: usize = 256;
+
 type Job = Box<dyn FnOnce(&mut Session) + Send>;
 
 #[derive(Clone)]
@@ -59,6 +62,7 @@ pub struct Session {
     pub runtime: runtime::Handle,
     /// Of each file that the database knows, when it was last read.
     versions: FxHashMap<PathBuf, FileVersion>,
+    edits: usize,
 }
 
 pub fn start(theory: Theory, sender: MessageSender) -> io::Result<Handle> {
@@ -76,6 +80,7 @@ pub fn start(theory: Theory, sender: MessageSender) -> io::Result<Handle> {
         handle: Handle(handle.clone()),
         runtime: runtime::Handle::current(),
         versions: FxHashMap::default(),
+        edits: 0,
     };
     let thread = std::thread::Builder::new().name("session".into()).stack_size(crate::STACK_BYTES);
     thread.spawn(move || session.run(&jobs))?;
@@ -151,6 +156,21 @@ impl Session {
         self.forget_tests(path);
         self.update_verdicts(path, VerdictState::edited);
         self.db.set_text(path, text);
+        self.edits += 1;
+        if self.edits.is_multiple_of(EDITS_PER_DATABASE) {
+            self.renew_database();
+        }
+    }
+
+    /// Starts again from the open documents.
+    fn renew_database(&mut self) {
+        let mut db = self.db.fresh();
+        for path in self.workspace.open.keys() {
+            db.set_text(path, self.db.file(path).text(&self.db));
+        }
+        self.versions.clear();
+        let old = std::mem::replace(&mut self.db, db);
+        self.runtime.spawn_blocking(|| drop(old));
     }
 
     pub fn close(&mut self, uri: &Url) {

@@ -51,14 +51,20 @@ impl Workspace {
 
     /// An open document keeps the client's own spelling.
     pub fn uri(&self, path: &Path) -> Option<Url> {
-        self.open.get(path).map(|it| it.uri.clone()).or_else(|| Url::from_file_path(path).ok())
+        self.open.get(path).map(|it| it.uri.clone()).or_else(|| file_uri(path))
     }
+}
+
+/// A client would take `link/..` out of a URI, and so get to another file.
+pub fn file_uri(path: &Path) -> Option<Url> {
+    let real = path.iter().any(|it| it == "..").then(|| path.canonicalize().ok()).flatten();
+    Url::from_file_path(real.as_deref().unwrap_or(path)).ok()
 }
 
 /// Without `.` and `..`, as the database keeps it.
 pub fn file_path(uri: &Url) -> Option<PathBuf> {
     let path = uri.to_file_path().ok().filter(|_| uri.scheme() == "file")?;
-    Some(lola_frontend::db::normalise(&path))
+    Some(lola_files::normalise(&path))
 }
 
 /// An edit waits until this is dropped, and makes the queries on it unwind.
@@ -113,8 +119,8 @@ impl Snapshot {
     }
 
     /// The specifications under the workspace's folders, those that are open or beside an open
-    /// one, and all that they import.
-    pub fn all_files(&self) -> Vec<SourceFile> {
+    /// one, and all that they import. Of several paths to one file, the best to edit comes first.
+    pub fn all_files(&self, current: Option<SourceFile>) -> Vec<SourceFile> {
         let Workspace { roots, open, .. } = &*self.workspace;
         let beside: FxHashSet<&Path> = open.keys().filter_map(|it| it.parent()).collect();
         let beside =
@@ -128,10 +134,14 @@ impl Snapshot {
             );
         }
         let mut files: Vec<SourceFile> = paths.iter().map(|path| self.db.file(path)).collect();
+        files.extend(current);
         for file in files.clone() {
             files.extend(imported_files(&self.db, file));
         }
-        files.sort_by_key(|file| file.path(&self.db));
+        files.sort_by_cached_key(|file| {
+            let path = file.path(&self.db);
+            (Some(*file) != current, !open.contains_key(path), path.is_symlink(), path)
+        });
         files.dedup();
         files
     }

@@ -13,7 +13,7 @@ use crate::commands::ServerCommand;
 use crate::lines::Lines;
 use crate::outgoing::Message;
 use crate::session::Session;
-use crate::snapshot::{Interruption, guarded};
+use crate::snapshot::{Interruption, file_uri, guarded};
 use lola_ide::verdicts::{Job, Phase, Run, RunDiagnostic, VerdictState};
 
 /// Leaves the processor to the requests that follow an edit.
@@ -107,10 +107,8 @@ impl Session {
             let span = site.map_or(top, |it| Span { start: it.span.start, end: it.span.end });
             let event = found.trace_line.and_then(|line| {
                 let start = Position::new(u32::try_from(line.checked_sub(1)?).ok()?, 0);
-                let location = Location::new(
-                    Url::from_file_path(verdicts.trace()?).ok()?,
-                    Range::new(start, start),
-                );
+                let location =
+                    Location::new(file_uri(verdicts.trace()?)?, Range::new(start, start));
                 Some(vec![DiagnosticRelatedInformation {
                     location,
                     message: "in the trace".into(),

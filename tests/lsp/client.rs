@@ -20,6 +20,8 @@ pub struct Client {
     messages: Receiver<Value>,
     /// Received while waiting for something else.
     pub unread: VecDeque<Value>,
+    /// The server's capabilities.
+    pub offered: Value,
     /// The last number used for a request or a version.
     counter: i64,
 }
@@ -28,11 +30,36 @@ impl Client {
     /// An editor that can do all that the server can use.
     pub fn start(files: &[(&str, &str)]) -> Client {
         let refresh = json!({ "refreshSupport": true });
+        let (markdown, listed) = (json!(["markdown", "plaintext"]), json!({ "valueSet": [1] }));
         let capabilities = json!({
-            "workspace": { "inlayHint": refresh, "codeLens": refresh, "semanticTokens": refresh },
+            "workspace": {
+                "inlayHint": refresh, "codeLens": refresh, "semanticTokens": refresh,
+                "symbol": { "symbolKind": listed },
+            },
             "textDocument": {
-                "completion": { "completionItem": { "snippetSupport": true } },
-                "documentSymbol": { "hierarchicalDocumentSymbolSupport": true },
+                "hover": { "contentFormat": markdown },
+                "completion": {
+                    "completionItemKind": listed,
+                    "completionItem": {
+                        "snippetSupport": true,
+                        "labelDetailsSupport": true,
+                        "documentationFormat": markdown,
+                    },
+                },
+                "signatureHelp": {
+                    "signatureInformation": {
+                        "documentationFormat": markdown,
+                        "activeParameterSupport": true,
+                        "parameterInformation": { "labelOffsetSupport": true },
+                    },
+                },
+                "documentSymbol": {
+                    "hierarchicalDocumentSymbolSupport": true,
+                    "symbolKind": listed,
+                },
+                "codeAction": { "codeActionLiteralSupport": {}, "isPreferredSupport": true },
+                "rename": { "prepareSupport": true },
+                "publishDiagnostics": { "relatedInformation": true, "tagSupport": listed },
             },
         });
         Client::start_with(files, &capabilities, &json!({ "status": true }))
@@ -54,15 +81,15 @@ impl Client {
             std::iter::from_fn(|| read_message(&mut output)).try_for_each(|it| sender.send(it))
         });
         let input = server.stdin.take();
-        let mut client =
-            Client { folder, server, input, messages, unread: VecDeque::new(), counter: 0 };
+        let (unread, offered) = Default::default();
+        let mut client = Client { folder, server, input, messages, unread, offered, counter: 0 };
         files.iter().for_each(|(name, text)| client.write(name, text));
         let params = json!({
             "rootUri": client.uri(""),
             "capabilities": capabilities,
             "initializationOptions": options,
         });
-        client.request("initialize", params);
+        client.offered = client.request("initialize", params)["capabilities"].take();
         client.notify("initialized", json!({}));
         client
     }
@@ -89,9 +116,12 @@ impl Client {
     fn send(&mut self, mut message: Value) {
         message["jsonrpc"] = "2.0".into();
         message.as_object_mut().unwrap().retain(|key, value| key != "params" || !value.is_null());
-        let body = message.to_string();
-        let framed = format!("Content-Length: {}\r\n\r\n{body}", body.len());
-        self.input.as_mut().unwrap().write_all(framed.as_bytes()).unwrap();
+        self.send_bytes(message.to_string().as_bytes());
+    }
+
+    pub fn send_bytes(&mut self, body: &[u8]) {
+        let header = format!("Content-Length: {}\r\n\r\n", body.len());
+        self.input.as_mut().unwrap().write_all(&[header.as_bytes(), body].concat()).unwrap();
     }
 
     pub fn notify(&mut self, method: &str, params: Value) {
@@ -204,6 +234,14 @@ impl Client {
             figures.split(' ').next()?.parse::<u64>().ok()
         });
         Duration::from_nanos(nanoseconds.sum())
+    }
+
+    /// The most memory that the server has held so far. `None` except on Linux.
+    #[allow(dead_code, reason = "for the benchmarks")]
+    pub fn peak_megabytes(&self) -> Option<f64> {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", self.server.id())).ok()?;
+        let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+        Some(peak.trim_end_matches("kB").trim().parse::<f64>().ok()? / 1e3)
     }
 
     /// Waits until the server does little more than look at the disk.

@@ -108,17 +108,25 @@ fn files_that_cannot_be_formatted_are_left_alone_and_the_rest_are_done() {
 
 #[cfg(unix)]
 #[test]
-fn links_and_permissions_stay_and_a_read_only_file_is_refused() {
-    use std::os::unix::fs::{PermissionsExt, symlink};
+fn links_owner_and_permissions_stay_and_a_read_only_file_is_refused() {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
     let folder = Folder::with(&[("a.lola", UNTIDY.as_bytes()), ("locked.lola", UNTIDY.as_bytes())]);
     let path = |name: &str| folder.0.path().join(name);
     symlink("a.lola", path("link.lola")).unwrap();
     fs::set_permissions(path("a.lola"), PermissionsExt::from_mode(0o664)).unwrap();
     fs::set_permissions(path("locked.lola"), PermissionsExt::from_mode(0o444)).unwrap();
+    fs::hard_link(path("a.lola"), path("hard.lola")).unwrap();
+    // Only root may give a file away.
+    let _ = chown(path("a.lola"), Some(1234), Some(1234));
+    let owner = || path("a.lola").metadata().map(|it| (it.uid(), it.gid())).unwrap();
+    let first_owner = owner();
 
     let (status, _, err) = folder.fmt(&["link.lola", "locked.lola"], "");
     assert_eq!((status, &*err), (2, "error: cannot write `locked.lola`: it is read-only\n"));
     assert!(path("link.lola").is_symlink());
     assert_eq!(folder.read("a.lola"), TIDY.as_bytes());
     assert_eq!(path("a.lola").metadata().unwrap().permissions().mode() & 0o777, 0o664);
+    assert_eq!(folder.read("hard.lola"), TIDY.as_bytes());
+    assert_eq!(owner(), first_owner);
+    assert_eq!(fs::read_dir(path("")).unwrap().count(), 4, "a draft was left behind");
 }

@@ -3,6 +3,9 @@
 mod client;
 mod fmt;
 mod lifecycle;
+#[cfg(unix)]
+mod links;
+mod protocol;
 mod requests;
 mod sync;
 mod testing;

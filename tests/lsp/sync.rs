@@ -120,3 +120,41 @@ fn a_long_chain_of_streams_survives_an_edit_at_its_root() {
     let hover = client.request("textDocument/hover", client.at("a.lola", 20_001, 8));
     assert!(hover.to_string().contains("output last: float"), "{hover}");
 }
+
+#[test]
+fn an_import_may_have_any_encoding_that_the_command_line_reads() {
+    let mut client = Client::start(&[]);
+    let wide = "\u{feff}const GRÖSSE = 1\r\n".encode_utf16().flat_map(u16::to_le_bytes);
+    std::fs::write(client.path("wide.lola"), wide.collect::<Vec<u8>>()).unwrap();
+    std::fs::write(client.path("latin.lola"), b"const CAF\xc9 = 2\n").unwrap();
+    let text = "use wide\nuse latin\noutput y = wide::GRÖSSE + latin::CAFÉ\n";
+    assert_eq!(client.open("a.lola", text), [] as [Value; 0]);
+}
+
+#[test]
+fn a_version_from_git_is_not_blamed_for_neighbours_that_cannot_be_read() {
+    let mut client = Client::start(&[]);
+    let name = "git:/project/a.lola?ref=HEAD";
+    let text = "// trace: a.csv\nuse limits\nuse a::B\nuse c::*\noutput y = limits::LOW + B + C\n";
+    assert_eq!(client.open(name, text), [] as [Value; 0]);
+    let found = client.edit(name, [5, 0, 5, 0], "output z = 1 + true\n");
+    assert_eq!(found.len(), 1, "{found:?}");
+    assert_eq!(found[0]["range"]["start"]["line"], 5);
+    assert_eq!(client.open("untitled:1", "use limits\n").len(), 1);
+}
+
+#[test]
+fn buffers_imports_and_verdicts_outlast_many_edits() {
+    let files = [("saved.lola", "const A = 1\n"), ("unsaved.lola", ""), ("a.csv", "x\n4\n")];
+    let mut client = Client::start(&files);
+    client.open("unsaved.lola", "const B = 10\n");
+    client.open("a.lola", "use saved::A\nuse unsaved::B\ninput x: int\noutput y = x + A + B\n");
+    client.open("other.lola", "");
+    for n in 0..600 {
+        client.change("other.lola", &[json!({ "text": format!("output y{n} = 1\n") })]);
+    }
+    assert_eq!(client.edit("other.lola", [1, 0, 1, 0], "output z = y599"), [] as [Value; 0]);
+    while !client.hints("a.lola").contains("▸ 15") {}
+    client.write("saved.lola", "const A = 100\n");
+    while !client.hints("a.lola").contains("▸ 114") {}
+}

@@ -14,6 +14,10 @@ use crate::library;
 /// Where specifications come from.
 pub trait Files: Send + Sync {
     fn read(&self, path: &Path) -> Result<String, ReadError>;
+
+    fn is_symbolic_link(&self, _: &Path) -> bool {
+        false
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -157,7 +161,7 @@ impl Database {
 
     /// Reads a file again from the outside world.
     pub fn reload(&mut self, path: &Path) -> SourceFile {
-        self.set_contents(path, self.read(&normalise(path)))
+        self.set_contents(path, self.read(&normalise(self.files(), path)))
     }
 
     /// Every file that was asked for so far.
@@ -187,7 +191,7 @@ impl Database {
         path: &Path,
         contents: impl FnOnce(&Path) -> Result<Arc<str>, ReadError>,
     ) -> SourceFile {
-        let path = normalise(path);
+        let path = normalise(self.files(), path);
         let mut known = self.world.known.lock().unwrap_or_else(PoisonError::into_inner);
         *known.entry(path.to_string_lossy().into_owned()).or_insert_with(|| {
             let contents = contents(&path);
@@ -214,13 +218,18 @@ impl Db for Database {
     }
 }
 
-/// Removes `.` and `name/..`, so that two routes to a module give one set of types.
-pub fn normalise(path: &Path) -> PathBuf {
+/// Removes `.` and `name/..`, so that two routes to a module give one set of types. After a
+/// link, `..` stays: it leads up from the link's target.
+pub fn normalise(files: &dyn Files, path: &Path) -> PathBuf {
     let mut parts: Vec<Component<'_>> = Vec::new();
     for part in path.components() {
         match (part, parts.last()) {
             (Component::CurDir, _) => {}
-            (Component::ParentDir, Some(Component::Normal(_))) => drop(parts.pop()),
+            (Component::ParentDir, Some(Component::Normal(_)))
+                if !files.is_symbolic_link(&parts.iter().collect::<PathBuf>()) =>
+            {
+                parts.pop();
+            }
             _ => parts.push(part),
         }
     }

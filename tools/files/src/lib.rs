@@ -2,14 +2,16 @@
 //!
 //! This crate knows nothing of traces or of any one shell. It is internal to `lola`.
 
+mod identity;
 mod replace;
 #[cfg(feature = "walk")]
 mod walk;
 
 use std::io::ErrorKind;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
+pub use identity::FileId;
 use lola_frontend::{Database, Db, Files, ReadError, SourceFile};
 use lola_theory::Theory;
 pub use replace::replace;
@@ -37,6 +39,16 @@ impl Files for Disk {
         })?;
         lola_encoding::decode_text(&bytes).map_err(ReadError::Unreadable)
     }
+
+    fn is_symbolic_link(&self, path: &Path) -> bool {
+        // Windows takes `..` out of a path before it follows links.
+        !cfg!(windows) && path.is_symlink()
+    }
+}
+
+/// The path as a database on disk keeps it.
+pub fn normalise(path: &Path) -> PathBuf {
+    lola_frontend::db::normalise(&Disk::AnyFile, path)
 }
 
 /// A database that holds the specification at `path`.

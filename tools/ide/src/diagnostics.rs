@@ -5,6 +5,8 @@ use lola_frontend::{Db, Diagnostic, Fix, Location, SourceFile, allow_fix, analys
 use lola_syntax::Span;
 use lola_syntax::ast::Node;
 
+use crate::source::touches;
+
 /// The diagnostics of the file and of its imports. An import with errors gets one more on its
 /// `use`, since the file that holds them may not be on screen.
 pub fn diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
@@ -28,6 +30,16 @@ pub fn diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
         }
     }
     pointers.into_iter().chain(found.iter().cloned()).collect()
+}
+
+/// For a file whose imports are out of reach, and so are not wrong.
+pub fn without_imports(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
+    let unfound = imports(db, file).iter().filter(|it| it.module.is_none());
+    let mut uses: Vec<Location> = unfound.map(|it| it.item.at(Node::Item).locate(db)).collect();
+    uses.retain(|it| !it.text(db).starts_with("use std::"));
+    let mut found = diagnostics(db, file);
+    found.retain(|it| !uses.iter().any(|import| touches(import.span, it.at.span.start)));
+    found
 }
 
 /// The `use` in `file` that leads to `target`.

@@ -11,6 +11,7 @@ pub mod formatting;
 pub mod highlighting;
 pub mod hints;
 pub mod hover;
+pub mod links;
 pub mod navigation;
 mod occurrences;
 pub mod outline;

@@ -9,6 +9,7 @@ use lola_theory::{Con, Type};
 use rustc_hash::FxHashSet;
 
 use crate::Cursor;
+use crate::links::Links;
 use crate::occurrences::{Occurrence, Role, occurrence_at, occurrences};
 use crate::source::{Entry, infer_in_order};
 use crate::symbol::Symbol;
@@ -69,7 +70,17 @@ pub fn references(db: &dyn Db, cursor: Cursor, files: &[SourceFile]) -> Vec<Refe
     mentions(db, &found.symbol, files).into_iter().map(reference).collect()
 }
 
+/// A file with several paths has its mentions under each of them.
 pub(super) fn mentions<'db>(
+    db: &'db dyn Db,
+    symbol: &Symbol,
+    files: &[SourceFile],
+) -> Vec<(Entry<'db>, Occurrence)> {
+    let copies = Links::among(db, files).copies(db, symbol);
+    copies.iter().flat_map(|it| mentions_of_one(db, it, files)).collect()
+}
+
+fn mentions_of_one<'db>(
     db: &'db dyn Db,
     symbol: &Symbol,
     files: &[SourceFile],

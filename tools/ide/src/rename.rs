@@ -47,9 +47,9 @@ pub fn rename(
             return Err(format!("the standard library relies on the name `{}`", target.name));
         }
         let edit = Edit { span: found.span, text: replacement(entry, &found, &target, &new_name) };
-        match changes.last_mut() {
-            Some((file, edits)) if *file == entry.item.file => edits.push(edit),
-            _ => changes.push((entry.item.file, vec![edit])),
+        match changes.iter_mut().rfind(|it| it.0 == entry.item.file) {
+            Some((_, edits)) => edits.push(edit),
+            None => changes.push((entry.item.file, vec![edit])),
         }
     }
     match clash(db, &changes, files) {

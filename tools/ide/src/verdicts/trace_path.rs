@@ -26,7 +26,7 @@ pub fn trace_comment(db: &dyn Db, file: SourceFile) -> Option<TraceComment> {
 /// The trace that was named, from the specification's folder, or else the one with its name.
 pub fn trace_path(spec: &Path, named: Option<&Path>) -> Option<PathBuf> {
     match named {
-        Some(named) => Some(lola_frontend::db::normalise(&spec.parent()?.join(named))),
+        Some(named) => Some(lola_files::normalise(&spec.parent()?.join(named))),
         None => {
             ["jsonl", "csv"].map(|it| spec.with_extension(it)).into_iter().find(|it| it.is_file())
         }
