@@ -100,6 +100,16 @@ pub fn split(text: &str) -> (&str, &str) {
     (name, arguments.trim())
 }
 
+/// The command that `help`, `exit` or `quit` stands for in other shells.
+pub fn without_colon(text: &str) -> Option<&str> {
+    let command = text.strip_suffix("()").unwrap_or(text);
+    match split(command) {
+        ("help" | "exit" | "quit", "") => Some(command),
+        ("help", topic) => help(topic).is_ok().then_some(command),
+        _ => None,
+    }
+}
+
 impl Command {
     pub fn check(&self, arguments: &str) -> Outcome {
         let problem = match (self.arguments, arguments) {

@@ -58,6 +58,19 @@ fn names_and_text_cannot_break_the_format() {
 }
 
 #[test]
+fn names_are_ascii() {
+    let spec = "input größe: int\ninput grosse: int\ninput 温度: int\ntrigger größe > 0";
+    let case = Case::new(spec, "größe,grosse,温度\n1,2,3\n");
+    assert_eq!(case.plot("-o out.vcd").0, 1);
+    let dump = case.read("out.vcd");
+    assert!(dump.is_ascii(), "{dump}");
+    assert_eq!(values(&dump, "inputs.grosse_2"), ["1"]);
+    assert_eq!(values(&dump, "inputs.grosse"), ["2"]);
+    assert_eq!(values(&dump, "inputs.Wen_Du"), ["3"]);
+    assert_eq!(values(&dump, "triggers.grosse_0"), ["1"]);
+}
+
+#[test]
 fn many_streams_have_codes_of_their_own() {
     let outputs: String = (0..60).map(|n| format!("output s{n} = x + {n}\n")).collect();
     let case = Case::new(&format!("input x: int\n{outputs}"), "x\n100\n");

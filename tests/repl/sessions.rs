@@ -299,3 +299,17 @@ fn a_lifted_function_completes_and_runs() {
     assert_eq!(words("outp"), "|output");
     assert_eq!(words(":trace ex"), "a path");
 }
+
+#[test]
+fn help_exit_and_quit_need_no_colon_unless_they_are_names() {
+    let asked = replies(&session(":help\nhelp\nhelp()\n:help why\nhelp why\nhelp + 1"));
+    assert!(asked[0].contains(":step") && asked[3].starts_with(":why"), "{asked:?}");
+    assert_eq!([&asked[1], &asked[2], &asked[4]], [&asked[0], &asked[0], &asked[3]]);
+    assert!(asked[5].starts_with("error"), "{asked:?}");
+
+    for word in ["exit", "quit", "exit()", "quit()"] {
+        assert_eq!(replies(&session(&format!("{word}\n1"))), [""], "{word}");
+    }
+    let script = "input exit: int\nconst help = 2\nfn quit() = 3\nexit=1\nexit\nhelp\nquit()";
+    assert_eq!(replies(&session(script))[4..], ["1 : int\n", "2 : int\n", "3 : int\n"]);
+}

@@ -127,6 +127,18 @@ fn history_lasts_and_keeps_several_lines_together() {
 }
 
 #[test]
+fn lines_that_are_typed_ahead_are_all_carried_out() {
+    let folder = Folder::with(&[]);
+    let mut terminal = Terminal::open(&folder, "", 80, false);
+    terminal.press("1 + 1\r(2 +\r2)\r3 + 3\r4 +");
+    for answer in ["2 : int", "4 : int", "6 : int", READING] {
+        terminal.wait_for(answer);
+    }
+    assert_eq!(terminal.enter(" 4"), "8 : int");
+    terminal.leave();
+}
+
+#[test]
 fn ctrl_c_stops_a_line_or_a_long_continue_and_not_the_session() {
     let spec = "input n: int\nfn fib(n: int): int = if n < 2 then n else fib(n - 1) + fib(n - 2)\n\
         output slow = fib(n)";

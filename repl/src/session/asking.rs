@@ -154,7 +154,7 @@ impl Session {
         Ok(())
     }
 
-    fn type_of_name(&mut self, text: &str) -> Option<String> {
+    pub(super) fn type_of_name(&mut self, text: &str) -> Option<String> {
         let parsed = parse_expression(text);
         let is_name = matches!(parsed.item[parsed.root], lola_syntax::ast::Expr::Path(_));
         let hover =

@@ -127,7 +127,12 @@ impl Session {
             Kind::Object => self.read_typed(text, reply),
             Kind::Assignments => self.read_assignments(text, reply),
             Kind::Declarations => self.declare(text, reply),
-            Kind::Expression => self.evaluate(text, reply),
+            Kind::Expression => match command::without_colon(text) {
+                Some(it) if self.type_of_name(command::split(it).0).is_none() => {
+                    self.command(it, reply)
+                }
+                _ => self.evaluate(text, reply),
+            },
         }
     }
 

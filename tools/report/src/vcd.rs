@@ -45,11 +45,13 @@ pub fn write_vcd(recording: &Recording, out: &mut impl Write) -> io::Result<()> 
 
 fn declare(variables: &[(&Track, String)], out: &mut impl Write) -> io::Result<()> {
     for scope in SCOPES {
-        let mut members = variables.iter().filter(|it| role_name(it.0) == scope).peekable();
-        if members.peek().is_none() {
+        let mut members: Vec<_> = variables.iter().filter(|it| role_name(it.0) == scope).collect();
+        if members.is_empty() {
             continue;
         }
         writeln!(out, "$scope module {scope}s $end")?;
+        // A name that must be respelt does not take the place of one that need not be.
+        members.sort_by_key(|it| words(&it.0.name).any(|word| !word.is_ascii()));
         let mut taken = FxHashSet::default();
         for (track, code) in members {
             let form = match track.kind {
@@ -98,10 +100,14 @@ fn code(index: usize) -> String {
     digits.map(|digit| char::from(b'A' + (digit % 26) as u8)).collect()
 }
 
-/// The words of `name`, joined by `_`, and numbered if that is taken.
+fn words(name: &str) -> impl Iterator<Item = &str> {
+    name.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|it| !it.is_empty())
+}
+
+/// The words of `name` in ASCII, joined by `_`, and numbered if that is taken.
 fn identifier(name: &str, taken: &mut FxHashSet<String>) -> String {
-    let words = name.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|it| !it.is_empty());
-    let joined = words.collect::<Vec<_>>().join("_");
+    let ascii = deunicode::deunicode(&words(name).collect::<Vec<_>>().join(" "));
+    let joined = words(&ascii).collect::<Vec<_>>().join("_");
     let stem = if joined.is_empty() { "_" } else { &joined };
     let (mut name, mut number) = (stem.to_owned(), 1);
     while !taken.insert(name.clone()) {
