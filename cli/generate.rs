@@ -27,6 +27,9 @@ pub struct Args {
     seed: Seed,
     #[arg(long, value_enum, default_value_t = Format::Jsonl)]
     format: Format,
+    /// Write CSV text as it is, with no `'` before `=`, `+`, `-` or `@` and no escapes
+    #[arg(long)]
+    verbatim: bool,
     /// Include numbers such as NaN and the largest int
     #[arg(long)]
     extremes: bool,
@@ -66,7 +69,9 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
     if matches!(args.format, Format::Csv) && observed.iter().all(is_text) {
         observed.push(add_row_numbers(&mut plan));
     }
-    let mut writer = Writer::new(&plan, &observed, Report::Rows, format, stdout().is_terminal());
+    let escaping =
+        lola_trace::Escaping { is_terminal: stdout().is_terminal(), is_verbatim: args.verbatim };
+    let mut writer = Writer::new(&plan, &observed, Report::Rows, format, escaping);
     let mut monitor = Monitor::new(Arc::new(plan), Options { observed, ..Options::default() });
     let mut out = stdout().lock();
     let mut write = |step: &Step| {
@@ -94,7 +99,7 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
     }
 }
 
-/// In CSV, a row that is empty or that repeats the header is no event. With a number it is neither.
+/// Other readers of CSV skip a row that is empty. With a number, none is.
 fn add_row_numbers(plan: &mut Plan) -> StreamId {
     let mut name = "instant".to_owned();
     while plan.find(&name).is_some() {

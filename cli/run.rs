@@ -28,6 +28,9 @@ pub struct Args {
     /// How to print it [default: a table on a terminal, otherwise JSON Lines]
     #[arg(long, value_enum)]
     format: Option<Format>,
+    /// Write CSV text as it is, with no `'` before `=`, `+`, `-` or `@` and no escapes
+    #[arg(long)]
+    verbatim: bool,
     /// Print these streams, inputs and defines included, in place of the outputs
     #[arg(long, value_name = "NAMES")]
     show: Vec<String>,
@@ -89,7 +92,7 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
             Format::Csv => lola_trace::Format::Csv,
             Format::Table => lola_trace::Format::Table,
         },
-        is_terminal,
+        escaping: lola_trace::Escaping { is_terminal, is_verbatim: args.verbatim },
         is_open_ended: args.open_end,
         trace_name: trace.name,
         stop,

@@ -6,9 +6,11 @@ mod forms;
 #[cfg(unix)]
 mod live;
 mod results;
+mod round_trip;
 #[cfg(target_os = "linux")]
 mod terminal;
 mod times;
+mod unchecked;
 
 use std::path::PathBuf;
 use std::process::{Command, Output, Stdio};

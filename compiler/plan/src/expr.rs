@@ -124,6 +124,13 @@ pub struct NativeCall {
     pub code: Native,
 }
 
+impl NativeCall {
+    /// The function's name, with which the key starts.
+    pub fn name(&self) -> &str {
+        self.key.split(' ').next().unwrap_or_default()
+    }
+}
+
 impl PartialEq for NativeCall {
     fn eq(&self, other: &Self) -> bool {
         self.key == other.key

@@ -67,6 +67,19 @@ impl Shapes {
         self.shapes.iter().any(|it| matches!(it.1, Shape::List(_) | Shape::Set(_) | Shape::Map(..)))
     }
 
+    pub fn is_optional_string(&self, id: ShapeId) -> bool {
+        matches!(self[id], Shape::Option(inner) if matches!(self[inner], Shape::String))
+    }
+
+    /// Every struct and every variant of an enum.
+    pub fn records(&self) -> impl Iterator<Item = &VariantShape> {
+        self.shapes.iter().flat_map(|(_, shape)| match shape {
+            Shape::Struct(record) => std::slice::from_ref(record),
+            Shape::Enum(variants) => variants,
+            _ => &[],
+        })
+    }
+
     /// The type that `id` was made from, for messages.
     pub fn type_of(&self, id: ShapeId) -> &Type {
         &self.shapes[id.0 as usize].0

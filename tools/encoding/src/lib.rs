@@ -43,7 +43,7 @@ pub struct Decoder {
     /// Given by the user or by the first bytes.
     pub encoding: Option<Encoding>,
     state: State,
-    is_after_return: bool,
+    line_ends: LineEnds,
 }
 
 enum State {
@@ -55,22 +55,28 @@ enum State {
 
 impl Decoder {
     pub fn new(encoding: Option<Encoding>) -> Decoder {
-        Decoder { encoding, state: State::Starting(Vec::new()), is_after_return: false }
+        Decoder { encoding, state: State::Starting(Vec::new()), line_ends: LineEnds::default() }
+    }
+
+    /// Where in `out` a CR has become an LF since the last call. A CR LF is there twice. There are
+    /// none if the first line ends with a CR, which then is how this file ends its lines.
+    pub fn returns(&mut self) -> impl Iterator<Item = usize> {
+        self.line_ends.returns.drain(..)
     }
 
     pub fn feed(&mut self, mut bytes: &[u8], is_last: bool, out: &mut Vec<u8>) {
         match &mut self.state {
-            State::Passing => unify_line_ends(bytes, &mut self.is_after_return, out),
+            State::Passing => self.line_ends.unify(bytes, out),
             State::Transcoding(decoder, buffer) => loop {
                 let (result, read, written) =
                     decoder.decode_to_utf8_without_replacement(bytes, buffer, is_last);
-                unify_line_ends(&buffer[..written], &mut self.is_after_return, out);
+                self.line_ends.unify(&buffer[..written], out);
                 bytes = &bytes[read..];
                 match result {
                     DecoderResult::InputEmpty => return,
                     DecoderResult::OutputFull => {}
                     DecoderResult::Malformed(..) => {
-                        unify_line_ends(&[MALFORMED], &mut self.is_after_return, out);
+                        self.line_ends.unify(&[MALFORMED], out);
                     }
                 }
             },
@@ -106,16 +112,32 @@ impl Decoder {
     }
 }
 
-/// A CR ends its line at once, so that a live source need not show whether an LF follows.
-fn unify_line_ends(mut bytes: &[u8], is_after_return: &mut bool, out: &mut Vec<u8>) {
-    while !bytes.is_empty() {
-        if std::mem::take(is_after_return) && bytes[0] == b'\n' {
-            bytes = &bytes[1..];
+#[derive(Default)]
+struct LineEnds {
+    is_after_return: bool,
+    first: Option<u8>,
+    returns: Vec<usize>,
+}
+
+impl LineEnds {
+    /// A CR ends its line at once, so that a live source need not show whether an LF follows.
+    fn unify(&mut self, mut bytes: &[u8], out: &mut Vec<u8>) {
+        self.first =
+            self.first.or_else(|| memchr::memchr2(b'\n', b'\r', bytes).map(|at| bytes[at]));
+        let notes_returns = self.first == Some(b'\n');
+        while !bytes.is_empty() {
+            if std::mem::take(&mut self.is_after_return) && bytes[0] == b'\n' {
+                self.returns.extend(out.len().checked_sub(1).filter(|_| notes_returns));
+                bytes = &bytes[1..];
+            }
+            let Some(end) = memchr::memchr(b'\r', bytes) else {
+                return out.extend_from_slice(bytes);
+            };
+            out.extend_from_slice(&bytes[..end]);
+            self.returns.extend(notes_returns.then_some(out.len()));
+            out.push(b'\n');
+            (bytes, self.is_after_return) = (&bytes[end + 1..], true);
         }
-        let Some(end) = memchr::memchr(b'\r', bytes) else { return out.extend_from_slice(bytes) };
-        out.extend_from_slice(&bytes[..end]);
-        out.push(b'\n');
-        (bytes, *is_after_return) = (&bytes[end + 1..], true);
     }
 }
 

@@ -7,14 +7,18 @@ use lola_engine::Clock;
 use lola_plan::Plan;
 use lola_theory::Batch;
 
+use crate::nan::NanWatch;
 use crate::order::LateEventFilter;
-use crate::{Problem, ReadOptions, Reader, Skipped};
+use crate::{Problem, ProblemKind, ReadOptions, Reader, Skipped};
 
 /// The events of a trace for one plan. Every command that reads a trace takes them from here.
 pub struct Events<R> {
     reader: Reader<R>,
     filter: Option<LateEventFilter>,
+    nans: NanWatch,
     lines: Vec<u64>,
+    has_events: bool,
+    has_ended: bool,
 }
 
 impl<R: Read> Events<R> {
@@ -23,18 +27,47 @@ impl<R: Read> Events<R> {
         Events {
             filter: clock.map(|clock| LateEventFilter::new(clock, plan.empty_batch())),
             reader: Reader::new(source, plan.input_fields(), options),
+            nans: NanWatch::new(plan),
             lines: Vec::new(),
+            has_events: false,
+            has_ended: false,
         }
     }
 
     /// As [`Reader::read`].
     pub fn read(&mut self, batch: &mut Batch) -> Result<usize, Problem> {
-        self.read_with(batch, Reader::read)
+        let read = self.read_with(batch, Reader::read);
+        self.check_end(read, true)
     }
 
     /// As [`Reader::read_buffered`].
     pub fn read_buffered(&mut self, batch: &mut Batch) -> Result<usize, Problem> {
-        self.read_with(batch, Reader::read_buffered)
+        let read = self.read_with(batch, Reader::read_buffered);
+        self.check_end(read, false)
+    }
+
+    /// As [`Reader::wait`].
+    pub fn wait(&mut self) -> bool {
+        self.reader.wait()
+    }
+
+    /// Says what only the whole trace shows.
+    fn check_end(
+        &mut self,
+        read: Result<usize, Problem>,
+        has_waited: bool,
+    ) -> Result<usize, Problem> {
+        let is_stopped = read.as_ref().is_err_and(|it| it.kind == ProblemKind::Stopped);
+        let is_end = is_stopped || has_waited && read == Ok(0);
+        if is_end && !std::mem::replace(&mut self.has_ended, true) {
+            self.reader.warn_of_unseen_keys();
+        }
+        if is_end && !self.has_events && self.skipped().count > 0 {
+            let message = "every line was skipped, so nothing was checked";
+            let help = "run it without `--skip-bad-lines` to see the first problem in full";
+            return Err(Problem::new(ProblemKind::Fatal, None, message).with_help(help));
+        }
+        read
     }
 
     fn read_with(
@@ -49,6 +82,8 @@ impl<R: Read> Events<R> {
                 filter.apply(batch, &mut self.lines, |late| self.reader.skipped.add(late));
             }
         }
+        self.nans.check(batch, &self.lines, |warning| self.reader.warn(warning));
+        self.has_events |= !self.lines.is_empty();
         Ok(self.lines.len())
     }
 

@@ -9,6 +9,7 @@
 
 mod drive;
 mod events;
+mod nan;
 mod order;
 mod problem;
 mod read;
@@ -22,4 +23,4 @@ pub use lola_theory::words::escape_controls;
 pub use problem::{Problem, ProblemKind};
 pub use read::{DecimalMark, InputFormat, MAX_RECORD, ReadOptions, Reader, Skipped};
 pub use source::{Follow, Pipe, StopFlag, Stoppable, open_file};
-pub use write::{Format, Writer};
+pub use write::{Escaping, Format, Writer};

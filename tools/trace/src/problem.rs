@@ -22,6 +22,8 @@ pub struct Problem {
 pub enum ProblemKind {
     /// The reader made a choice that the user should know of.
     Warning,
+    /// The reader passed over something that is surely no event.
+    Note,
     /// One event is lost. Reading can go on after it.
     BadLine,
     /// Nothing more can be read.

@@ -19,7 +19,7 @@ const SCRATCH_CAPACITY: usize = 32;
 
 #[derive(Clone, Default)]
 pub(super) struct Packed {
-    /// The part's length. AfterVisit for each column: how many cells it has, how many of those start at
+    /// The part's length. Then for each column: how many cells it has, how many of those start at
     /// its first pending one (unless it is prompt), and each cell's state and word.
     bytes: SmallVec<[u8; 31]>,
     /// Boxed cells and faults, in the same order.

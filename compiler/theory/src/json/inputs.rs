@@ -5,6 +5,8 @@ use rustc_hash::FxHashMap;
 use serde::de::DeserializeSeed;
 use serde::{Deserializer, Serialize};
 
+use super::bare::read_allowing_bare;
+use super::presence::{Presence, UnseenKey};
 use super::record::{Layout, Parts};
 use super::seed::{Scratch, Walk};
 use super::tokens::TokenBuffer;
@@ -61,17 +63,41 @@ impl Inputs {
         self.index.get(name).copied()
     }
 
+    /// Starts to note which optional keys occur. A clone does not go on with it.
+    pub fn watch_keys(&mut self) {
+        self.scratch.presence = Presence::new(&self.fields, &self.shapes);
+    }
+
+    /// As [`position`](Inputs::position), for a key that an event has.
+    pub fn note_key(&mut self, key: &str) -> Option<usize> {
+        let position = self.position(key);
+        self.scratch.presence.note_key(&self.fields, key, position.is_some());
+        position
+    }
+
+    /// Whether values must still be read here, so that their optional fields are noted.
+    #[inline]
+    pub fn watches_fields(&self) -> bool {
+        self.scratch.presence.watches_more_than(&self.fields)
+    }
+
+    pub fn unseen_keys(&self) -> Vec<UnseenKey> {
+        self.scratch.presence.unseen()
+    }
+
     pub fn empty_batch(&self) -> Batch {
         Batch::new(self.fields.iter().map(|field| self.shapes.type_of(field.1).repr()))
     }
 
     /// Adds the event that `json` spells.
     pub fn push_text(&mut self, json: &str, batch: &mut Batch) -> Result<(), Mismatch> {
-        let mut walk = Walk::new(&self.shapes, &self.times, &mut self.scratch, true);
-        let mut from = text_deserializer(serde_json::Deserializer::from_str(json));
-        let read =
-            Parts(&mut walk, Layout::Event(&self.fields, &self.index)).deserialize(&mut from);
-        read.and_then(|_| from.end()).map_err(|error| walk.explain_text(&error))?;
+        read_allowing_bare(json, |json| {
+            let mut walk = Walk::new(&self.shapes, &self.times, &mut self.scratch, true);
+            let mut from = text_deserializer(serde_json::Deserializer::from_str(json));
+            let read =
+                Parts(&mut walk, Layout::Event(&self.fields, &self.index)).deserialize(&mut from);
+            read.and_then(|_| from.end()).map_err(|error| walk.explain_text(&error))
+        })?;
         batch.push(self.scratch.parts.drain(..));
         Ok(())
     }

@@ -3,10 +3,12 @@
 //! Keys that a type does not name are ignored. One that it does name may appear only once, since
 //! either choice between the two values could be a wrong verdict.
 
+mod bare;
 mod flat;
 mod inputs;
 mod mismatch;
 mod number;
+mod presence;
 mod record;
 mod seed;
 mod temporal;
@@ -22,7 +24,8 @@ use serde::de::DeserializeSeed;
 
 pub use inputs::Inputs;
 pub use mismatch::{Mismatch, MismatchKind, excerpt, list_names, nearest};
-pub use number::{Inexact, rounded_integer, scaled_integer};
+pub use number::{Inexact, cell_float, cell_integer, rounded_integer, scaled_integer};
+pub use presence::UnseenKey;
 pub(crate) use tree::{from_tree, to_tree};
 pub use write::{non_finite_json, write, write_int, write_string};
 
@@ -46,10 +49,14 @@ pub fn from_text_with(
     json: &str,
 ) -> Result<Value, Mismatch> {
     let mut scratch = Scratch::default();
-    let mut walk = Walk::new(shapes, times, &mut scratch, true);
-    let mut from = text_deserializer(serde_json::Deserializer::from_str(json));
-    let value = walk.seed(id).deserialize(&mut from);
-    value.and_then(|value| from.end().map(|()| value)).map_err(|error| walk.explain_text(&error))
+    bare::read_allowing_bare(json, |json| {
+        let mut walk = Walk::new(shapes, times, &mut scratch, true);
+        let mut from = text_deserializer(serde_json::Deserializer::from_str(json));
+        let value = walk.seed(id).deserialize(&mut from);
+        value
+            .and_then(|value| from.end().map(|()| value))
+            .map_err(|error| walk.explain_text(&error))
+    })
 }
 
 /// Reads a Rust value as its JSON form would be read, except that NaN and infinities survive.

@@ -1,10 +1,53 @@
-//! Decimal text as an exact integer, with no detour through a float.
+//! Numbers from text. An integer is read exactly, with no detour through a float.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Inexact {
     NotANumber,
     Fraction,
     TooLarge,
+    TooLargeForFloat,
+    MayBeHexadecimal,
+}
+
+/// An int from a CSV cell or a JSON string, which may also be hexadecimal behind `0x`.
+pub fn cell_integer(text: &str) -> Result<i64, Inexact> {
+    let (is_negative, unsigned) = split_sign(text);
+    let Some(digits) = unsigned.strip_prefix("0x").or(unsigned.strip_prefix("0X")) else {
+        // No program writes the exponent of `12E3`, but a CAN logger writes the identifier.
+        let is_identifier = |(mantissa, _): (&str, &str)| mantissa.len() > 1 && text.contains('E');
+        if is_padded_hexadecimal(text) || around_e(text).is_some_and(is_identifier) {
+            return Err(Inexact::MayBeHexadecimal);
+        }
+        return scaled_integer(text, 0);
+    };
+    if digits.is_empty() || !digits.bytes().all(|digit| digit.is_ascii_hexdigit()) {
+        return Err(Inexact::NotANumber);
+    }
+    let magnitude = i128::from_str_radix(digits, 16).map_err(|_| Inexact::TooLarge)?;
+    (if is_negative { -magnitude } else { magnitude }).try_into().map_err(|_| Inexact::TooLarge)
+}
+
+/// A float from a CSV cell or a JSON string.
+pub fn cell_float(text: &str) -> Result<f64, Inexact> {
+    match text.parse::<f64>() {
+        _ if is_padded_hexadecimal(text) => Err(Inexact::MayBeHexadecimal),
+        Ok(value) if value.is_infinite() && text.bytes().any(is_digit) => {
+            Err(Inexact::TooLargeForFloat)
+        }
+        read => read.map_err(|_| Inexact::NotANumber),
+    }
+}
+
+/// The digits on both sides of an `e`, if there is nothing else.
+fn around_e(text: &str) -> Option<(&str, &str)> {
+    let are_digits = |part: &str| !part.is_empty() && part.bytes().all(is_digit);
+    text.split_once(['e', 'E']).filter(|(left, right)| are_digits(left) && are_digits(right))
+}
+
+/// As `000001E2` and `1E02`. Programs that pad an exponent also write its sign.
+fn is_padded_hexadecimal(text: &str) -> bool {
+    let is_padded = |part: &str| part.len() > 1 && part.starts_with('0');
+    around_e(text).is_some_and(|(left, right)| is_padded(left) || is_padded(right))
 }
 
 /// The number that `text` spells, times ten to the power `scale`: `3.0` and `3e2` are integers at
@@ -64,12 +107,16 @@ fn split_sign(text: &str) -> (bool, &str) {
 }
 
 impl Inexact {
-    /// The way out, where an `int` was expected.
+    /// The way out.
     pub fn help(self) -> Option<&'static str> {
         match self {
             Inexact::NotANumber => None,
             Inexact::Fraction => Some("an int is never rounded; declare it as `float`"),
             Inexact::TooLarge => Some("an int has 64 bits; declare it as `float`"),
+            Inexact::TooLargeForFloat => Some("the number is too large for a float"),
+            Inexact::MayBeHexadecimal => {
+                Some("it may be hexadecimal, which needs `0x` in front; or declare it as `string`")
+            }
         }
     }
 }

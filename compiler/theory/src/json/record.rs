@@ -82,6 +82,7 @@ impl Walk<'_> {
     ) -> Result<(), A::Error> {
         let (base, ignored_base) = (self.scratch.parts.len(), self.scratch.ignored.len());
         self.scratch.parts.resize_with(base + fields.len(), || UNSET);
+        self.scratch.presence.note_object(fields);
         let (mut likely, mut found) = (0, 0);
         while let Some(position) = object.next_key_seed(Name(|key: &str| {
             let position = match (fields.get(likely), index) {
@@ -89,6 +90,7 @@ impl Walk<'_> {
                 (_, Some(index)) => index.get(key).copied(),
                 (_, None) => fields.iter().position(|field| field.0 == key),
             };
+            self.scratch.presence.note_key(fields, key, position.is_some());
             if position.is_none() {
                 self.scratch.ignored.extend([key, "\n"]);
             }

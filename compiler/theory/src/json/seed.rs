@@ -7,9 +7,12 @@ use serde::Deserialize;
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
+use super::presence::Presence;
 use super::temporal::Temporal;
 use super::tree::Tree;
-use super::{Inexact, MAX_DEPTH, Mismatch, MismatchKind, excerpt, scaled_integer};
+use super::{
+    Inexact, MAX_DEPTH, Mismatch, MismatchKind, cell_float, cell_integer, excerpt, scaled_integer,
+};
 use crate::time::TimeReader;
 use crate::{LiftedType, Map, Shape, ShapeId, Shapes, Style, Value, deep};
 
@@ -20,6 +23,7 @@ pub(super) struct Scratch {
     pub parts: Vec<Value>,
     /// The ignored keys of the open objects, one a line, to suggest when a key is missing.
     pub ignored: String,
+    pub presence: Presence,
 }
 
 pub(super) struct Walk<'a> {
@@ -179,8 +183,19 @@ impl<'a> Seed<'_, 'a> {
     fn exact_int<E: de::Error>(self, json: &str) -> Result<Value, E> {
         match scaled_integer(json, 0) {
             Ok(value) => Ok(Value::Int(value)),
-            Err(inexact) => self.found_json(json, inexact.help()),
+            Err(inexact) => match serde_json::from_str::<String>(json) {
+                Ok(text) if !self.is_key => self.visit_str(&text),
+                _ => self.found_json(json, inexact.help()),
+            },
         }
+    }
+
+    fn quoted_number<E: de::Error>(self, text: &str) -> Result<Value, E> {
+        let read = match self.shape() {
+            Shape::Int => cell_integer(text).map(Value::Int),
+            _ => cell_float(text).map(Value::Float),
+        };
+        read.or_else(|why| self.found(format_args!("the string \"{}\"", excerpt(text)), why.help()))
     }
 
     #[cold]
@@ -330,12 +345,10 @@ impl<'de> Visitor<'de> for Seed<'_, '_> {
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Value, E> {
         match (self.shape(), text) {
             (Shape::String, _) => Ok(Value::String(text.into())),
-            (Shape::Float, "NaN") => Ok(Value::Float(f64::NAN)),
-            (Shape::Float, "Infinity") => Ok(Value::Float(f64::INFINITY)),
-            (Shape::Float, "-Infinity") => Ok(Value::Float(f64::NEG_INFINITY)),
             (Shape::Bool, "true" | "false") if self.is_key => Ok(Value::Bool(text == "true")),
             (Shape::Time | Shape::Duration, _) => self.temporal_text(text),
             (Shape::Int, _) if self.is_key => self.exact_int(text),
+            (Shape::Int | Shape::Float, _) => self.quoted_number(text),
             (Shape::Enum(variants), _) => match variants.iter().position(|v| v.name == text) {
                 Some(tag) if variants[tag].fields.is_empty() => Ok(Value::Tag(tag as u32)),
                 Some(_) => {

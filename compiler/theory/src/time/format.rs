@@ -1,5 +1,7 @@
 //! A user's own pattern for times.
 
+use std::borrow::Cow;
+use std::cmp::Ordering;
 use std::str::FromStr;
 
 use jiff::fmt::strtime::BrokenDownTime;
@@ -13,6 +15,52 @@ pub struct TimeFormat {
     given: String,
     /// As jiff spells it.
     pattern: String,
+    fraction: Option<Fraction>,
+}
+
+/// A `%3f` or its like. jiff would take any number of digits for it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Fraction {
+    /// Where it stands in the pattern.
+    at: usize,
+    digits: usize,
+    /// `%-3f` is a count of milliseconds, with no zeros in front.
+    is_count: bool,
+}
+
+impl Fraction {
+    fn find(pattern: &str) -> Option<Fraction> {
+        let pattern = pattern.replace("%%", "__");
+        pattern.match_indices('%').find_map(|(at, _)| match pattern.as_bytes()[at + 1..] {
+            [digit @ b'1'..=b'9', b'f', ..] | [b'-', digit @ b'1'..=b'9', b'f', ..] => {
+                let is_count = pattern[at..].starts_with("%-");
+                Some(Fraction { at, digits: usize::from(digit - b'0'), is_count })
+            }
+            _ => None,
+        })
+    }
+
+    /// The text with all the digits of the fraction written out.
+    fn complete<'a>(self, pattern: &str, text: &'a str) -> Result<Cow<'a, str>, Unreadable> {
+        let Ok((_, start)) = BrokenDownTime::parse_prefix(&pattern[..self.at], text) else {
+            return Ok(text.into());
+        };
+        let (before, rest) = text.split_at(start);
+        let (found, digits) = (rest.bytes().take_while(u8::is_ascii_digit).count(), self.digits);
+        match (found.cmp(&digits), self.is_count) {
+            (Ordering::Less, true) if found > 0 => {
+                Ok(format!("{before}{}{rest}", "0".repeat(digits - found)).into())
+            }
+            (Ordering::Greater, true) => {
+                Err(Unreadable::Misfit(format!("`%-{digits}f` takes at most {digits} digits")))
+            }
+            (Ordering::Less, false) => Err(Unreadable::Misfit(format!(
+                "`%{digits}f` needs {digits} digits; `%-{digits}f` reads a count with no zeros in \
+                 front, and `%f` a fraction of any length"
+            ))),
+            _ => Ok(text.into()),
+        }
+    }
 }
 
 impl FromStr for TimeFormat {
@@ -21,7 +69,8 @@ impl FromStr for TimeFormat {
     fn from_str(given: &str) -> Result<TimeFormat, String> {
         // A zone's name cannot be looked up, so `%Z` matches only the name that needs no lookup.
         let pattern = given.replace("%Z", "UTC");
-        let format = TimeFormat { given: given.to_owned(), pattern };
+        let format =
+            TimeFormat { given: given.to_owned(), fraction: Fraction::find(&pattern), pattern };
         if !given.contains('%') {
             return Err("write a strftime pattern, such as `%d/%m/%Y %H:%M:%S`".to_owned());
         }
@@ -44,7 +93,8 @@ impl std::fmt::Display for TimeFormat {
 impl TimeFormat {
     /// What the pattern leaves out is taken from the start of 1970, in UTC.
     pub(super) fn read(&self, text: &str) -> Result<i64, Unreadable> {
-        let stamp = self.timestamp(text).map_err(|error| misfit(&error))?;
+        let text = self.fraction.map_or(Ok(text.into()), |it| it.complete(&self.pattern, text))?;
+        let stamp = self.timestamp(&text).map_err(|error| misfit(&error))?;
         stamp.as_nanosecond().try_into().map_err(|_| Unreadable::OutOfRange)
     }
 
@@ -81,7 +131,8 @@ impl TimeFormat {
 
     /// Whether a plain number could be meant for this pattern.
     pub(super) fn may_look_like_number(&self) -> bool {
-        !self.pattern.contains(['/', '-', ':', ' ']) && self.pattern.matches('.').count() < 2
+        !self.pattern.replace("%-", "%").contains(['/', '-', ':', ' '])
+            && self.pattern.matches('.').count() < 2
     }
 }
 

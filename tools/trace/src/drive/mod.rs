@@ -14,15 +14,14 @@ use lola_plan::{Plan, StreamId};
 pub use lines::LineMap;
 pub use show::streams_named;
 
-use crate::{Events, Format, Problem, ProblemKind, StopFlag, Writer, escape_controls};
+use crate::{Escaping, Events, Format, Problem, ProblemKind, StopFlag, Writer, escape_controls};
 
 pub struct Run {
     pub plan: Arc<Plan>,
     pub observed: Vec<StreamId>,
     pub report: Report,
     pub format: Format,
-    /// Whether the results go to a terminal.
-    pub is_terminal: bool,
+    pub escaping: Escaping,
     /// Apply no defaults when the trace ends.
     pub is_open_ended: bool,
     /// What messages call the trace.
@@ -70,7 +69,7 @@ impl Run {
         let options = Options { observed, report: self.report, interrupt };
         let mut monitor = Monitor::new(self.plan.clone(), options);
         let writer =
-            Writer::new(&self.plan, &self.observed, self.report, self.format, self.is_terminal);
+            Writer::new(&self.plan, &self.observed, self.report, self.format, self.escaping);
         let mut output =
             Output { run: self, writer, console, lines: LineMap::default(), has_fired: false };
 
@@ -142,6 +141,10 @@ impl Output<'_> {
                 if monitor.events_read() > 0 {
                     self.flush().map_err(Halt::Sink)?;
                 }
+                self.console.flush_messages();
+                if events.wait() {
+                    continue;
+                }
                 read = events.read(&mut batch);
             }
             self.show_warnings(events);
@@ -172,7 +175,9 @@ impl Output<'_> {
 
     fn show_warnings(&mut self, events: &mut Events<impl Read>) {
         for warning in events.take_warnings() {
-            self.console.message(Level::Warning, &warning.render(&self.run.trace_name));
+            let level =
+                if warning.kind == ProblemKind::Note { Level::Note } else { Level::Warning };
+            self.console.message(level, &warning.render(&self.run.trace_name));
         }
     }
 

@@ -19,7 +19,7 @@ mod word;
 use std::io::{self, Read};
 
 use lola_theory::Batch;
-use lola_theory::json::Inputs;
+use lola_theory::json::{Inputs, UnseenKey, excerpt};
 
 pub use options::{DecimalMark, InputFormat, ReadOptions};
 
@@ -68,11 +68,13 @@ pub struct Reader<R> {
     warnings: Warnings,
     pub(crate) skipped: Skipped,
     is_quick: bool,
+    has_read_json: bool,
 }
 
 impl<R: Read> Reader<R> {
     pub fn new(source: R, mut inputs: Inputs, mut options: ReadOptions) -> Reader<R> {
         inputs.set_time_format(options.time_format.clone());
+        inputs.watch_keys();
         if options.columns.is_some() || options.delimiter.is_some() {
             options.format.get_or_insert(InputFormat::Csv);
         }
@@ -89,6 +91,7 @@ impl<R: Read> Reader<R> {
             warnings: Warnings::default(),
             skipped: Skipped::default(),
             is_quick: true,
+            has_read_json: false,
         }
     }
 
@@ -106,6 +109,16 @@ impl<R: Read> Reader<R> {
         self.fill(batch, false)
     }
 
+    /// Waits for the source once, and gives false if it has ended. Call it when
+    /// [`read_buffered`](Reader::read_buffered) gives 0.
+    pub fn wait(&mut self) -> bool {
+        let is_open = !self.file.text.has_ended;
+        if is_open {
+            self.refill();
+        }
+        is_open
+    }
+
     fn fill(&mut self, batch: &mut Batch, may_wait: bool) -> Result<usize, Problem> {
         self.lines.clear();
         while self.problem.is_none() && self.lines.len() < self.max_batch {
@@ -121,6 +134,7 @@ impl<R: Read> Reader<R> {
             }
         }
         if !self.lines.is_empty() {
+            self.has_read_json |= self.file.format == Some(InputFormat::Json);
             return Ok(self.lines.len());
         }
         let passing = self.problem.take_if(|problem| problem.kind == ProblemKind::BadLine);
@@ -132,13 +146,31 @@ impl<R: Read> Reader<R> {
         &self.lines
     }
 
-    /// The warnings since the last call.
+    pub(crate) fn warn(&mut self, warning: Problem) {
+        self.warnings.pending.push(warning);
+    }
+
+    /// The warnings and notes since the last call.
     pub fn take_warnings(&mut self) -> Vec<Problem> {
         std::mem::take(&mut self.warnings.pending)
     }
 
     pub fn skipped(&self) -> &Skipped {
         &self.skipped
+    }
+
+    /// Warns of each optional key that has been in no event of a JSON trace.
+    pub(crate) fn warn_of_unseen_keys(&mut self) {
+        let unseen = if self.has_read_json { self.inputs.unseen_keys() } else { Vec::new() };
+        for UnseenKey { owner, key, near } in unseen.into_iter().take(20) {
+            let holder = owner.map_or("event".to_owned(), |owner| format!("`{owner}`"));
+            let message = format!("no {holder} has the key `{key}`, so it is always `None`");
+            let warning = Problem::new(ProblemKind::Warning, None, message);
+            self.warnings.pending.push(match near {
+                Some(near) => warning.with_help(format!("there is a key `{}`", excerpt(&near))),
+                None => warning,
+            });
+        }
     }
 
     fn step(&mut self, batch: &mut Batch) -> Result<Step, Problem> {

@@ -102,7 +102,7 @@ pub(super) fn settle(file: &mut Stages) -> bool {
         file.text.append(|out| out.push(b'\n'));
         return true;
     }
-    file.csv.end_search()
+    file.json.stop_waiting() || file.csv.stop_waiting()
 }
 
 fn join(old: &mut Stages, new: &mut Stages) {

@@ -36,9 +36,12 @@ impl Stages {
     /// Reads from the source at most once.
     pub fn refill(&mut self, source: &mut impl Read) -> io::Result<()> {
         let (decoder, text) = (&mut self.decoder, &mut self.text);
-        let take = |bytes: &[u8]| text.append(|out| decoder.feed(bytes, false, out));
-        if self.unpacker.pull(source, take)? {
-            text.append(|out| decoder.feed(&[], true, out));
+        let mut feed = |bytes: &[u8], is_last: bool| {
+            text.append(|out| decoder.feed(bytes, is_last, out));
+            text.returns.extend(decoder.returns());
+        };
+        if self.unpacker.pull(source, |bytes| feed(bytes, false))? {
+            feed(&[], true);
             text.has_ended = true;
         }
         Ok(())

@@ -1,5 +1,7 @@
 //! The decoded input that has not been used yet, and its place in the trace.
 
+use std::borrow::Cow;
+
 use super::MAX_RECORD;
 use crate::Problem;
 
@@ -12,6 +14,8 @@ pub(super) struct Text {
     pub has_ended: bool,
     /// Whether the rest of the current line is to be thrown away as it arrives.
     is_discarding: bool,
+    /// Places in `bytes`, as [`Decoder::returns`](lola_encoding::Decoder::returns) gives them.
+    pub returns: Vec<usize>,
 }
 
 impl Text {
@@ -23,6 +27,7 @@ impl Text {
             column: 0,
             has_ended: false,
             is_discarding: false,
+            returns: Vec::new(),
         }
     }
 
@@ -41,8 +46,7 @@ impl Text {
     }
 
     pub fn append(&mut self, write: impl FnOnce(&mut Vec<u8>)) {
-        self.bytes.drain(..self.start);
-        self.start = 0;
+        self.prepend(&[]);
         write(&mut self.bytes);
         if self.is_discarding {
             self.discard_line();
@@ -51,7 +55,26 @@ impl Text {
 
     pub fn prepend(&mut self, bytes: &[u8]) {
         self.bytes.splice(..self.start, bytes.iter().copied());
+        self.returns.retain(|at| *at >= self.start);
+        self.returns.iter_mut().for_each(|at| *at = *at - self.start + bytes.len());
         self.start = 0;
+    }
+
+    /// The start of the rest, with the carriage returns that the decoder took for line ends.
+    pub fn with_returns(&self, length: usize) -> Cow<'_, [u8]> {
+        let (mut from, end) = (self.start, self.start + length);
+        let [first, last] = [from, end].map(|limit| self.returns.partition_point(|at| *at < limit));
+        if first == last {
+            return Cow::Borrowed(&self.bytes[from..end]);
+        }
+        let mut restored = Vec::new();
+        for &at in &self.returns[first..last] {
+            restored.extend_from_slice(&self.bytes[from.min(at)..at]);
+            restored.push(if at < from { b'\n' } else { b'\r' });
+            from = at + 1;
+        }
+        restored.extend_from_slice(&self.bytes[from..end]);
+        Cow::Owned(restored)
     }
 
     pub fn consume(&mut self, length: usize) {

@@ -3,7 +3,7 @@
 use std::io::{self, ErrorKind, Read, Write};
 use std::ops::Range;
 
-use flate2::write::MultiGzDecoder;
+use flate2::write::GzDecoder;
 
 use super::CHUNK;
 
@@ -20,7 +20,7 @@ enum Packing {
     Unknown,
     Plain,
     /// The writing decoder gives all that it can without asking the source for more.
-    Gzip(Box<MultiGzDecoder<Vec<u8>>>),
+    Gzip(Box<GzDecoder<Vec<u8>>>),
 }
 
 impl Unpacker {
@@ -43,7 +43,7 @@ impl Unpacker {
         if is_unknown {
             self.packing = match self.raw[self.unread.clone()] {
                 [0x1F] if !has_ended => return Ok(false),
-                [0x1F, 0x8B, ..] => Packing::Gzip(Box::new(MultiGzDecoder::new(Vec::new()))),
+                [0x1F, 0x8B, ..] => Packing::Gzip(Box::new(GzDecoder::new(Vec::new()))),
                 _ => Packing::Plain,
             };
         }
@@ -53,9 +53,17 @@ impl Unpacker {
         };
         let mut unpack = || {
             while !self.unread.is_empty() && gzip.get_ref().len() < CHUNK {
-                let step = self.unread.len().min(PACKED_STEP);
-                gzip.write_all(&self.raw[self.unread.start..][..step])?;
-                self.unread.start += step;
+                let step = &self.raw[self.unread.start..][..self.unread.len().min(PACKED_STEP)];
+                let mut used = gzip.write(step)?;
+                // A member has ended. Tapes and block devices pad with zeros behind it.
+                if used == 0 {
+                    gzip.try_finish()?;
+                    used = step.iter().take_while(|byte| **byte == 0).count();
+                    if used < step.len() {
+                        **gzip = GzDecoder::new(std::mem::take(gzip.get_mut()));
+                    }
+                }
+                self.unread.start += used;
             }
             if has_ended { gzip.try_finish() } else { gzip.flush() }
         };

@@ -3,10 +3,10 @@
 use lola_engine::Cells;
 use lola_theory::json::{self, non_finite_json, write_int, write_string};
 use lola_theory::time::{duration_text, write_seconds, write_time};
+use lola_theory::words::{escape_controls, escape_where};
 use lola_theory::{Repr, Shape, ShapeId, Shapes, Value};
 
-use super::Format;
-use lola_theory::words::{escape_controls, escape_where};
+use super::{Escaping, Format};
 
 const SHORT: usize = 32;
 
@@ -74,7 +74,7 @@ impl Column {
 pub(super) struct Spelling {
     pub format: Format,
     pub shapes: Shapes,
-    pub is_terminal: bool,
+    pub escaping: Escaping,
 }
 
 impl Spelling {
@@ -151,6 +151,11 @@ impl Spelling {
             _ if self.format == Format::JsonLines => json::write(out, &self.shapes, id, value)?,
             (_, Value::Nothing(_)) if self.format == Format::Table => out.extend(b"None"),
             (_, Value::Nothing(_)) => {}
+            (Shape::Option(_), Value::String(text))
+                if text.is_empty() && self.format == Format::Csv =>
+            {
+                out.extend(b"\"\"");
+            }
             (Shape::Option(inner), _) => self.value(out, *inner, value)?,
             (Shape::Time, Value::Int(time)) => write_time(out, *time),
             (Shape::Duration, Value::Int(duration)) => match self.format {
@@ -181,14 +186,17 @@ impl Spelling {
     }
 
     fn csv_text(&self, out: &mut Vec<u8>, text: &str) {
-        let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']);
-        let text = if self.is_terminal {
-            escape_controls(text)
-        } else {
-            escape_where(text, |letter| letter.is_control() && !matches!(letter, '\n' | '\t'))
+        let Escaping { is_terminal, is_verbatim } = self.escaping;
+        let is_formula = !is_verbatim && text.trim_start().starts_with(['=', '+', '-', '@']);
+        let text = match (is_terminal, is_verbatim) {
+            (true, _) => escape_controls(text),
+            (false, true) => text.into(),
+            (false, false) => {
+                escape_where(text, |it| it.is_control() && !matches!(it, '\n' | '\r' | '\t'))
+            }
         };
         // Some spreadsheets split at semicolons and tabs, which could set a formula free.
-        let needs_quotes = text.contains(['"', ',', ';', '\t', '\n']) || text.trim() != text;
+        let needs_quotes = text.contains(['"', ',', ';', '\t', '\n', '\r']) || text.trim() != text;
         out.extend(needs_quotes.then_some(b'"'));
         out.extend(is_formula.then_some(b'\''));
         if needs_quotes {

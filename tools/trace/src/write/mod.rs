@@ -2,6 +2,7 @@
 
 mod block;
 mod cell;
+mod marks;
 mod table;
 
 use std::ops::Range;
@@ -13,6 +14,7 @@ use lola_theory::{Con, Repr, ShapeId, Shapes, Type, Value};
 
 use block::Block;
 use cell::{Column, Piece, Spelling};
+use marks::RowMarks;
 use table::{Align, Table};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,6 +22,15 @@ pub enum Format {
     JsonLines,
     Csv,
     Table,
+}
+
+/// What CSV does so that text stays text.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Escaping {
+    /// Every control character is escaped, line ends and tabs too.
+    pub is_terminal: bool,
+    /// For a program to read: no `'` before what a spreadsheet takes for a formula, and no escapes.
+    pub is_verbatim: bool,
 }
 
 /// Takes only the kind of line that it was made for. A failed line leaves nothing behind.
@@ -37,6 +48,7 @@ pub struct Writer {
     table: Option<Table>,
     /// The faster way to write rows, where it applies.
     block: Option<Block>,
+    marks: Option<RowMarks>,
     buffer: Vec<u8>,
 }
 
@@ -56,13 +68,12 @@ const FIRING: [(&str, Align); 4] = [
 ];
 
 impl Writer {
-    /// On a terminal, CSV escapes line ends and tabs too.
     pub fn new(
         plan: &Plan,
         observed: &[StreamId],
         report: Report,
         format: Format,
-        is_terminal: bool,
+        escaping: Escaping,
     ) -> Writer {
         let streams: Vec<_> = observed.iter().map(|id| &plan[*id]).collect();
         let mut shapes = Shapes::default();
@@ -75,7 +86,7 @@ impl Writer {
             Report::Rows => !observed.is_empty() && !shows_clock(plan, *clock, observed),
         });
         let time = time.map(|clock| shapes.add(&plan[clock].ty, &plan.types));
-        let spelling = Spelling { format, shapes, is_terminal };
+        let spelling = Spelling { format, shapes, escaping };
 
         let is_numbered = format == Format::Table && !streams.is_empty();
         let mut fields: Vec<(&str, Align, usize)> = match report {
@@ -128,6 +139,8 @@ impl Writer {
         let has_plain_rows = report == Report::Rows && format != Format::Table;
         Writer {
             block: has_plain_rows.then(|| Block::new(&columns, &line_end)).flatten(),
+            marks: (format == Format::Csv && !ids.is_empty())
+                .then(|| RowMarks::new(&buffer, &ids, &spelling.shapes)),
             columns,
             names: streams.iter().map(|stream| Piece::new(spell(lead(0), &stream.name))).collect(),
             leads: (0..untimed.len().min(4)).map(lead).map(Piece::new).collect(),
@@ -142,7 +155,7 @@ impl Writer {
 
     /// Takes rows from the front of `instants` until the buffer is full. They must be among `step`'s.
     pub fn rows(&mut self, step: &Step, instants: &mut Range<u64>) -> Result<(), String> {
-        let Writer { spelling, columns, time, line_end, block, buffer: out, .. } = self;
+        let Writer { spelling, columns, time, line_end, block, marks, buffer: out, .. } = self;
         let cells: Vec<Cells> = (0..columns.len()).map(|observed| step.cells(observed)).collect();
         if let Some(block) = block {
             while out.len() < FULL && !instants.is_empty() {
@@ -151,8 +164,6 @@ impl Writer {
             return Ok(());
         }
         let is_numbered = spelling.format == Format::Table && !cells.is_empty();
-        // Readers of CSV skip a blank line.
-        let marks_gaps = spelling.format == Format::Csv && cells.len() == 1;
         while out.len() < FULL
             && let Some(instant) = instants.next()
         {
@@ -169,8 +180,8 @@ impl Writer {
             for (column, cells) in columns.iter().zip(&cells) {
                 spelling.cell(out, column, *cells, instant).inspect_err(|_| out.truncate(start))?;
             }
-            if marks_gaps && out.len() == start {
-                out.extend(b"\"\"");
+            if let Some(marks) = marks {
+                marks.apply(out, start);
             }
             line_end.write(out);
             if spelling.format == Format::JsonLines {

@@ -19,6 +19,20 @@ pub(super) enum Source {
     Absent,
 }
 
+impl Source {
+    /// How many cells a row needs for this value.
+    pub fn least_width(&self, shapes: &Shapes) -> usize {
+        match self {
+            Source::Column(_, id) if matches!(shapes[*id], Shape::Option(_)) => 0,
+            Source::Column(column, _) => column + 1,
+            Source::Record(parts) => {
+                parts.iter().map(|it| it.least_width(shapes)).fold(0, usize::max)
+            }
+            Source::Optional(_) | Source::Absent => 0,
+        }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Binding {
     /// One for each input.

@@ -4,8 +4,9 @@ use lola_theory::json::Inputs;
 
 use super::bind::Binding;
 use super::cell::Dialect;
-use super::split::split;
+use super::split::{BLANKS, split};
 use super::table::Table;
+use super::units::holds_value;
 use crate::Problem;
 use crate::read::sink::Sink;
 
@@ -57,14 +58,21 @@ impl Candidate {
                 None => warning,
             });
         }
-        let dialect = Dialect { delimiter: self.delimiter, decimal: sink.options.decimal };
-        let table =
-            Table::new(dialect, (header, line), self.names, self.binding.sources, sink.inputs);
-        Ok(Box::new(table))
+        Ok(Box::new(self.table(header, line, sink)))
+    }
+
+    pub fn table(&self, header: &str, line: u64, sink: &Sink) -> Table {
+        let mut cells = Vec::new();
+        let quotes_everything = split(header, self.delimiter, &mut cells).is_ok()
+            && cells.iter().all(|cell| cell.is_quoted || cell.is_empty());
+        let (delimiter, decimal) = (self.delimiter, sink.options.decimal);
+        let dialect = Dialect { delimiter, decimal, quotes_everything };
+        let (names, sources) = (self.names.clone(), self.binding.sources.clone());
+        Table::new(dialect, (header, line), names, sources, sink.inputs)
     }
 }
 
-fn cells_of(line: &str, delimiter: u8) -> Option<Vec<String>> {
+pub(super) fn cells_of(line: &str, delimiter: u8) -> Option<Vec<String>> {
     let mut cells = Vec::new();
     split(line, delimiter, &mut cells).ok()?;
     Some(cells.iter().map(|cell| cell.text(line).into_owned()).collect())
@@ -81,6 +89,13 @@ pub(super) fn best_reading(line: &str, delimiters: &[u8], inputs: &Inputs) -> Ca
     let rank = |one: &Candidate| (one.binding.fits(), one.likeness(), one.names.len());
     let best = readings.reduce(|best, other| if rank(&other) > rank(&best) { other } else { best });
     best.unwrap_or_else(|| Candidate::new(vec![line.to_owned()], delimiters[0], inputs))
+}
+
+/// The line as the header of columns that are aligned with spaces, if it could be one.
+pub(super) fn aligned_reading(line: &str, inputs: &Inputs) -> Option<Candidate> {
+    let names = cells_of(line.trim_start().trim_start_matches('#'), BLANKS)?;
+    let is_plausible = names.len() > 1 && !holds_value(&names) && !line.contains([',', ';', '|']);
+    is_plausible.then(|| Candidate::new(names, BLANKS, inputs))
 }
 
 /// The delimiter that splits the first row into as many cells as were named.
@@ -104,8 +119,9 @@ pub(super) fn delimiter_for(
             Err(Problem::fatal(line, message).with_help("say which with `--delimiter`"))
         }
         // The row is bad whichever it is, and reading it will say how.
-        (None, _) => {
-            Ok(*delimiters.iter().find(|d| row.as_bytes().contains(d)).unwrap_or(&delimiters[0]))
-        }
+        (None, _) => Ok(match delimiters.iter().find(|d| row.as_bytes().contains(d)) {
+            None | Some(b' ' | b'\t') if fits(&&BLANKS) && delimiters != b"\t" => BLANKS,
+            present => *present.unwrap_or(&delimiters[0]),
+        }),
     }
 }

@@ -16,6 +16,8 @@ const ABSENT: [&str; 5] = ["null", "none", "na", "n/a", "#n/a"];
 pub(super) struct Dialect {
     pub delimiter: u8,
     pub decimal: Option<DecimalMark>,
+    /// As the header shows. Quotes around an empty cell then say nothing.
+    pub quotes_everything: bool,
 }
 
 pub(super) struct Cells<'a> {
@@ -70,6 +72,11 @@ impl Cells<'_> {
         }
     }
 
+    /// Whether `""` is `Some("")` for this type.
+    pub fn tells_empty_from_none(&self, id: ShapeId) -> bool {
+        !self.dialect.quotes_everything && self.shapes.is_optional_string(id)
+    }
+
     fn number(&mut self, id: ShapeId, text: &str) -> Result<Value, Mismatch> {
         let (plain, evidence) =
             respell(text, self.dialect.decimal).ok_or_else(|| self.unfit(id, text))?;
@@ -81,19 +88,15 @@ impl Cells<'_> {
             {
                 return Err(ambiguous(text));
             }
-            json::scaled_integer(&plain, 0).map(Value::Int).map_err(|inexact| {
-                match inexact.help() {
-                    Some(help) => self.unfit(id, text).with_help(help),
-                    None => self.unfit(id, text),
-                }
-            })?
+            json::cell_integer(&plain).map(Value::Int)
         } else {
-            let value: f64 = plain.parse().map_err(|_| self.unfit(id, text))?;
-            if value.is_infinite() && plain.contains(|letter: char| letter.is_ascii_digit()) {
-                return Err(self.unfit(id, text).with_help("the number is too large for a float"));
-            }
-            Value::Float(value)
+            json::cell_float(&plain).map(Value::Float)
         };
+        let help = |why: Inexact| why.help().map(str::to_owned);
+        let value = value.map_err(|why| {
+            let unfit = self.unfit(id, text);
+            Mismatch { help: help(why).or(unfit.help), ..unfit }
+        })?;
         self.evidence = self.evidence.and(evidence);
         Ok(value)
     }
@@ -129,7 +132,7 @@ pub(super) fn is_value(cell: &str) -> bool {
         || ["true", "false"].iter().any(|word| word.eq_ignore_ascii_case(cell))
 }
 
-fn is_absent(text: &str) -> bool {
+pub(super) fn is_absent(text: &str) -> bool {
     ABSENT.iter().any(|word| word.eq_ignore_ascii_case(text))
 }
 

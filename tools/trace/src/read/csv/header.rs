@@ -7,9 +7,11 @@ use lola_encoding::record_text;
 use lola_theory::json::Inputs;
 
 use super::bind::Binding;
-use super::candidate::{Candidate, best_reading, delimiter_for};
+use super::candidate::{Candidate, aligned_reading, best_reading, cells_of, delimiter_for};
 use super::cell::is_value;
+use super::split::BLANKS;
 use super::table::Table;
+use super::units::has_value;
 use crate::Problem;
 use crate::read::sink::{Sink, Step};
 use crate::read::text::Text;
@@ -36,6 +38,10 @@ pub(super) struct Search {
     data_rows: usize,
     /// A header of one name, which is a title if the next line turns out to be a wider header.
     lone: Option<Header>,
+    /// A line of words that names the inputs, which is a title unless rows follow that fit it.
+    aligned: Option<Aligned>,
+    /// The titles that hold no value.
+    titles: Vec<String>,
     /// Where the first line that may be a title starts.
     first_title: Option<usize>,
     /// Whether no more text is to be waited for.
@@ -54,13 +60,15 @@ struct Header {
     line: u64,
     /// Where the rows start.
     end: usize,
+    /// How many of the search's titles stand above it.
+    titles: usize,
 }
 
-impl Header {
-    fn accept(self, text: &mut Text, sink: &mut Sink) -> Result<Found, Problem> {
-        text.consume(self.end);
-        self.candidate.into_table(&self.text, self.line, sink).map(Found::Table)
-    }
+struct Aligned {
+    header: Header,
+    /// How many lines below it have as many cells, and how many of those can be read.
+    rows: usize,
+    good_rows: usize,
 }
 
 pub(super) fn is_header(line: &str, inputs: &Inputs) -> bool {
@@ -75,7 +83,9 @@ impl Search {
 
     /// Gives whether a line is waiting for the next one to show what it is.
     pub fn end(&mut self) -> bool {
-        let is_waiting = self.lone.is_some() || self.previous.is_some() && self.best.is_some();
+        let is_waiting = self.lone.is_some()
+            || self.previous.is_some() && self.best.is_some()
+            || self.aligned.as_ref().is_some_and(|it| it.good_rows > 0);
         is_waiting && !std::mem::replace(&mut self.is_last_try, true)
     }
 
@@ -88,17 +98,20 @@ impl Search {
                 || text.has_ended && self.start == rest.len())
                 && let Some(lone) = self.lone.take() =>
             {
-                return lone.accept(text, sink);
+                return self.accept(lone, text, sink);
             }
             None if rest.len() == MAX_HEADER || self.is_last_try => {
-                return self.go_without_header(text);
+                return self.go_without_header(text, sink);
             }
             None if !text.has_ended => {
                 self.scanned = rest.len();
                 return Ok(Found::Nothing(Step::Starved));
             }
             None if self.start < rest.len() => rest.len(),
-            None if self.best.is_some() => return Err(self.give_up(text)),
+            None if self.best.is_some() => {
+                let header = self.take_aligned().ok_or_else(|| self.give_up(text))?;
+                return self.accept(header, text, sink);
+            }
             None => return Ok(Found::Nothing(Step::Starved)),
         };
         let (start, number) = (self.start, text.line + self.lines);
@@ -107,6 +120,8 @@ impl Search {
         let bytes = &rest[start..end];
         let line = record_text(bytes, sink.encoding).unwrap_or(String::from_utf8_lossy(bytes));
         let given = sink.options.delimiter.or(self.declared);
+        let is_padded = given == Some(b' ') && line.contains("  ");
+        let given = if is_padded { Some(BLANKS) } else { given };
         let delimiters = if given.is_some() { given.as_slice() } else { DELIMITERS };
         if line.bytes().all(|byte| byte == b' ' || DELIMITERS.contains(&byte)) {
             return Ok(Found::Nothing(Step::Went));
@@ -114,7 +129,7 @@ impl Search {
         if let Some(lone) = self.lone.take() {
             let wider = best_reading(&line, delimiters, sink.inputs);
             if !wider.binding.fits() || wider.names.len() == 1 || sink.inputs.fields().is_empty() {
-                return lone.accept(text, sink);
+                return self.accept(lone, text, sink);
             }
         }
         if let [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', delimiter @ ..0x80, ..] =
@@ -124,6 +139,10 @@ impl Search {
             return Ok(Found::Nothing(Step::Went));
         }
         if let Some(names) = &sink.options.columns {
+            let is_one_cell = !line.bytes().any(|byte| delimiters.contains(&byte));
+            if line.starts_with('#') && is_one_cell && names.len() > 1 {
+                return Ok(Found::Nothing(Step::Went));
+            }
             let delimiter = delimiter_for(&line, names.len(), delimiters, number)?;
             let header = names.join(&char::from(delimiter).to_string());
             text.consume(start);
@@ -143,25 +162,88 @@ impl Search {
             if matches!(line, Cow::Owned(_)) {
                 sink.decode(bytes, number).map_err(Problem::into_fatal)?;
             }
-            let header = Header { candidate, text: line.into_owned(), line: number, end: next };
+            let (written, titles) = (line.into_owned(), self.titles.len());
+            let header = Header { candidate, text: written, line: number, end: next, titles };
             if header.candidate.names.len() > 1 {
-                return header.accept(text, sink);
+                return self.accept(header, text, sink);
             }
             self.lone = Some(header);
             return Ok(Found::Nothing(Step::Went));
         }
         self.first_title.get_or_insert(start);
+        if given.is_none()
+            && let Some(header) = self.try_aligned(&line, number, next, sink)
+        {
+            return self.accept(header, text, sink);
+        }
+        if !has_value(&line.replace([',', ';', '|', '"'], " ")) {
+            self.titles.push(line.to_string());
+        }
         let is_row = self.previous.as_mut().is_some_and(|table| {
             table.accepts(&line, sink.inputs) || table.resembles_row(&line, number)
         });
         if !is_row && self.pass_over(candidate, number) {
             return Ok(Found::Nothing(Step::Went));
         }
-        self.go_without_header(text)
+        self.go_without_header(text, sink)
+    }
+
+    fn accept(
+        &mut self,
+        header: Header,
+        text: &mut Text,
+        sink: &mut Sink,
+    ) -> Result<Found, Problem> {
+        text.consume(header.end);
+        let mut table = header.candidate.into_table(&header.text, header.line, sink)?;
+        self.titles.drain(..header.titles).for_each(|title| table.units.remember(title));
+        Ok(Found::Table(table))
+    }
+
+    /// Takes a line as a row of the aligned header, or else as a better one. Gives the header once
+    /// the rows leave no doubt.
+    fn try_aligned(&mut self, line: &str, number: u64, end: usize, sink: &Sink) -> Option<Header> {
+        let rank = |it: &Candidate| (it.binding.fits(), it.likeness());
+        let new = aligned_reading(line, sink.inputs).filter(|new| {
+            self.aligned.as_ref().is_none_or(|old| {
+                (rank(new), old.good_rows == 0) > (rank(&old.header.candidate), false)
+            })
+        });
+        if let Some(candidate) = new {
+            let (text, titles) = (line.to_owned(), self.titles.len());
+            let header = Header { candidate, text, line: number, end, titles };
+            self.aligned = Some(Aligned { header, rows: 0, good_rows: 0 });
+            return None;
+        }
+        let Aligned { header: Header { candidate, text, .. }, rows, good_rows } =
+            self.aligned.as_mut()?;
+        cells_of(line, BLANKS).filter(|cells| cells.len() == candidate.names.len())?;
+        *rows += 1;
+        if !candidate.binding.fits()
+            || !candidate.table(text, number, sink).accepts(line, sink.inputs)
+        {
+            return None;
+        }
+        *good_rows += 1;
+        let is_sure =
+            *good_rows == MAX_DATA_ROWS || line.split_whitespace().next().is_some_and(has_value);
+        self.aligned.take_if(|_| is_sure).map(|it| it.header)
+    }
+
+    /// The aligned header, if it explains the file better than any other line.
+    fn take_aligned(&mut self) -> Option<Header> {
+        let least = self.best.as_ref().map_or(0, |(_, best)| best.likeness());
+        let is_better = |it: &Aligned| {
+            it.rows > 0 && (it.good_rows > 0 || it.header.candidate.likeness() > least)
+        };
+        self.aligned.take().filter(is_better).map(|it| it.header)
     }
 
     /// With no header below them, the lines that were passed over are no titles but rows.
-    fn go_without_header(&mut self, text: &mut Text) -> Result<Found, Problem> {
+    fn go_without_header(&mut self, text: &mut Text, sink: &mut Sink) -> Result<Found, Problem> {
+        if let Some(header) = self.take_aligned() {
+            return self.accept(header, text, sink);
+        }
         let has_unfit_header = self.best.as_ref().is_some_and(|(_, best)| {
             best.likeness() > 0 && !best.names.iter().any(|name| is_value(name))
         });

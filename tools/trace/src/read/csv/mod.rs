@@ -6,8 +6,10 @@ mod cell;
 mod header;
 mod number;
 mod quick;
+mod row;
 mod split;
 mod table;
+mod units;
 
 use lola_theory::json::Inputs;
 
@@ -68,8 +70,11 @@ impl Csv {
         !is_header(tail) && (is_row || self.table.is_none() && is_header(last_line))
     }
 
-    /// Stops waiting for a header. Gives whether that decides any line.
-    pub fn end_search(&mut self) -> bool {
-        self.table.is_none() && self.search.end()
+    /// Stops waiting for a header or for the first row. Gives whether that decides any line.
+    pub fn stop_waiting(&mut self) -> bool {
+        match &mut self.table {
+            Some(table) => table.units.refuse(),
+            None => self.search.end(),
+        }
     }
 }

@@ -236,7 +236,8 @@ impl Quick {
         Some((cell.is_empty(), after))
     }
 
-    /// A cell with no quote or line end inside its quotes, and what follows it.
+    /// A cell with no quote or line end inside its quotes, and what follows it. `""` has rules of
+    /// its own.
     #[inline(always)]
     fn cut<'a>(&self, bytes: &'a [u8]) -> Option<(&'a [u8], &'a [u8])> {
         let delimiter = self.dialect.delimiter;
@@ -244,7 +245,8 @@ impl Quick {
         let bytes = &bytes[bytes.iter().position(|byte| !is_space(*byte))?..];
         if let [b'"', inside @ ..] = bytes {
             let end = memchr::memchr2(b'"', b'\n', inside).filter(|end| inside[*end] == b'"')?;
-            return Some((&inside[..end], &inside[end + 1..]));
+            let is_plain = end > 0 || self.dialect.quotes_everything;
+            return is_plain.then_some((&inside[..end], &inside[end + 1..]));
         }
         let end = bytes.iter().position(|byte| *byte == delimiter || *byte == b'\n')?;
         let spaces = bytes[..end].iter().rev().take_while(|byte| is_space(**byte)).count();

@@ -5,6 +5,13 @@
 
 use std::borrow::Cow;
 
+/// The delimiter that stands for a run of spaces and tabs. No decoded text holds it unquoted.
+pub(super) const BLANKS: u8 = b'\r';
+
+fn separates(byte: u8, delimiter: u8) -> bool {
+    if delimiter == BLANKS { matches!(byte, b' ' | b'\t') } else { byte == delimiter }
+}
+
 /// Resumes where it stopped, so a long record that arrives in pieces is scanned once.
 #[derive(Clone, Default)]
 pub(super) struct Frame {
@@ -37,7 +44,7 @@ impl Frame {
                 (State::Quoted, b'"') => State::AfterQuote,
                 (State::Quoted, _) | (State::AfterQuote, b'"') => State::Quoted,
                 (_, b'\n') => return Some(at),
-                _ if byte == delimiter => State::CellStart,
+                _ if separates(byte, delimiter) => State::CellStart,
                 (State::CellStart, b' ' | b'\t') => State::CellStart,
                 (State::CellStart, b'"') => {
                     self.quote = at;
@@ -58,7 +65,7 @@ impl Frame {
 }
 
 /// A place in a record, without the spaces and quotes around it.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Cell {
     start: u32,
     end: u32,
@@ -87,6 +94,7 @@ pub(super) fn split(
     cells: &mut Vec<Cell>,
 ) -> Result<(), &'static str> {
     let bytes = record.as_bytes();
+    let bytes = if delimiter == BLANKS { bytes.trim_ascii_end() } else { bytes };
     let is_space = |byte: &&u8| matches!(**byte, b' ' | b'\t') && **byte != delimiter;
     let after_spaces = |at: usize| at + bytes[at..].iter().take_while(is_space).count();
     cells.clear();
@@ -96,13 +104,13 @@ pub(super) fn split(
         let is_quoted = bytes.get(start) == Some(&b'"');
         let (start, end) = if is_quoted {
             let end = closing_quote(bytes, start + 1).ok_or("a quote is never closed")?;
-            at = after_spaces(end + 1);
-            if bytes.get(at).is_some_and(|byte| *byte != delimiter) {
+            at = if delimiter == BLANKS { end + 1 } else { after_spaces(end + 1) };
+            if bytes.get(at).is_some_and(|byte| !separates(*byte, delimiter)) {
                 return Err("there is text after the closing quote");
             }
             (start + 1, end)
         } else {
-            at = start + bytes[start..].iter().take_while(|byte| **byte != delimiter).count();
+            at = start + bytes[start..].iter().take_while(|it| !separates(**it, delimiter)).count();
             (start, at - bytes[start..at].iter().rev().take_while(is_space).count())
         };
         cells.push(Cell { start: start as u32, end: end as u32, is_quoted });

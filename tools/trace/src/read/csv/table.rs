@@ -7,7 +7,9 @@ use super::bind::Source;
 use super::cell::{Cells, DECIMAL_HELP, Dialect, ambiguous, is_value};
 use super::number::Evidence;
 use super::quick::Quick;
-use super::split::{Cell, Frame, split};
+use super::row::Row;
+use super::split::{BLANKS, Cell, Frame, split};
+use super::units::{Units, is_comment};
 use crate::Problem;
 use crate::read::sink::{Sink, Step};
 use crate::read::text::Text;
@@ -20,6 +22,9 @@ pub(super) struct Table {
     header_line: u64,
     names: Vec<String>,
     sources: Vec<Source>,
+    /// A row may leave out the cells after so many.
+    least_width: usize,
+    pub units: Units,
     quick: Option<Quick>,
     /// What the good rows so far have shown.
     evidence: Evidence,
@@ -41,7 +46,13 @@ impl Table {
         inputs: &Inputs,
     ) -> Table {
         let is_optional = |id| matches!(inputs.shapes()[id], Shape::Option(_));
+        // In these, a short row does not show which of its cells is missing.
+        let is_strict = [BLANKS, b' '].contains(&dialect.delimiter) || names[0] == "#";
+        let least_width =
+            sources.iter().map(|it| it.least_width(inputs.shapes())).fold(1, usize::max);
         Table {
+            least_width: if is_strict { names.len() } else { least_width },
+            units: Units::default(),
             quick: Quick::new(dialect, header, names.len(), &sources, inputs),
             may_lose_empty_row: !sources.is_empty()
                 && inputs.fields().iter().all(|f| is_optional(f.1)),
@@ -63,6 +74,10 @@ impl Table {
     }
 
     pub fn step(&mut self, text: &mut Text, sink: &mut Sink) -> Result<Step, Problem> {
+        if text.has_ended && text.rest().is_empty() {
+            self.units.refuse();
+        }
+        self.units.next_refused().map_or(Ok(()), Err)?;
         if text.rest().is_empty() {
             if let Some(line) = self.totals.take_if(|_| text.has_ended) {
                 let message =
@@ -71,8 +86,8 @@ impl Table {
             }
             return Ok(Step::Starved);
         }
-        if let Some(quick) = self.quick.as_ref().filter(|_| sink.is_quick && self.frame.is_fresh())
-        {
+        let is_quick = sink.is_quick && self.units.is_decided && self.frame.is_fresh();
+        if let Some(quick) = self.quick.as_ref().filter(|_| is_quick) {
             let (used, rows) = quick.read_rows(text.window(), text.line, &mut self.evidence, sink);
             if rows > 0 {
                 let last =
@@ -88,16 +103,24 @@ impl Table {
             return Ok(Step::Starved);
         }
         self.frame = Frame::default();
+        if end.is_none() && self.units.refuse() {
+            return Ok(Step::Went);
+        }
         let end = end.ok_or_else(|| text.refuse_overlong())?;
-        let read = self.read_row(&text.rest()[..end], text.line, sink);
-        text.consume(text.rest().len().min(end + 1));
-        read.map(|()| Step::Went)
+        let has_line_end = end < text.rest().len();
+        let read = self.read_row(&text.with_returns(end), text.line, has_line_end, sink);
+        // The rows that were held back are reported first, and this one is then read again.
+        if !(self.units.is_decided && self.units.refuse()) {
+            text.consume(end + usize::from(has_line_end));
+            read?;
+        }
+        Ok(Step::Went)
     }
 
     /// Whether a line can be read as a row.
     pub fn accepts(&mut self, line: &str, inputs: &Inputs) -> bool {
         split(line, self.dialect.delimiter, &mut self.cells).is_ok()
-            && self.evaluate(line, inputs).is_ok()
+            && self.evaluate(line, self.names.len(), inputs).is_ok()
     }
 
     /// Whether a line at the top of a new file is more like a bad row than like a title.
@@ -123,46 +146,97 @@ impl Table {
         self.totals = self.is_totals(row).then_some(line);
     }
 
-    fn read_row(&mut self, bytes: &[u8], line: u64, sink: &mut Sink) -> Result<(), Problem> {
-        let record = sink.decode(bytes, line)?;
-        if let Err(why) = split(&record, self.dialect.delimiter, &mut self.cells) {
-            let problem =
-                Problem::bad_line(line, format!("{}: {why}", self.column(self.cells.len())));
-            return Err(problem.with_help("a quote inside a quoted cell is written twice"));
-        }
-        // A lone `""` is how a file with one column tells a gap from a blank line.
-        let is_marked_gap = self.names.len() == 1 && self.cells[0].is_quoted;
-        if self.cells.iter().all(|cell| cell.is_empty()) && !is_marked_gap {
-            if self.cells.len() >= self.names.len() && std::mem::take(&mut self.may_lose_empty_row)
-            {
-                let warning = Problem::warning(line, "empty rows are skipped, not read as `None`");
-                sink.warnings.pending.push(warning.with_help("add a column that is never empty"));
+    fn read_row(
+        &mut self,
+        bytes: &[u8],
+        line: u64,
+        has_line_end: bool,
+        sink: &mut Sink,
+    ) -> Result<(), Problem> {
+        let record = sink.decode(bytes, line).inspect_err(|_| self.units.is_decided = true)?;
+        let read = match split(&record, self.dialect.delimiter, &mut self.cells) {
+            Ok(()) => self.read_cells(&record, line, has_line_end, sink).transpose(),
+            Err(why) => {
+                let message = format!("{}: {why}", self.column(self.cells.len()));
+                let help = "a quote inside a quoted cell is written twice";
+                Some(Err(Problem::bad_line(line, message).with_help(help)))
             }
-            return Ok(());
-        }
-        let is_header = self.is_header(&record);
-        match self.evaluate(&record, sink.inputs) {
-            // In a single column of text, the name may also be a value.
-            Ok(_) if is_header && self.names.len() > 1 => {}
-            Err(_) if is_header => {}
-            Ok(evidence) => {
-                self.evidence = evidence;
-                self.note_totals(bytes, line);
-                sink.batch.push(self.values.drain(..));
-                sink.lines.push(line);
+        };
+        let Some(mut read) = read else { return Ok(()) };
+        if read.is_err() || !self.units.is_decided {
+            let cells: Vec<_> = self.cells.iter().map(|it| it.text(&record).into_owned()).collect();
+            if let Err(problem) = read {
+                if self.units.knows(&record) || is_comment(&record, &cells, self.names.len()) {
+                    return Ok(());
+                }
+                let Err(problem) = self.units.hold(&record, &cells, problem) else { return Ok(()) };
+                read = Err(problem);
             }
-            Err(mismatch) if self.is_totals(bytes) => {
-                let help = "this looks like a row of totals; delete it, or pass `--skip-bad-lines`";
-                return Err(Problem::mismatch(line, &mismatch).with_help(help));
+            if !self.units.is_decided {
+                sink.warnings.pending.extend(self.units.decide(&cells));
+                if self.units.refuse() {
+                    return Ok(());
+                }
             }
-            Err(mismatch) => return Err(Problem::mismatch(line, &mismatch)),
         }
+        self.evidence = read?;
+        self.note_totals(bytes, line);
+        sink.batch.push(self.values.drain(..));
+        sink.lines.push(line);
         Ok(())
     }
 
+    /// As `evaluate`, but `None` for a row that is no event.
+    fn read_cells(
+        &mut self,
+        record: &str,
+        line: u64,
+        has_line_end: bool,
+        sink: &mut Sink,
+    ) -> Result<Option<Evidence>, Problem> {
+        let (width, is_short) = (self.names.len(), self.cells.len() < self.names.len());
+        // Without its line end, a short row may have been cut anywhere.
+        let mut least_width = if has_line_end { self.least_width } else { width };
+        let is_empty = self.cells.iter().all(|cell| cell.is_empty());
+        // Quotes tell a row of gaps from a blank line.
+        let is_marked = self.cells.iter().any(|cell| cell.is_quoted)
+            && (width == 1 || !self.dialect.quotes_everything);
+        if is_empty && !is_marked {
+            if !is_short && std::mem::take(&mut self.may_lose_empty_row) {
+                let warning = Problem::warning(line, "empty rows are skipped, not read as `None`");
+                let help = "write `\"\"` for a row in which every value is missing";
+                sink.warnings.pending.push(warning.with_help(help));
+            }
+            return Ok(None);
+        }
+        if is_empty && let [only] = &mut self.cells[..] {
+            (only.is_quoted, least_width) = (false, 1);
+        }
+        if is_short && (record.starts_with("# ") || self.units.knows(record)) {
+            return Ok(None);
+        }
+        let is_header = self.is_header(record);
+        match self.evaluate(record, least_width, sink.inputs) {
+            // In a single column of text, the name may also be a value.
+            Ok(_) if is_header && width > 1 => Ok(None),
+            Ok(evidence) => Ok(Some(evidence)),
+            Err(_) if is_header || is_empty && width > 1 => Ok(None),
+            Err(mismatch) if self.is_totals(record.as_bytes()) => {
+                let help = "this looks like a row of totals; delete it, or pass `--skip-bad-lines`";
+                Err(Problem::mismatch(line, &mismatch).with_help(help))
+            }
+            Err(mismatch) => Err(Problem::mismatch(line, &mismatch)),
+        }
+    }
+
     /// Fills `values` from `cells`, and gives the evidence with this row's added.
-    fn evaluate(&mut self, record: &str, inputs: &Inputs) -> Result<Evidence, Mismatch> {
-        self.check_width()?;
+    fn evaluate(
+        &mut self,
+        record: &str,
+        least_width: usize,
+        inputs: &Inputs,
+    ) -> Result<Evidence, Mismatch> {
+        self.check_width(least_width)?;
         let mut row = Row {
             record,
             cells: &self.cells,
@@ -201,16 +275,20 @@ impl Table {
         }
     }
 
-    fn check_width(&self) -> Result<(), Mismatch> {
+    fn check_width(&self, least_width: usize) -> Result<(), Mismatch> {
         let (width, found) = (self.names.len(), self.cells.len());
         let help = match self.cells.get(width..) {
             Some(extra) if extra.iter().all(|cell| cell.is_empty()) => return Ok(()),
+            None if found >= least_width => return Ok(()),
             None => "`--skip-bad-lines` passes over such lines",
             Some(_) if width == 1 && self.dialect.delimiter == b',' => {
                 "if the commas are decimal commas or part of the text, pass `--delimiter ';'`"
             }
             Some(_) if self.dialect.delimiter == b',' => {
                 "a cell that holds a comma, such as a decimal comma, must be in quotes"
+            }
+            Some(_) if self.dialect.delimiter == BLANKS => {
+                "a cell that holds a space must be in quotes"
             }
             Some(_) => "a cell that holds the delimiter must be in quotes",
         };
@@ -231,47 +309,5 @@ impl Table {
             return mismatch;
         }
         Mismatch { problem: format!("{}: {}", self.column(column), mismatch.problem), ..mismatch }
-    }
-}
-
-const KINDS: [Evidence; 3] = [Evidence::COMMA, Evidence::DOUBTFUL_COMMA, Evidence::DOUBTFUL_POINT];
-
-struct Row<'a> {
-    record: &'a str,
-    cells: &'a [Cell],
-    reader: Cells<'a>,
-    evidence: Evidence,
-    /// A column that gave each of the `KINDS`.
-    telling: [Option<usize>; 3],
-}
-
-impl Row<'_> {
-    fn read(&mut self, source: &Source) -> Result<Value, (usize, Mismatch)> {
-        match source {
-            Source::Column(column, id) => {
-                let value = self.reader.read(*id, &self.cells[*column].text(self.record));
-                let shown = std::mem::take(&mut self.reader.evidence);
-                if let Some(kind) = KINDS.iter().position(|kind| *kind == shown) {
-                    self.telling[kind].get_or_insert(*column);
-                    self.evidence = self.evidence.and(shown);
-                }
-                value.map_err(|mismatch| (*column, mismatch))
-            }
-            Source::Record(parts) => {
-                let values: Result<Vec<_>, _> = parts.iter().map(|part| self.read(part)).collect();
-                Ok(Value::record(0, values?.into_iter()))
-            }
-            Source::Optional(inner) if !self.is_empty(inner) => self.read(inner).map(Value::some),
-            Source::Optional(_) | Source::Absent => Ok(Value::NONE),
-        }
-    }
-
-    fn is_empty(&self, source: &Source) -> bool {
-        match source {
-            Source::Column(column, _) => self.cells[*column].is_empty(),
-            Source::Record(parts) => parts.iter().all(|part| self.is_empty(part)),
-            Source::Optional(inner) => self.is_empty(inner),
-            Source::Absent => true,
-        }
     }
 }

@@ -1,5 +1,8 @@
 //! Finds where a JSON record ends, even a broken one, so that it costs no good event after it.
 
+/// Deeper than any value that can be read. It bounds how often a run of cut lines is scanned.
+const MAX_DEPTH: usize = 256;
+
 /// Resumes where it stopped, so a long record that arrives in pieces is scanned once.
 #[derive(Default)]
 pub(super) struct Frame {
@@ -10,6 +13,9 @@ pub(super) struct Frame {
     last: u8,
     /// Whether the first line holds only the opening brace.
     is_pretty: bool,
+    /// The first brace in the first column that may be an inner object, or the next event after a
+    /// line that was cut. It is the latter unless the record closes.
+    suspect: Option<usize>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -31,6 +37,7 @@ impl Frame {
 
     pub fn reset(&mut self) {
         self.open_brackets.clear();
+        self.suspect = None;
         (self.scanned, self.state, self.is_pretty) = (0, State::Start, false);
     }
 
@@ -40,8 +47,12 @@ impl Frame {
             self.state = match (self.state, byte) {
                 (State::Start, b'{') => self.open(byte),
                 (State::Start, _) => State::Junk,
-                (State::Inside, b'{') if bytes[at - 1] == b'\n' && !self.expects_inner_object() => {
-                    return Some(at);
+                (State::Inside, b'{') if bytes[at - 1] == b'\n' => {
+                    if !self.expects_value() || self.open_brackets.len() > MAX_DEPTH {
+                        return self.suspect.or(Some(at));
+                    }
+                    self.suspect = self.suspect.or((!self.is_pretty).then_some(at));
+                    self.open(byte)
                 }
                 (State::Inside, b'{' | b'[') => self.open(byte),
                 (State::Inside, b'}' | b']') => {
@@ -62,7 +73,8 @@ impl Frame {
                     self.last = byte;
                     if byte == b'"' { State::InString } else { State::Inside }
                 }
-                (_, b'\n') | (State::Closed, b'{' | b',') => return Some(at),
+                (State::Closed, b'\n' | b'{' | b',') => return Some(at),
+                (_, b'\n') => return self.suspect.or(Some(at)),
                 (State::Junk, b',' | b']') if is_in_array => return Some(at),
                 (State::Closed | State::Junk, _) => State::Junk,
                 (State::InString, b'"') => State::Inside,
@@ -80,9 +92,12 @@ impl Frame {
         State::Inside
     }
 
-    /// A brace in the first column is otherwise the next event, after a line that was cut.
-    fn expects_inner_object(&self) -> bool {
-        let top = self.open_brackets.last();
-        self.is_pretty && matches!((self.last, top), (b':' | b'[', _) | (b',', Some(b'[')))
+    fn expects_value(&self) -> bool {
+        matches!((self.last, self.open_brackets.last()), (b':' | b'[', _) | (b',', Some(b'[')))
+    }
+
+    /// Where the record ends if no more of it comes.
+    pub fn cut(&self) -> Option<usize> {
+        self.suspect.filter(|_| !matches!(self.state, State::Closed))
     }
 }

@@ -93,7 +93,7 @@ impl Layout {
     }
 
     /// Takes the layout of the object at the start of `bytes`, if it is plain and on one line.
-    pub fn learn(&mut self, bytes: &[u8], inputs: &Inputs) -> bool {
+    pub fn learn(&mut self, bytes: &[u8], inputs: &mut Inputs) -> bool {
         self.members.clear();
         self.spelling.clear();
         self.is_present.clear();
@@ -102,12 +102,12 @@ impl Layout {
         self.closing.is_some()
     }
 
-    fn learn_members(&mut self, mut lead: &[u8], inputs: &Inputs) -> Option<Literal> {
+    fn learn_members(&mut self, mut lead: &[u8], inputs: &mut Inputs) -> Option<Literal> {
         let mut rest = after_spaces(lead.strip_prefix(b"{")?);
         while !(self.members.is_empty() && rest.starts_with(b"}")) {
             let (key, after_key) = scan::string(rest)?;
             let value = after_spaces(after_spaces(after_key).strip_prefix(b":")?);
-            let input = inputs.position(str::from_utf8(key).ok()?);
+            let input = inputs.note_key(str::from_utf8(key).ok()?);
             if input.is_some_and(|input| std::mem::replace(&mut self.is_present[input], true)) {
                 return None;
             }

@@ -17,6 +17,7 @@ pub(super) struct Json {
     place: Place,
     frame: Frame,
     layout: Layout,
+    is_last_try: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -40,6 +41,12 @@ impl Json {
     pub fn rewind(&mut self) -> Json {
         self.frame.reset();
         Json { place: self.place, ..Json::default() }
+    }
+
+    /// Stops waiting for a record to close. Gives whether that decides any line.
+    pub fn stop_waiting(&mut self) -> bool {
+        self.is_last_try = self.frame.cut().is_some();
+        self.is_last_try
     }
 
     pub fn step(&mut self, text: &mut Text, sink: &mut Sink) -> Result<Step, Problem> {
@@ -78,7 +85,10 @@ impl Json {
         if sink.is_quick && self.frame.is_fresh() && self.read_predicted(text, sink) {
             return Ok(Step::Went);
         }
-        let end = match self.frame.find_end(text.window(), self.place == Place::InArray) {
+        let is_last_try =
+            std::mem::take(&mut self.is_last_try) || text.has_ended || text.is_overfull();
+        let end = self.frame.find_end(text.window(), self.place == Place::InArray);
+        let end = match end.or(self.frame.cut().filter(|_| is_last_try)) {
             Some(end) => end,
             None if text.is_overfull() => {
                 self.frame.reset();
@@ -153,19 +163,14 @@ const SKIP_HELP: &str = "`--skip-bad-lines` passes over such lines";
 /// Turns a place in a record into a place in the trace.
 fn locate(mismatch: &Mismatch, record: &str, text: &Text) -> Problem {
     let mut problem = Problem::mismatch(text.line, mismatch);
-    let mut culprit = "";
     if let Some((line, byte)) = mismatch.position {
         let source = record.split('\n').nth(line - 1).unwrap_or_default();
-        let (before, after) = source.split_at(source.floor_char_boundary(byte - 1));
+        let before = &source[..source.floor_char_boundary(byte - 1)];
         let indent = if line == 1 { text.column } else { 0 };
         problem.line = Some(text.line + line as u64 - 1);
         problem.column = Some(indent + before.chars().count() + 1);
-        culprit = after;
     }
     match mismatch.kind {
-        MismatchKind::Syntax if culprit.starts_with("NaN") || culprit.starts_with("Infinity") => {
-            problem.with_help(r#"JSON needs quotes around "NaN", "Infinity" and "-Infinity""#)
-        }
         MismatchKind::Syntax | MismatchKind::Unfinished => problem.with_help(SKIP_HELP),
         MismatchKind::Value | MismatchKind::Missing => problem,
     }

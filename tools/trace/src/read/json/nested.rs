@@ -18,6 +18,9 @@ pub(super) fn read<'a>(
     inputs: &Inputs,
     parts: &mut Vec<Value>,
 ) -> Option<(Value, &'a [u8])> {
+    if inputs.watches_fields() {
+        return None;
+    }
     parts.clear();
     let rest = Walk { inputs, parts, depth: 0 }.value(bytes, id)?;
     Some((parts.pop()?, rest))

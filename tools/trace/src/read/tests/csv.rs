@@ -147,6 +147,8 @@ fn dotted_columns_and_json_cells_fill_compound_types() {
 fn a_bad_row_costs_only_itself() {
     for (row, words) in [
         ("b", "expected 2 cells, found 1"),
+        ("#b,x", "column `n`"),
+        ("b,1E02", "hexadecimal"),
         ("b,1,5", "expected 2 cells, found 3"),
         ("\"b,1", "column `s`: a quote is never closed"),
         ("\"b\"c,1", "text after the closing quote"),
@@ -172,4 +174,38 @@ fn nothing_is_an_empty_trace() {
         assert_eq!(read("x: int", trace), [""; 0]);
     }
     assert_eq!(read("", "a,b\n1,2\n"), ["2: "]);
+}
+
+#[test]
+fn hexadecimal_needs_its_prefix() {
+    assert_eq!(
+        values("n: int", "n\n0x1E2\n0X7ff\n-0x10\n1E2\n007\n"),
+        ["482", "2047", "-16", "100", "7"]
+    );
+    for cell in ["000001E2", "12E3", "1e02"] {
+        assert_mentions(&read("n: int", format!("n\n{cell}\n"))[0], &["t:2", "hexadecimal"]);
+    }
+    assert_mentions(&read("n: int", "n\n0x8000000000000000\n")[0], &["64 bits"]);
+    assert_mentions(&read("x: float", "x\n01E2\n")[0], &["hexadecimal"]);
+    assert_eq!(values("x: float", "x\n12E3\n1.0E02\n1e+02\n"), ["12000.0", "100.0", "100.0"]);
+}
+
+#[test]
+fn quotes_tell_an_empty_string_from_a_gap() {
+    let texts = "a: string?; b: string?";
+    assert_eq!(
+        values(texts, "a,b\n\"\",x\n\"\"\n,\"\"\n"),
+        ["\"\" \"x\"", "null null", "null \"\""]
+    );
+    assert_eq!(values(texts, "\"a\",\"b\"\n\"\",\"x\"\n"), ["null \"x\""]);
+    assert_eq!(values("n: int", "a,n\n\"\",\n1,2\n"), ["2"]);
+}
+
+#[test]
+fn a_quoted_return_is_kept_in_a_file_of_line_feeds() {
+    assert_eq!(
+        values("s: string", "s\n\"a\rb\r\nc\"\r\nd\re\n"),
+        [r#""a\rb\r\nc""#, "\"d\"", "\"e\""]
+    );
+    assert_eq!(values("s: string", "s\r\n\"a\r\nb\"\r\n"), [r#""a\nb""#]);
 }

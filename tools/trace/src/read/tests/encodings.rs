@@ -26,6 +26,8 @@ fn unicode_encodings_and_gzip_give_the_same_events() {
             utf16(&marked, u16::to_be_bytes),
             utf16(text, u16::to_le_bytes),
             utf16(text, u16::to_be_bytes),
+            [gzip(&text.as_bytes()[..4]), vec![0; 3], gzip(&text.as_bytes()[4..]), vec![0; 2000]]
+                .concat(),
             gzip(&utf16(&marked, u16::to_le_bytes)),
             [gzip(&text.as_bytes()[..4]), gzip(&text.as_bytes()[4..])].concat(),
         ] {

@@ -14,6 +14,7 @@ fn layouts_give_the_same_events() {
         "[{\"n\":1,\"s\":\"a\"},{\"n\":2,\"s\":\"}\"}]",
         "[\n  {\n    \"n\": 1,\n    \"s\": \"a\"\n  },\n  {\"n\": 2, \"s\": \"}\"}\n]\n",
         "{\n\"n\": 1,\n\"x\": [\n{},\n{}\n],\n\"s\": \"a\"\n}\n{\n\"n\": 2,\n\"s\": \"}\"\n}\n",
+        "{\"n\":\"1\",\"x\":[\n{},\n{}],\"y\":\n{},\"s\":\"a\"}\n{\"n\":\"0x2\",\"s\":\"}\"}\n",
         "\u{FEFF}{\"n\":1,\"s\":\"a\"}\n\u{FEFF}{\"n\":2,\"s\":\"}\"}\n",
     ] {
         assert_eq!(values(PAIR, trace), ["1 \"a\"", "2 \"}\""], "{trace:?}");
@@ -28,8 +29,14 @@ fn a_bad_line_costs_only_itself() {
         ("{\"n\":1,\"s\":\"b", &["t:2: ", "cut short"]),
         ("{\"n\":1,\"s\":\"b\",\"l\":[", &["t:2: ", "cut short"]),
         ("{\"n\":1,\"s\":\"b\"} and more", &["t:2:17: ", "trailing characters"]),
-        ("{\"n\":NaN,\"s\":\"b\"}", &["t:2:6: ", "quotes around"]),
-        ("{\"n\":\"1\",\"s\":\"b\"}", &["t:2:", "`n`: expected an int, found the string \"1\""]),
+        ("{\"n\":NaN,\"s\":\"b\"}", &["t:2:", "`n`: expected an int, found NaN"]),
+        ("{\"n\":1,\"s\":NaN}", &["t:2:", "`s`: expected a string, found the number NaN"]),
+        ("{\"x\":NaN,\"n\":1 \"s\":\"b\"}", &["t:2:16: ", "invalid JSON"]),
+        (
+            "{\"n\":\"one\",\"s\":\"b\"}",
+            &["t:2:", "`n`: expected an int, found the string \"one\""],
+        ),
+        ("{\"n\":\"01E2\",\"s\":\"b\"}", &["t:2:", "hexadecimal"]),
         ("{\"n\":null,\"s\":\"b\"}", &["found null", "Option<int>"]),
         ("{\"n\":1,\"n\":2,\"s\":\"b\"}", &["`n`: the key appears twice"]),
         ("{\"N\":1,\"s\":\"b\"}", &["t:2: ", "no such key", "there is a key `N`"]),
@@ -94,4 +101,28 @@ fn an_overlong_line_is_refused_and_passed() {
         assert_mentions(&seen[1], &["t:3: ", "longer than 32 MiB"]);
         assert_eq!([&seen[0], &seen[2]], ["2: 1", "4: 2"]);
     }
+}
+
+#[test]
+fn floats_may_be_in_quotes_or_bare_words() {
+    for (written, value) in [
+        (r#""2.5e1""#, "25.0"),
+        (r#""+Inf""#, r#""Infinity""#),
+        ("NaN", r#""NaN""#),
+        ("-Infinity", r#""-Infinity""#),
+    ] {
+        let event = format!(r#"{{"s":"NaN \" NaN","other":[Infinity],"x":{written}}}"#);
+        assert_eq!(values("x: float; s: string", event), [format!(r#"{value} "NaN \" NaN""#)]);
+    }
+    assert_mentions(&read("x: float", r#"{"x":"1e999"}"#)[0], &["too large"]);
+    assert_mentions(&read("x: float", r#"{"x":""}"#)[0], &["expected a float"]);
+    assert_mentions(&read("x: float", r#"{"x":1NaN}"#)[0], &["t:1:"]);
+}
+
+#[test]
+fn lines_that_are_cut_where_a_value_is_due_cost_only_themselves() {
+    let trace = format!("{}{{\"n\":1}}\n{{\"n\":2}}\n", "{\"n\":0,\"l\":[\n".repeat(600));
+    let seen = values("n: int", trace);
+    assert_eq!(seen.len(), 602);
+    assert_eq!(seen[600..], ["1", "2"]);
 }

@@ -61,7 +61,13 @@ fn a_quiet_pipe_can_be_stopped() {
 }
 
 fn follow(path: &Path) -> Reader<Follow> {
-    let source = Follow::new(path.into(), File::open(path).unwrap(), StopFlag::default()).unwrap();
+    let stop = StopFlag::default();
+    let source = Follow::new(path.into(), File::open(path).unwrap(), stop.clone()).unwrap();
+    // A test that waits in vain fails, and does not hang.
+    std::thread::spawn(move || {
+        std::thread::sleep(std::time::Duration::from_secs(60));
+        stop.raise();
+    });
     Reader::new(source, inputs("a: int; b: int"), ReadOptions::default())
 }
 
@@ -145,7 +151,7 @@ fn a_line_that_rotation_cuts_is_joined() {
     let json = "{\"a\":1,\"b\":2}\n{\"a\":12";
     for (old, new) in [
         ("a,b\n1,2\n12", "34,5\n"),
-        ("a,b\n1,2\n1234,5", "\n"),
+        ("a,b\n1,2\n1234,5", "\n6"),
         ("a,b\n1,2\n12", "a,b\n1234,5\n"),
         (json, "34,\"b\":5}\n"),
         (json, "{\"a\":1234,\"b\":5}\n"),

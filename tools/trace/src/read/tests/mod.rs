@@ -5,6 +5,7 @@ mod csv;
 mod encodings;
 mod json;
 mod live;
+mod loggers;
 mod properties;
 
 use std::io::{self, Read};
