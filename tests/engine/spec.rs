@@ -162,7 +162,7 @@ impl Display for Node {
             Form::Match([guard, a, b, c]) => {
                 write!(f, "(match mode {{ Low if {guard} => {a}, Low | Mid => {b}, High => {c} }})")
             }
-            Form::UnwrapOr([c, a, d]) if self.id % 2 == 0 => {
+            Form::UnwrapOr([c, a, d]) if self.id.is_multiple_of(2) => {
                 write!(f, "({a} when {c}).unwrap_or({d})")
             }
             Form::UnwrapOr([c, a, d]) => {

@@ -12,7 +12,7 @@ fn trace(times: &[&str]) -> String {
 }
 
 fn labels(recording: &Recording) -> Vec<String> {
-    let ruler = lola_report::view(&recording, 0, recording.events(), 960).ruler.unwrap();
+    let ruler = lola_report::view(recording, 0, recording.events(), 960).ruler.unwrap();
     ruler.ticks.into_iter().map(|tick| tick.1).collect()
 }
 

@@ -39,6 +39,7 @@ fn a_nan_that_reaches_a_trigger_is_pointed_out_once() {
     let warnings = |items: &str| {
         let spec = format!("input x: float\ninput y: Option<float>\ninput k: int\n{items}");
         let ran = Case::new(&spec, "x,y,k\n1,,0\nNaN,1,0\nNaN,nan,0\n").run("");
+        assert!(ran.status < 2, "{ran:?}");
         let warned = ran.err.lines().filter_map(|line| line.strip_prefix("warning: t:"));
         warned.map(|line| line.split(" has a NaN").next().unwrap().to_owned()).collect::<Vec<_>>()
     };
@@ -49,9 +50,9 @@ fn a_nan_that_reaches_a_trigger_is_pointed_out_once() {
         "output big = x > 9.0",
         "trigger k > 9 \"{x}\"",
         "trigger x > 9.0\ntrigger is_nan(x)",
-        "trigger x > 9.0 || !x.is_finite()",
+        "trigger x > 9.0 || !is_finite(x)",
         "trigger x > 9.0 || x != x",
-        "trigger x > 9.0 || x[-2..0].any(v => is_nan(v))",
+        "trigger x > 9.0 || x[-2..0].map(|v| is_nan(v)).any()",
     ] {
         assert_eq!(warnings(quiet), [""; 0], "{quiet}");
     }

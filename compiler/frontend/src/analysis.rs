@@ -13,7 +13,7 @@ use crate::items::{ItemRef, Kind, items, parse};
 use crate::names::{groups, imported_files, resolve, scope};
 use crate::resources::Resources;
 use crate::types::{alias, data};
-use crate::{cycles, lints, parts};
+use crate::{advice, cycles, lints, parts};
 
 pub struct Analysis {
     /// Of the file and all that it imports: imported files first, then in source order.
@@ -42,11 +42,26 @@ impl Checked {
 
 #[salsa::tracked(no_eq)]
 pub fn analyse(db: &dyn Db, file: SourceFile) -> Analysis {
+    analyse_with(db, file, advice::improve)
+}
+
+/// Without the advice, which needs this for its trials.
+pub(crate) fn analyse_plainly(db: &dyn Db, file: SourceFile) -> Analysis {
+    analyse_with(db, file, |_, _, _, _| {})
+}
+
+type Advise = fn(&dyn Db, SourceFile, &[SourceFile], &mut Vec<Diagnostic>);
+
+fn analyse_with(db: &dyn Db, file: SourceFile, advise: Advise) -> Analysis {
     let imported = imported_files(db, file).iter().copied();
     let files: Vec<SourceFile> =
         imported.filter(|it| *it != file && !it.is_std(db)).chain([file]).collect();
-    let mut diagnostics: Vec<Diagnostic> =
-        files.iter().flat_map(|file| check_items(db, *file)).collect();
+    let mut diagnostics = Vec::new();
+    for &file in &files {
+        let mut found = check_items(db, file);
+        advise(db, file, &files, &mut found);
+        diagnostics.append(&mut found);
+    }
 
     let mut expansion = expand(db, file);
     diagnostics.append(&mut expansion.diagnostics);
@@ -89,7 +104,7 @@ pub fn analyse(db: &dyn Db, file: SourceFile) -> Analysis {
 }
 
 /// The syntax, names and types of one file.
-fn check_items(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
+pub(crate) fn check_items(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
     let syntax = parse(db, file).errors.iter().map(|error| Diagnostic::from_syntax(file, error));
     let mut found: Vec<Diagnostic> = syntax.collect();
     found.extend(scope(db, file).diagnostics.iter().map(|it| it.locate(db)));

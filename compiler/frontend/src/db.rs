@@ -97,6 +97,9 @@ pub trait Db: salsa::Database {
 
     /// Set while an edit waits for snapshots, for long work that asks no query.
     fn pending_edit(&self) -> &Arc<AtomicBool>;
+
+    /// Another database on the same files, which has read none of them yet.
+    fn fresh(&self) -> Database;
 }
 
 /// A clone is a snapshot: an edit cancels queries on it, and waits until it is dropped.
@@ -128,11 +131,6 @@ impl Database {
 
     pub fn files(&self) -> &dyn Files {
         &*self.world.files
-    }
-
-    /// Another database on the same files, which has read none of them yet.
-    pub fn fresh(&self) -> Database {
-        Database::sharing(self.world.theory.clone(), self.world.files.clone())
     }
 
     /// Another database with the same texts, in which to try edits that this one must not see.
@@ -215,6 +213,10 @@ impl Db for Database {
 
     fn pending_edit(&self) -> &Arc<AtomicBool> {
         &self.world.pending_edit
+    }
+
+    fn fresh(&self) -> Database {
+        Database::sharing(self.world.theory.clone(), self.world.files.clone())
     }
 }
 

@@ -3,6 +3,7 @@
 //! Everything is a salsa query, so an editor pays only for what an edit changed. This crate does
 //! no I/O, and does not know how a plan is run. It is internal to `lola`.
 
+mod advice;
 mod analysis;
 mod cycles;
 pub mod db;

@@ -3,12 +3,14 @@
 //! This crate knows nothing of names, types or files. It is internal to `lola`.
 
 pub mod ast;
+mod foreign;
 mod format;
 mod lexer;
 mod parsed;
 mod parser;
 mod token;
 
+pub use foreign::{Lesson, Surroundings, Translation, translate};
 pub use format::format;
 pub use lexer::lex;
 pub use parsed::{

@@ -7,10 +7,14 @@ mod render;
 pub use code::{Code, Severity};
 use lola_syntax::SyntaxError;
 pub use lola_theory::words;
+pub(crate) use place::top_of_items;
 pub use place::{Location, Part, Place};
 pub use render::render;
 
 use crate::db::{Db, SourceFile};
+
+const SUGGESTION: &str = "did you mean";
+const MAX_SUGGESTIONS: usize = 3;
 
 /// Queries that must survive edits elsewhere report at a [`Place`]; users get a [`Location`].
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -81,15 +85,21 @@ impl<At> Diagnostic<At> {
 }
 
 impl Diagnostic<Place> {
-    /// Offers to replace the name at `self.at` by the nearest of `candidates`, if one is near.
+    /// Offers to replace the name at `self.at` by the nearest few of `candidates`. Of these,
+    /// [`advice`](crate::advice) keeps the first that fits.
     pub(crate) fn suggest<'a>(
-        self,
+        mut self,
         name: &str,
         candidates: impl IntoIterator<Item = &'a str>,
     ) -> Self {
-        let Some(near) = words::nearest(name, candidates) else { return self };
-        let edit = (self.at.clone(), lola_syntax::quote_name(near).to_string());
-        self.fix(format!("did you mean `{near}`?"), [edit])
+        let mut candidates = Vec::from_iter(candidates);
+        for _ in 0..MAX_SUGGESTIONS {
+            let Some(near) = words::nearest(name, candidates.iter().copied()) else { break };
+            candidates.retain(|it| *it != near);
+            let edit = (self.at.clone(), lola_syntax::quote_name(near).to_string());
+            self = self.fix(format!("{SUGGESTION} `{near}`?"), [edit]);
+        }
+        self
     }
 
     /// Offers to put the text at `place` between `before` and `after`.
@@ -120,6 +130,11 @@ impl Diagnostic<Place> {
 }
 
 impl Diagnostic {
+    pub(crate) fn keep_first_suggestion(&mut self) {
+        self.fixes
+            .dedup_by(|one, other| [one, other].iter().all(|it| it.title.starts_with(SUGGESTION)));
+    }
+
     pub fn from_syntax(file: SourceFile, error: &SyntaxError) -> Diagnostic {
         let in_file = |texts: &[(lola_syntax::Span, String)]| -> Vec<(Location, String)> {
             texts.iter().cloned().map(|(span, text)| (Location { file, span }, text)).collect()

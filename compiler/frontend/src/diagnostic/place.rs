@@ -52,7 +52,7 @@ impl Place {
 }
 
 /// Before the first item and its documentation, but after the file's opening comments.
-fn top_of_items(db: &dyn Db, file: SourceFile) -> u32 {
+pub(crate) fn top_of_items(db: &dyn Db, file: SourceFile) -> u32 {
     let parsed = parse(db, file);
     let first = parsed.items.first().map_or(0, |item| item.spans.item.start);
     let above = parsed.comments.iter().rev().filter(|comment| comment.span.end <= first);

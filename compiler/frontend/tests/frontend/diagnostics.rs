@@ -1,12 +1,13 @@
 use std::collections::HashSet;
 
-use lola_frontend::{Code, analyse, render};
+use lola_frontend::{Code, Diagnostic, analyse, render};
 
 use crate::{errors, fixed, open};
 
 /// Each name starts with the code that its source gives.
 const CASES: &[(&str, &str)] = &[
     ("syntax", "input x: int\noutput y = x[-1|0]\noutput z = (x *\noutput fine = y + z"),
+    ("syntax-foreign", "input p: bool\ninput xs: List<int>\ntrigger !G(p -> F[0,5] len(xs) > 0)"),
     ("syntax-const-in-fn", "fn scale(const k, x) = k * x"),
     ("unknown-name", "input altitude: float\noutput a = altitdue > 3\noutput b = humidity"),
     ("unknown-name-foreign", "input p: Bool\ninput n: Int64\noutput q = p || True"),
@@ -217,6 +218,34 @@ fn a_fix_gives_a_correct_specification() {
         let text = fixed(before, &analyse(&db, file).diagnostics[0].fixes[0]);
         assert_eq!(text, after);
         assert_eq!(errors(&text), [], "{text}");
+    }
+}
+
+#[test]
+fn every_fix_removes_its_diagnostic_and_brings_no_error() {
+    for (name, source) in CASES {
+        let (db, file) = open(source);
+        let before = &analyse(&db, file).diagnostics;
+        let fixes = before.iter().flat_map(|it| it.fixes.iter().map(move |fix| (it, fix)));
+        for (mended, fix) in fixes.filter(|(it, _)| it.at.file == file) {
+            let text = fixed(source, fix);
+            let (db, file) = open(&text);
+            let after = &analyse(&db, file).diagnostics;
+            let count =
+                |all: &[Diagnostic]| all.iter().filter(|it| it.message == mended.message).count();
+            assert!(count(after) < count(before), "{name}: {text}");
+            // A new arm of a `match` must not compile before the user has given it a value.
+            let is_old = |new: &Diagnostic| {
+                new.message.ends_with("`todo`")
+                    || before.iter().any(|old| old.message == new.message)
+            };
+            let new: Vec<_> = after
+                .iter()
+                .filter(|it| it.is_error() && !is_old(it))
+                .map(|it| &it.message)
+                .collect();
+            assert!(new.is_empty(), "{name}: {text}\n{new:#?}");
+        }
     }
 }
 

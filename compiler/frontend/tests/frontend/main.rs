@@ -1,5 +1,6 @@
 //! The frontend from the outside: source text in, diagnostics, types and plans out.
 
+mod advice;
 mod diagnostics;
 mod expansion;
 mod incremental;
