@@ -3,9 +3,10 @@
 use std::convert::Infallible;
 use std::fmt;
 use std::sync::Arc;
+use std::time::Duration;
 
 use lola_engine::{Halt, Options, Report, Step};
-use lola_plan::Plan;
+use lola_plan::{Pace, Plan};
 use lola_theory::json::{self, Inputs, Mismatch};
 use lola_theory::{Batch, ShapeId, Shapes, Typed, Value};
 use serde::Serialize;
@@ -49,6 +50,7 @@ impl Decided {
         }
         self.firings.extend(step.firings().map(|it| Firing {
             instant: it.instant,
+            pace: it.pace,
             message: it.message.to_owned(),
             is_at_end: it.at_end,
         }));
@@ -82,13 +84,27 @@ impl Monitor {
     /// Reads one event: a struct or a map with a field for each input. Other fields are ignored.
     pub fn push<T: Serialize + ?Sized>(&mut self, event: &T) -> Result<(), Error> {
         let read = self.inputs.push_serialize(event, &mut self.event);
-        self.advance(read)
+        self.take_event(read)
     }
 
     /// Reads one event from the text of a JSON object.
     pub fn push_json(&mut self, event: &str) -> Result<(), Error> {
         let read = self.inputs.push_text(event, &mut self.event);
-        self.advance(read)
+        self.take_event(read)
+    }
+
+    /// Promises that no event will come before `time`, so that ticks fall and deadlines pass with
+    /// no event. An event at `time` itself is still legal.
+    ///
+    /// `time` is a reading of the clock: the time since 1970 if that is a `time`. The call does
+    /// nothing without a clock, or if the clock is there already.
+    pub fn advance(&mut self, time: Duration) -> Result<(), Error> {
+        if self.engine.has_ended() {
+            return Err(Error::new(ErrorKind::Ended, "the trace has ended"));
+        }
+        let time = time.as_nanos().try_into().unwrap_or(i64::MAX);
+        let advanced = self.engine.advance(time, |step| self.decided.record(step, &self.outputs));
+        advanced.map_err(|halt| self.explain(&halt))
     }
 
     /// Ends the trace. Offsets past its end take their defaults, which decides all that was open.
@@ -111,7 +127,7 @@ impl Monitor {
         self.decided.firings.drain(..)
     }
 
-    fn advance(&mut self, read: Result<(), Mismatch>) -> Result<(), Error> {
+    fn take_event(&mut self, read: Result<(), Mismatch>) -> Result<(), Error> {
         let outcome = match read {
             _ if self.engine.has_ended() => {
                 Err(Error::new(ErrorKind::Ended, "the trace has ended"))
@@ -134,8 +150,11 @@ impl Monitor {
         };
         let plan = self.engine.plan();
         let (site, stream) = (plan.site(fault.cause.site), &plan[fault.stream].name);
-        let message =
-            format!("{site}: {} in `{stream}` at instant {}", fault.cause.message, fault.instant);
+        let message = format!(
+            "{site}: {} in `{stream}` at {}",
+            fault.cause.message,
+            plan[fault.stream].pace.instant_text(fault.instant)
+        );
         Error::new(ErrorKind::Fault, message)
     }
 }
@@ -162,13 +181,19 @@ impl<'a> Verdict<'a> {
         &self.outputs.streams[self.place.observed].0
     }
 
-    /// The event that the value belongs to, counting from 0.
+    /// The event or tick that the value belongs to, counting from 0.
     #[inline]
     pub fn instant(&self) -> u64 {
         self.place.instant
     }
 
-    /// The event that decided it, or `None` if the end of the trace did.
+    /// The period of its block, if its instant is a tick.
+    pub fn every(&self) -> Option<Duration> {
+        self.place.pace.period().map(|nanos| Duration::from_nanos(nanos as u64))
+    }
+
+    /// The event that decided it, or the next one if [`Monitor::advance`] did. `None` if the end of
+    /// the trace did.
     #[inline]
     pub fn decided_at(&self) -> Option<u64> {
         self.place.decided_at
@@ -212,14 +237,20 @@ impl fmt::Debug for Verdict<'_> {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Firing {
     instant: u64,
+    pace: Pace,
     message: String,
     is_at_end: bool,
 }
 
 impl Firing {
-    /// Counts events from 0.
+    /// Counts events, or the ticks of its block, from 0.
     pub fn instant(&self) -> u64 {
         self.instant
+    }
+
+    /// The period of its block, if its instant is a tick.
+    pub fn every(&self) -> Option<Duration> {
+        self.pace.period().map(|nanos| Duration::from_nanos(nanos as u64))
     }
 
     /// The trigger's text. It may quote the events, so escape it before showing it.

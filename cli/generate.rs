@@ -63,7 +63,8 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
     }
 
     // The events are written as the rows of a monitor that shows only its inputs.
-    let mut plan = Plan { triggers: Vec::new(), clock: None, ..Plan::clone(&plan) };
+    let mut plan =
+        Plan { triggers: Vec::new(), clock: None, blocks: Vec::new(), ..Plan::clone(&plan) };
     let mut observed = plan.inputs.clone();
     let is_text = |it: &StreamId| matches!(plan[*it].ty.con(), Some(Con::String | Con::Option));
     if matches!(args.format, Format::Csv) && observed.iter().all(is_text) {
@@ -75,14 +76,14 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
     let mut monitor = Monitor::new(Arc::new(plan), Options { observed, ..Options::default() });
     let mut out = stdout().lock();
     let mut write = |step: &Step| {
-        let mut rows = step.rows();
-        loop {
-            writer.rows(step, &mut rows).map_err(io::Error::other)?;
-            writer.drain(|lines| out.write_all(lines))?;
-            if rows.is_empty() {
-                return out.flush();
+        for mut run in step.rows() {
+            while !run.instants.is_empty() {
+                writer.rows(step, &mut run).map_err(io::Error::other)?;
+                writer.drain(|lines| out.write_all(lines))?;
             }
         }
+        writer.drain(|lines| out.write_all(lines))?;
+        out.flush()
     };
     let mut written = Ok(());
     for batch in trace.batches(args.seed.number, args.events, args.extremes) {
@@ -111,6 +112,7 @@ fn add_row_numbers(plan: &mut Plan) -> StreamId {
         name,
         role: Role::Helper,
         ty: Type::INT,
+        pace: lola_plan::Pace::EVENTS,
         definition,
         site: SiteId(0),
     });

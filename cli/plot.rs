@@ -84,6 +84,11 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
     let mut notes = warnings(&recording, events.skipped(), &trace.name);
     notes.iter().for_each(|note| terminal::report(&format!("warning: {note}")));
     let early_end = recording.early_end_text(&trace.name);
+    if recording.events_and_ticks().1 > 0 {
+        notes.push(
+            "The instants here count events and ticks together, in their one order.".to_owned(),
+        );
+    }
     notes.extend(early_end.iter().map(|early_end| format!("The run stopped early: {early_end}")));
 
     // A trace that cannot be read at all should not replace an earlier plot with an empty one.
@@ -93,7 +98,10 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
         args.output.write(&recording, &Caption { title, notes }).map_err(|error| {
             Failure::new(Status::BadTrace, format!("cannot write `{path}`: {error}"))
         })?;
-        let events = count(recording.events() as usize, "event");
+        let events = match recording.events_and_ticks() {
+            (events, 0) => count(events, "event"),
+            (events, ticks) => format!("{}, {}", count(events, "event"), count(ticks, "tick")),
+        };
         let firings = count(recording.firing_count() as usize, "firing");
         terminal::report(&format!("Wrote {path}: {events}, {firings}."));
     }

@@ -6,8 +6,12 @@ use std::io::{IsTerminal, stdout};
 use std::path::PathBuf;
 
 use clap::ValueEnum;
-use lola_engine::Report;
+use lola_engine::{Report, Start};
+use lola_plan::{Plan, StreamId};
 use lola_theory::Theory;
+use lola_theory::Type;
+use lola_trace::Idle;
+use lola_trace::{Arrival, WallClock};
 use lola_trace::{Events, Run, streams_named};
 
 use super::load::SpecArgs;
@@ -40,6 +44,15 @@ pub struct Args {
     /// Keep reading as the file grows, until Ctrl-C
     #[arg(long, short)]
     follow: bool,
+    /// While input is quiet, let the clock run on, this far behind
+    #[arg(long, value_name = "GRACE", value_parser = grace)]
+    idle: Option<i64>,
+    /// Fill this `time` input with the moment at which each event is read
+    #[arg(long, value_name = "NAME")]
+    arrival_time: Option<String>,
+    /// The most ticks of one block that may fall between two events
+    #[arg(long, value_name = "TICKS", default_value_t = lola_engine::DEFAULT_MAX_GAP)]
+    max_gap: u64,
     #[command(flatten)]
     reading: TraceArgs,
 }
@@ -61,6 +74,25 @@ enum Format {
     Table,
 }
 
+fn grace(text: &str) -> Result<i64, &'static str> {
+    let nanos = lola_theory::time::TimeReader::default().duration(text).ok();
+    nanos
+        .filter(|nanos| *nanos >= 0)
+        .ok_or("give a duration that is not negative, such as `2s` or `500ms`")
+}
+
+fn arrival_input(plan: &Plan, name: &str) -> Result<StreamId, Failure> {
+    let input =
+        plan.inputs.iter().copied().find(|it| plan[*it].name == name && plan[*it].ty == Type::TIME);
+    input.ok_or_else(|| {
+        let name = lola_trace::escape_controls(name);
+        Failure::new(
+            Status::BadSpec,
+            format!("`--arrival-time` needs the declaration `input {name}: time`"),
+        )
+    })
+}
+
 pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
     let stop = signals::catch_termination();
     let plan = args.spec.compile(theory)?;
@@ -68,6 +100,13 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
         [] => plan.outputs.clone(),
         names => streams_named(&plan, names).map_err(|why| Failure::new(Status::BadSpec, why))?,
     };
+    if args.idle.is_some() && plan.clock.is_none() {
+        return Err(Failure::new(Status::BadSpec, "`--idle` needs a specification with a `clock`"));
+    }
+    let clock = WallClock::start();
+    let stamped = args.arrival_time.as_ref().map(|name| arrival_input(&plan, name)).transpose()?;
+    let start =
+        stamped.filter(|it| plan.clock_names(*it)).map(|input| Start { input, time: clock.now() });
     let trace = trace::open(args.trace.as_deref(), args.follow, &stop)?;
 
     let is_terminal = stdout().is_terminal();
@@ -77,7 +116,9 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
     let has_room_for_bar = !is_terminal || matches!(emit, Emit::Triggers);
     let mut console = Terminal::new(trace.length.filter(|_| has_room_for_bar));
     let source = console.track(trace.source);
-    let mut events = Events::new(source, &plan, args.reading.options());
+    let arrival = stamped.map(|input| Arrival { input, clock: clock.clone() });
+    let mut events = Events::with_arrival(source, &plan, args.reading.options(), arrival);
+    let grace = args.idle.or(start.map(|_| 0)).filter(|_| trace.is_live);
     let run = Run {
         plan,
         observed,
@@ -94,6 +135,9 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
         },
         escaping: lola_trace::Escaping { is_terminal, is_verbatim: args.verbatim },
         is_open_ended: args.open_end,
+        idle: grace.map(|grace| Idle { grace, clock }),
+        start,
+        max_gap: Some(args.max_gap),
         trace_name: trace.name,
         stop,
     };

@@ -92,6 +92,8 @@ pub struct Trace {
     pub source: Box<dyn Read>,
     /// In bytes, for a file that is read to its end.
     pub length: Option<u64>,
+    /// Whether it can fall quiet.
+    pub is_live: bool,
 }
 
 pub fn open(path: Option<&Path>, follow: bool, stop: &StopFlag) -> Result<Trace, Failure> {
@@ -102,7 +104,11 @@ pub fn open(path: Option<&Path>, follow: bool, stop: &StopFlag) -> Result<Trace,
         None => open_standard_input(stop.clone()),
     };
     match opened {
-        Ok((source, length)) => Ok(Trace { name, source, length }),
+        Ok((source, length)) => {
+            let is_live =
+                length.is_none() && (path.is_some() || !lola_trace::is_standard_input_a_file());
+            Ok(Trace { name, source, length, is_live })
+        }
         Err(error) => {
             let message = format!("cannot read `{}`: {error}", escape_controls(&name));
             Err(Failure::new(Status::BadTrace, message))

@@ -16,6 +16,7 @@ mod rtlola;
 mod scaling;
 mod startup;
 mod table;
+mod time;
 mod traces;
 mod windows;
 
@@ -29,6 +30,7 @@ const PARTS: &[Part] = &[
     ("files", files::run),
     ("rtlola", rtlola::run),
     ("windows", windows::run),
+    ("time", time::run),
     ("embedded", embedded::run),
     ("startup", startup::run),
     ("memory", memory::run),

@@ -6,7 +6,7 @@ use crate::files::{Property, SCALAR};
 use crate::process::{Program, Scratch, race, spec_file};
 use crate::rows;
 use crate::table::{Table, figure, nanos_each};
-use crate::traces::Format;
+use crate::traces::{Format, readings};
 
 const EVENTS: usize = 500_000;
 const TARGET: f64 = 50.0;
@@ -23,7 +23,8 @@ pub fn run(scratch: &Scratch) {
         "CPU nanoseconds an event, for the whole process.",
         &["property", "Lola", version.trim(), "times faster", "target"],
     );
-    for Property { title, name, trace } in SCALAR {
+    let periodic = Property { title: "a sum each 100 events", name: "periodic", trace: readings };
+    for Property { title, name, trace } in SCALAR.into_iter().chain([periodic]) {
         let translation = spec_file(&format!("rtlola/{name}.rtlola"));
         if !translation.exists() {
             continue;
@@ -34,7 +35,16 @@ pub fn run(scratch: &Scratch) {
         let theirs = Program::new(&rtlola).arg("monitor").arg(translation);
         let theirs = theirs.arg("--csv-in").arg(&trace).args(&["--offline", "relative-secs"]);
         let theirs = theirs.args(&["--stdout", "--output-format", "csv"]);
-        rows::assert_agree(title, EVENTS, &ours.output(), &theirs.output());
+        let [our_rows, their_rows] = [ours.output(), theirs.output()];
+        if name == "periodic" {
+            // RTLola has no tick at the start, and none that the end adds.
+            let mut lines: Vec<&str> = our_rows.lines().collect();
+            lines.remove(1);
+            lines.pop();
+            rows::assert_agree(title, lines.len() - 1, &lines.join("\n"), &their_rows);
+        } else {
+            rows::assert_agree(title, EVENTS, &our_rows, &their_rows);
+        }
 
         let [ours, theirs] = race(7, [&ours, &theirs]);
         let ratio = figure(theirs / ours).at_least(TARGET);

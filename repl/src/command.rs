@@ -15,6 +15,7 @@ pub enum Verb {
     End,
     Reset,
     Watch,
+    Wait,
     Why,
     Type,
     Doc,
@@ -46,7 +47,7 @@ macro_rules! commands {
 /// A prefix stands for the first command that it fits.
 pub const COMMANDS: &[Command] = commands! {
     Step "step" "[N]" "read the next event, or N events"
-    Back "back" "[N]" "undo the last event or `:end`, or N of them"
+    Back "back" "[N]" "undo the last event, `:wait` or `:end`, or N of them"
     Goto "goto" "INSTANT" "make that instant the current one"
     Continue "continue" "" "read until a trigger, a breakpoint or a fault"
     Break "break" "[EXPR]" "stop where EXPR is decided true; alone, list these"
@@ -54,6 +55,7 @@ pub const COMMANDS: &[Command] = commands! {
     End "end" "" "end the trace here, which applies the defaults"
     Reset "reset" "" "go to the start, and forget typed events"
     Watch "watch" "[EXPR, ...]" "choose the rows; `+EXPR` adds one, `*` is the default"
+    Wait "wait" "DURATION" "let that much time pass with no event"
     Why "why" "[EXPR [INSTANT]]" "explain a value, trigger `#N`, or the last stop"
     Type "type" "EXPR" "show a type"
     Doc "doc" "NAME" "show the documentation of a name or a module"

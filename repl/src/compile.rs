@@ -10,7 +10,9 @@ use lola_frontend::{
     analyse, library, render,
 };
 use lola_plan::{Definition, Expr, Plan, StreamId};
-use lola_syntax::{Span, SyntaxError, parse, parse_expression, quote_name};
+use lola_syntax::{
+    Span, Surroundings, SyntaxError, Translation, parse, parse_expression, quote_name,
+};
 use lola_theory::{SiteId, Theory};
 
 use crate::reply::{EntryError, Outcome};
@@ -83,6 +85,8 @@ impl Compiler {
         if errors.is_empty() {
             return Ok(());
         }
+        let foreign = foreign_form(text, errors);
+        let errors = if foreign.is_some() { foreign.as_slice() } else { errors };
         let mut db = Database::new(self.db.theory().clone(), NoFiles);
         let file = db.set_text(Path::new("<input>"), text);
         let shown = errors.iter().map(|it| render(&db, &Diagnostic::from_syntax(file, it), true));
@@ -272,4 +276,21 @@ fn list_errors(errors: impl Iterator<Item = String>, count: usize) -> EntryError
         shown.push(format!("... and {} more", count - shown.len()));
     }
     EntryError::Rendered(shown.join("\n\n"))
+}
+
+/// The notation of another language, if that is what the first error is about.
+fn foreign_form(text: &str, errors: &[SyntaxError]) -> Option<SyntaxError> {
+    let around = Surroundings { is_declared: &|_| false, clock: None, is_first_guess: false };
+    let Translation { text, lessons, .. } = lola_syntax::translate(text, around)?;
+    let lesson = lessons
+        .into_iter()
+        .find(|it| it.span.range().contains(&(errors[0].span.start as usize)))?;
+    Some(SyntaxError {
+        message: lesson.message,
+        span: lesson.span,
+        label: "not Lola".to_owned(),
+        related: Vec::new(),
+        note: Some(format!("in Lola, try `{}`", one_line(&text))),
+        fix: None,
+    })
 }

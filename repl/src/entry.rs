@@ -46,6 +46,7 @@ pub fn kind(text: &str, is_stream: impl Fn(&str) -> bool) -> Kind {
         {
             Kind::Declarations
         }
+        _ if !lola_syntax::parse(text).blocks.is_empty() => Kind::Declarations,
         _ => Kind::Expression,
     }
 }

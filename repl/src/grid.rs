@@ -5,7 +5,8 @@ use std::ops::Range;
 use anstyle::Style;
 use lola_engine::Step;
 use lola_frontend::diagnostic::words::count;
-use lola_plan::{Plan, Role, StreamId};
+use lola_plan::{Pace, Plan, Role, StreamId};
+use lola_theory::time::duration_text;
 use lola_theory::{Repr, Type};
 use unicode_width::UnicodeWidthStr;
 
@@ -39,7 +40,7 @@ pub struct Changes {
 
 impl Changes {
     pub fn of(step: &Step<'_>, position: usize) -> Changes {
-        let fresh = step.events_read() as i64 - i64::from(!step.is_end());
+        let fresh = step.fresh(step.pace(position)).start as i64;
         let (mut changes, mut is_mixed) = (Changes::default(), false);
         step.settled(position, |column, cells| {
             let cells = cells.start..cells.end.min(fresh);
@@ -64,6 +65,8 @@ impl Changes {
 
 pub struct Grid<'a> {
     pub plan: &'a Plan,
+    /// That of all the rows.
+    pub pace: Pace,
     pub rows: &'a [Row],
     pub table: CellTable,
     /// In step with the rows.
@@ -81,7 +84,11 @@ impl Grid<'_> {
             &self.rows[..self.rows.len().min(screen.height.saturating_sub(OTHER_LINES).max(3))];
         let printers: Vec<Printer> =
             rows.iter().map(|it| Printer::of(self.plan, it.stream)).collect();
-        let labels = ["instant"].into_iter().chain(rows.iter().map(|row| &*row.label));
+        let heading = self
+            .pace
+            .period()
+            .map_or("instant".to_owned(), |it| format!("every {}", duration_text(it)));
+        let labels = [&*heading].into_iter().chain(rows.iter().map(|row| &*row.label));
         let labels: Vec<Styled> =
             labels.map(|label| (cut(label, (screen.width / 3).max(4)), Style::new())).collect();
 

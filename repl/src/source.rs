@@ -98,12 +98,30 @@ impl Source {
 
     /// Adds the items of `typed`, each in the place of any that it replaces. Tells which did.
     pub fn declare(&mut self, origin: &Arc<Origin>, typed: &Parsed) -> Vec<bool> {
+        let block_of = |item: &ParsedItem| {
+            typed.blocks.iter().find(|it| it.range().contains(&(item.spans.item.start as usize)))
+        };
+        // A block is added whole, so what it replaces must go first.
+        let mut moved = Vec::new();
+        for item in typed
+            .items
+            .iter()
+            .filter(|it| block_of(it).is_some() && Kind::of(&it.item) != Kind::Every)
+        {
+            let (key, text) = (Key::of(item, &origin.text), self.text.clone());
+            moved.extend(self.remove(|old| Key::of(old, &text) == key).then_some(item.spans.item));
+        }
         let old = parse(&self.text);
         let mut places: FxHashMap<Key, &ParsedItem> =
             old.items.iter().map(|item| (Key::of(item, &self.text), item)).collect();
         let top = old.items.first().map_or(0, |item| documented(&old, item, &self.text).start);
         let (mut edits, mut added, mut has_replaced) = (Vec::new(), Vec::new(), Vec::new());
         for item in &typed.items {
+            if let Some(block) = block_of(item) {
+                has_replaced.push(moved.contains(&item.spans.item));
+                added.extend((Kind::of(&item.item) == Kind::Every).then(|| block.range()));
+                continue;
+            }
             let mut written = documented(typed, item, &origin.text);
             let replaced = places.remove(&Key::of(item, &origin.text));
             has_replaced.push(replaced.is_some());

@@ -226,3 +226,24 @@ fn times_and_durations_go_in_and_come_out() {
     assert_eq!(verdicts[3].value::<f64>().unwrap(), -0.7);
     assert!(verdicts[3].value::<Duration>().unwrap_err().to_string().contains("-700ms"));
 }
+
+#[test]
+fn advancing_the_clock_decides_what_an_event_would() {
+    let spec = "use std::signal  input at: duration  clock at
+        trigger signal::silent_for(2s) \"quiet\"
+        every 2s { output count = at[-2s<..0s].len() }";
+    let (mut monitor, seconds) =
+        (Spec::compile(spec).unwrap().monitor(), std::time::Duration::from_secs);
+    monitor.push(&json!({"at": 1})).unwrap();
+    monitor.advance(seconds(3)).unwrap();
+    let ticks: Vec<_> =
+        monitor.verdicts().map(|it| (it.every(), it.instant(), it.decided_at())).collect();
+    assert_eq!((ticks, monitor.firings().count()), (vec![(Some(seconds(2)), 0, Some(1))], 0));
+    monitor.advance(seconds(4)).unwrap();
+    assert_eq!(
+        monitor.firings().map(|it| (it.instant(), it.every())).collect::<Vec<_>>(),
+        [(0, None)]
+    );
+    assert_eq!(monitor.clone().push(&json!({"at": 3.5})).unwrap_err().kind(), ErrorKind::Fault);
+    monitor.push(&json!({"at": 4})).unwrap();
+}

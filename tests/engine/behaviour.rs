@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use lola_engine::{Halt, Monitor, Options, Report, Undecided};
+use lola_plan::Pace;
 use lola_plan::Plan;
 use lola_theory::{Batch, FaultKind, Value};
 
@@ -117,7 +118,7 @@ fn a_cut_trace_shows_what_is_undecided() {
     let mut monitor = drive::monitor(&plan, Report::Rows);
     Transcript::default().push(&mut monitor, &ints(&plan, 0..5));
     assert_eq!(monitor.undecided(), Undecided { rows: 2, values: 2, triggers: 1 });
-    assert_eq!((monitor.incomplete_rows(), monitor.oldest_open_trigger()), (3..5, 4));
+    assert_eq!((monitor.incomplete_rows(Pace::EVENTS), monitor.oldest_open_event()), (3..5, 3));
     assert_eq!([0, 1].map(|output| monitor.cells(output).value(3)), [Some(Value::Int(3)), None]);
 }
 
@@ -129,7 +130,7 @@ fn a_fault_is_known_while_earlier_rows_wait() {
     let fault = monitor.fault().expect("the division has failed");
     assert_eq!((fault.stream, fault.instant), (plan.outputs[1], 2));
     assert_eq!((plan.site(fault.cause.site).line, &*fault.cause.message), (3, "division by zero"));
-    assert_eq!(monitor.incomplete_rows(), 0..2);
+    assert_eq!(monitor.incomplete_rows(Pace::EVENTS), 0..2);
 }
 
 #[test]
@@ -147,7 +148,12 @@ fn an_interrupt_is_not_reported_as_a_fault() {
         "input n: int\nfn spin(k: int): int = spin(k)\noutput never = spin(n) > 0 || n >= 0",
     );
     let interrupt = Some(Arc::new(AtomicBool::new(true)));
-    let options = Options { observed: plan.outputs.clone(), report: Report::Rows, interrupt };
+    let options = Options {
+        observed: plan.outputs.clone(),
+        report: Report::Rows,
+        interrupt,
+        ..Options::default()
+    };
     let mut monitor = Monitor::new(plan.clone(), options);
     let result = monitor.push(&ints(&plan, 0..100), |_| Ok::<_, Infallible>(()));
     assert_eq!((result, monitor.fault()), (Err(Halt::Interrupted), None));

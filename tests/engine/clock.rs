@@ -4,6 +4,7 @@ use std::convert::Infallible;
 use std::iter::repeat;
 
 use lola_engine::Report;
+use lola_plan::Pace;
 use lola_plan::Plan;
 use lola_theory::{Batch, FaultKind, Value};
 
@@ -64,9 +65,9 @@ fn a_clock_that_goes_back_stops_the_monitor_before_that_event() {
             assert_eq!(seen.rows.len(), 1499, "the row before waits for the bad event");
             assert_eq!(seen.fault, Some((plan.clock.unwrap(), 1500, FaultKind::Failed, 1500)));
             let stop = monitor.clock_fault().unwrap();
-            assert!(stop.goes_back);
+            assert_eq!(stop.kind, lola_engine::ClockFaultKind::GoesBack);
             assert!(stop.fault.cause.message.starts_with("the clock goes back from "));
-            assert_eq!(monitor.time(1499), Some(1499));
+            assert_eq!(monitor.time(Pace::EVENTS, 1499), Some(1499));
         }
     }
 }

@@ -4,7 +4,7 @@ use std::convert::Infallible;
 use std::sync::Arc;
 
 use lola_engine::{Halt, Monitor, Options, Report, Step};
-use lola_plan::{Plan, StreamId};
+use lola_plan::{Pace, Plan, StreamId};
 use lola_theory::{Batch, FaultKind, Value};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -27,7 +27,10 @@ pub fn compile(text: &str) -> Arc<Plan> {
 }
 
 pub fn monitor(plan: &Arc<Plan>, report: Report) -> Monitor {
-    Monitor::new(plan.clone(), Options { observed: plan.outputs.clone(), report, interrupt: None })
+    Monitor::new(
+        plan.clone(),
+        Options { observed: plan.outputs.clone(), report, ..Options::default() },
+    )
 }
 
 pub fn batch(plan: &Plan, events: impl IntoIterator<Item = Vec<Value>>) -> Batch {
@@ -79,7 +82,7 @@ impl Transcript {
 
     fn take(&mut self, step: &Step<'_>, outputs: usize) -> Result<(), Infallible> {
         let value = |output, instant| step.cells(output).value(instant).expect("it is decided");
-        for instant in step.rows() {
+        for instant in step.row_instants() {
             assert_eq!(instant, self.rows.len() as u64, "rows come in order");
             self.rows.push((0..outputs).map(|output| value(output, instant)).collect());
         }
@@ -87,7 +90,7 @@ impl Transcript {
             let value = value(verdict.observed, verdict.instant);
             (verdict.decided_at, verdict.instant, verdict.observed, value)
         }));
-        let rows = step.rows().map(|instant| (instant, step.time(instant)));
+        let rows = step.row_instants().map(|instant| (instant, step.time(Pace::EVENTS, instant)));
         let times = rows
             .chain(step.verdicts().map(|it| (it.instant, it.time)))
             .chain(step.firings().map(|it| (it.instant, it.time)));

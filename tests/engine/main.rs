@@ -9,6 +9,7 @@ mod generate;
 mod naive;
 mod naive_parts;
 mod nested;
+mod paces;
 mod parts;
 mod resources;
 mod spec;

@@ -57,7 +57,12 @@ fn recursion_through_a_nested_monitor_is_a_runaway() {
 fn a_nested_monitor_honours_the_interrupt() {
     let plan = drive::compile("input xs: List<int>\noutput ys = run(|s| s[1, 0], xs)");
     let interrupt = Some(Arc::new(AtomicBool::new(true)));
-    let options = Options { observed: plan.outputs.clone(), report: Report::Rows, interrupt };
+    let options = Options {
+        observed: plan.outputs.clone(),
+        report: Report::Rows,
+        interrupt,
+        ..Options::default()
+    };
     let list = Value::List((0..100_000).map(Value::Int).collect());
     let halt = Monitor::new(plan.clone(), options)
         .push(&drive::batch(&plan, [vec![list]]), |_| Ok::<_, Infallible>(()));

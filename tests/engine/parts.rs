@@ -106,7 +106,7 @@ fn a_snapshot_shares_its_parts_and_is_not_changed_by_later_events() {
     let rows = [snapshot.unwrap(), monitor].map(|mut monitor| {
         let mut count = None;
         let read = |step: &lola_engine::Step<'_>| {
-            count = step.cells(0).value(step.rows().start);
+            count = step.row_instants().next().and_then(|it| step.cells(0).value(it));
             Ok::<_, Infallible>(())
         };
         monitor.push(&again, read).unwrap();
@@ -139,7 +139,7 @@ fn a_key_that_never_returns_keeps_only_its_own_instant() {
         let growth = measure(|| push(&mut monitor, &late)).bytes_max;
         assert!(growth < 1000 && monitor.cells_held() < 20_000, "{growth} bytes");
         assert_eq!(monitor.undecided(), Undecided { rows: 49_997, values: 3, triggers: 2 });
-        assert_eq!(monitor.oldest_open_trigger(), 3);
+        assert_eq!(monitor.oldest_open_event(), 3);
 
         let (mut seen, back) = (Transcript::default(), events(&monitor, [(50_000, 5, true)]));
         seen.push(&mut monitor, &back);

@@ -1,6 +1,6 @@
 //! Runs the table of expressions in builtins.txt.
 
-use lola_theory::{Con, Owner, Theory};
+use lola_theory::{Con, Intrinsic, Owner, Theory};
 
 use crate::harness::evaluate;
 
@@ -46,6 +46,17 @@ fn each_expression_gives_its_result() {
 #[test]
 fn the_table_covers_every_builtin() {
     for (_, builtin) in Theory::standard().builtins() {
+        // These need events and ticks, which `tests/engine/paces` and `tests/run` give them.
+        if let Some(
+            Intrinsic::Now
+            | Intrinsic::Partial
+            | Intrinsic::Latest
+            | Intrinsic::ValueAt
+            | Intrinsic::SilentFor,
+        ) = builtin.intrinsic()
+        {
+            continue;
+        }
         let name = &builtin.name;
         let (call, clues): (_, &[&str]) = match &builtin.owner {
             Owner::Prelude => (name.to_string(), &[""]),

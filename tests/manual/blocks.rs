@@ -108,7 +108,7 @@ fn the_translations_from_other_tools_compile() {
     assert!(pieces.len() > 50);
     let folder = tempfile::tempdir().unwrap();
     for piece in pieces {
-        let is_item = "input output define trigger const fn struct enum use"
+        let is_item = "input output define trigger const fn struct enum use every"
             .split(' ')
             .any(|keyword| piece.starts_with(&format!("{keyword} ")));
         let head = if is_item { "" } else { "output translated = " };

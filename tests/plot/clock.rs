@@ -73,3 +73,25 @@ fn files_have_real_times_and_keep_events_with_equal_ones() {
         assert!(picture.contains(words), "{words}");
     }
 }
+
+#[test]
+fn ticks_have_their_own_places_among_the_events() {
+    let spec = "input at: duration  input n: int  clock at
+        every 2s { output sum = n[-2s<..0s].sum()  trigger sum == 0 }";
+    let recording = record(spec, "at,n\n1,3\n5,4\n");
+    let texts = |name: &str| {
+        (0..5).map(|at| track(&recording, name).text_at(at).unwrap()).collect::<Vec<_>>()
+    };
+    assert_eq!(recording.events_and_ticks(), (2, 3));
+    assert_eq!(texts("n"), ["3", "3", "3", "4", "4"]);
+    assert_eq!(texts("sum"), ["None", "3", "0", "0", "4"]);
+    assert_eq!(recording.triggers()[0].firings(), [2]);
+    assert_eq!(
+        (recording.instant_text(2), recording.line_of(2)),
+        ("tick 1 of `every 2s`".to_owned(), None)
+    );
+    assert_eq!(
+        (recording.instant_text(3), recording.line_of(3)),
+        ("instant 1".to_owned(), Some(3))
+    );
+}

@@ -313,3 +313,26 @@ fn help_exit_and_quit_need_no_colon_unless_they_are_names() {
     let script = "input exit: int\nconst help = 2\nfn quit() = 3\nexit=1\nexit\nhelp\nquit()";
     assert_eq!(replies(&session(script))[4..], ["1 : int\n", "2 : int\n", "3 : int\n"]);
 }
+
+#[test]
+fn time_passes() {
+    assert_snapshot!(session(
+        r#"input t: duration
+        clock t
+        trigger signal::silent_for(3s) "quiet"
+        :wait 1s
+        t=1
+        every 2s { output count = t[-2s<..0s].len() }
+        count
+        :wait 4s
+        :why
+        :why count 0
+        t=2
+        :back
+        t=2
+        every 1s { output count = instant }
+        :end
+        t in [1s]
+        :list"#
+    ));
+}

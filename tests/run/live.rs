@@ -197,3 +197,18 @@ fn other_requests_to_end_are_as_ctrl_c() {
     File::options().append(true).open(case.path("t")).unwrap().write_all(b"6\n").unwrap();
     assert_eq!(under_nohup.out.next(), r#"{"now":5,"next":6}"#);
 }
+
+#[test]
+fn a_source_that_never_speaks_is_noticed() {
+    let spec = "input at: time\ninput n: int\nclock at
+        every 20ms { trigger now - at > 50ms && now - at <= 70ms \"quiet\" }
+        every 1s { output last = n }";
+    let case = Case::new(spec, "");
+    let mut live = Live::start(&case, "--arrival-time at --emit triggers");
+    assert!(live.err.next().contains("`every 1s` reads the latest event"));
+    assert!(live.out.next().contains("\"message\":\"quiet\""));
+    live.send("{\"n\":1}\n");
+    assert!(live.out.next().contains("\"message\":\"quiet\""));
+    live.interrupt();
+    assert_eq!(live.status(), Some(1));
+}

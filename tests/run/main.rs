@@ -1,8 +1,11 @@
 //! `lola run`, tested through the real binary.
 
+mod blocks;
+mod dense;
 mod endings;
 mod filters;
 mod forms;
+mod idle;
 #[cfg(unix)]
 mod live;
 mod results;

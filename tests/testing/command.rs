@@ -180,3 +180,18 @@ fn text_does_not_act_on_the_terminal() {
         assert!(!out.contains(active), "{active:?} in {out}");
     }
 }
+
+#[test]
+fn blocks_are_checked_at_their_ticks() {
+    assert_snapshot!(printed(
+        r#"input at: duration
+input n: int
+clock at
+every 2s { output count = n[-2s<..0s].len() }
+test "right" { given at = [1s, 5s] expect count = [1, 0, 1] }
+test "too few ticks" { given at = [1s] given n = [0] expect count = [1, 0] }
+test "too many ticks" { given at = [1s, 3s] given n = [0, 0] expect count = [1] }
+test "property" { assert count < 2 }"#,
+        1
+    ));
+}

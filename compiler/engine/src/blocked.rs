@@ -38,7 +38,8 @@ impl Timeline {
     pub(crate) fn blocked_row(&self, program: &Program) -> Option<BlockedRow> {
         let (machine, row) = (&self.machine, self.rows.end);
         let is_pending = |(column, instant): &(ColumnId, i64)| {
-            (self.first_pending(*column)..machine.len).contains(instant)
+            self.progress[*column].axis == 0
+                && (self.first_pending(*column)..machine.len).contains(instant)
                 && machine.columns[*column].is_pending(*instant)
         };
         let mut seen = HashSet::new();
@@ -62,6 +63,7 @@ impl Timeline {
                             key,
                         });
                     }
+                    Rule::Window(index) if program.windows[index].across.is_some() => {}
                     Rule::Window(index) => {
                         let (first, last) = self.windows[index].span(instant, machine);
                         cells.extend(

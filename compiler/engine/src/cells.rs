@@ -10,7 +10,10 @@ use lola_theory::{Repr, Value};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct StreamFault {
     pub stream: StreamId,
+    /// Of the stream's own pace.
     pub instant: u64,
+    /// Of that instant, if there are blocks.
+    pub time: Option<i64>,
     pub cause: Fault,
 }
 

@@ -42,9 +42,16 @@ impl Checkpoint {
     /// The state after the logged events, and how many events' work it took to get it.
     pub fn restore(self, program: &Program) -> (Timeline, usize) {
         let mut timeline = Arc::unwrap_or_clone(self.start);
-        for start in (0..self.log.len).step_by(program.max_step) {
-            let events = start..self.log.len.min(start + program.max_step);
-            timeline.step(program, &self.log, self.times.get(start..).unwrap_or_default(), events);
+        let mut start = 0;
+        while start < self.log.len {
+            let times = self.times.get(start..).unwrap_or_default();
+            let mut count = program.max_step.min(self.log.len - start);
+            if let Some(first) = times.first() {
+                let limit = timeline.time_after_ticks(program, program.max_ticks, *first);
+                count = times[..count].partition_point(|time| *time <= limit).max(1);
+            }
+            timeline.step(program, &self.log, times, start..start + count);
+            start += count;
         }
         (timeline, self.worth)
     }

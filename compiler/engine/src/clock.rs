@@ -17,10 +17,27 @@ use crate::timeline::Timeline;
 /// Why an event has no time.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ClockFault {
-    /// Its stream is the plan's clock. If that went back, its message names both times.
+    /// Its stream is the plan's clock.
     pub fault: StreamFault,
-    /// Otherwise the clock's own equation gave the fault.
-    pub goes_back: bool,
+    pub kind: ClockFaultKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ClockFaultKind {
+    /// The clock's own equation gave the fault.
+    Equation,
+    /// The message names both times, here and below.
+    GoesBack,
+    /// It passes more ticks than are allowed.
+    Leaps,
+}
+
+/// The events that came after the clock had run on past them, and took its time.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct LateEvents {
+    pub count: u64,
+    /// The first one's instant, and by how many nanoseconds it was behind.
+    pub first: Option<(u64, i64)>,
 }
 
 /// Evaluates a plan's clock and nothing else. A clone is a snapshot.
@@ -30,7 +47,11 @@ pub struct Clock {
     stream: StreamId,
     source: Source,
     events_read: u64,
+    /// No event may come before this.
     latest: i64,
+    /// An event before this is late, and counts as coming at this time.
+    idled_until: i64,
+    late: LateEvents,
 }
 
 #[derive(Clone)]
@@ -52,7 +73,29 @@ impl Clock {
                 Source::Computed(Arc::new(program), Box::new(timeline))
             }
         };
-        Some(Clock { plan: plan.clone(), stream, source, events_read: 0, latest: i64::MIN })
+        Some(Clock {
+            plan: plan.clone(),
+            stream,
+            source,
+            events_read: 0,
+            latest: i64::MIN,
+            idled_until: i64::MIN,
+            late: LateEvents::default(),
+        })
+    }
+
+    /// An event before `time` is from now on an error if `is_promised`, and otherwise late.
+    pub(crate) fn advance(&mut self, time: i64, is_promised: bool) {
+        let floor = if is_promised { &mut self.latest } else { &mut self.idled_until };
+        *floor = time.max(*floor);
+    }
+
+    pub(crate) fn latest(&self) -> Option<i64> {
+        Some(self.latest).filter(|time| *time != i64::MIN)
+    }
+
+    pub(crate) fn late_events(&self) -> LateEvents {
+        self.late
     }
 
     /// Appends the times of `events` in nanoseconds, up to the first that is wrong. After that, the
@@ -82,21 +125,29 @@ impl Clock {
                 let time = times[index];
                 if time < self.latest {
                     times.truncate(index);
-                    return Err(self.fault(self.reversal(time), true));
+                    return Err(self.fault(self.reversal(time), ClockFaultKind::GoesBack));
+                }
+                if time < self.idled_until {
+                    times[index] = self.idled_until;
+                    self.late.count += 1;
+                    self.late
+                        .first
+                        .get_or_insert((self.events_read, self.idled_until.saturating_sub(time)));
                 }
                 (self.latest, self.events_read) = (time, self.events_read + 1);
             }
             if let Some(cause) = fault {
-                return Err(self.fault(cause, false));
+                return Err(self.fault(cause, ClockFaultKind::Equation));
             }
         }
         Ok(())
     }
 
     #[cold]
-    fn fault(&self, cause: Fault, goes_back: bool) -> Box<ClockFault> {
-        let fault = StreamFault { stream: self.stream, instant: self.events_read, cause };
-        Box::new(ClockFault { fault, goes_back })
+    fn fault(&self, cause: Fault, kind: ClockFaultKind) -> Box<ClockFault> {
+        let fault =
+            StreamFault { stream: self.stream, instant: self.events_read, time: None, cause };
+        Box::new(ClockFault { fault, kind })
     }
 
     #[cold]

@@ -19,8 +19,8 @@ mod window;
 
 pub use blocked::BlockedRow;
 pub use cells::{Cells, StreamFault};
-pub use clock::{Clock, ClockFault};
+pub use clock::{Clock, ClockFault, ClockFaultKind, LateEvents};
 pub use lola_eval::Fault;
 pub use monitor::{Halt, Monitor, Undecided};
-pub use options::{Options, Report};
-pub use report::{Firing, Step, Verdict};
+pub use options::{DEFAULT_MAX_GAP, Options, Report, Start};
+pub use report::{Firing, RowRun, Step, Verdict};

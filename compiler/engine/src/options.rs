@@ -17,6 +17,17 @@ pub enum Report {
     Triggers,
 }
 
+/// The clock starts with the run, and not with its first event.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Start {
+    /// The input that the clock reads. Before the first event, ticks read `time` for it.
+    pub input: StreamId,
+    pub time: i64,
+}
+
+/// A longer gap between two events is nearly always a wrong time stamp.
+pub const DEFAULT_MAX_GAP: u64 = 10_000_000;
+
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     /// Only what these and the triggers reach is evaluated.
@@ -24,4 +35,7 @@ pub struct Options {
     pub report: Report,
     /// Polled during calls of functions. Once it is set, such a call halts the monitor.
     pub interrupt: Option<Arc<AtomicBool>>,
+    pub start: Option<Start>,
+    /// In ticks of one block. `None` is [`DEFAULT_MAX_GAP`].
+    pub max_gap: Option<u64>,
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use lola_eval::{Column, ColumnId, Fault};
+use lola_plan::Pace;
 use lola_theory::{Stop, Value};
 
 use crate::cells::Cells;
@@ -22,7 +23,7 @@ pub(crate) fn find_settled<const TRIGGERS: bool>(
 ) {
     found.clear();
     let Timeline { machine, progress, fresh, spilled, .. } = timeline;
-    let is_one_instant = fresh.start + 1 == fresh.end;
+    let is_one_instant = fresh.start + 1 == fresh.end && timeline.axes.is_empty();
     for (position, id) in columns.iter().enumerate() {
         if !(is_one_instant && progress[*id].settled.is_empty() && spilled.late(*id).is_empty()) {
             return find_among_many::<TRIGGERS>(timeline, columns, found);
@@ -42,7 +43,7 @@ fn find_among_many<const TRIGGERS: bool>(
     found.clear();
     for (position, id) in columns.iter().enumerate() {
         let column = &timeline.machine.columns[*id];
-        timeline.progress[*id].each_touched(&timeline.fresh, |cells| {
+        timeline.progress[*id].each_touched(timeline.fresh_of(*id), |cells| {
             for instant in cells {
                 if is_wanted::<TRIGGERS>(column, instant) {
                     found.push((instant, position));
@@ -72,9 +73,18 @@ fn is_wanted<const TRIGGERS: bool>(column: &Column, instant: i64) -> bool {
 pub struct Step<'a> {
     pub(crate) program: &'a Program,
     pub(crate) timeline: &'a Timeline,
+    /// The rows are here if there is no block, and otherwise in `row_runs`.
     pub(crate) rows: Range<u64>,
+    pub(crate) row_runs: &'a [RowRun],
     pub(crate) verdicts: &'a [CellRef],
     pub(crate) firings: &'a [CellRef],
+}
+
+/// Rows of one pace that follow each other in the one order.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RowRun {
+    pub pace: Pace,
+    pub instants: Range<u64>,
 }
 
 /// A value of an observed stream that has just been decided.
@@ -82,8 +92,10 @@ pub struct Step<'a> {
 pub struct Verdict {
     /// A position among the observed streams.
     pub observed: usize,
+    pub pace: Pace,
     pub instant: u64,
-    /// The last instant read, or `None` if the end of the trace decided it.
+    /// The event that decided it, or the next one if the clock alone did. `None` if the end of the
+    /// trace did.
     pub decided_at: Option<u64>,
     /// The time of `instant` in nanoseconds, if there is a clock.
     pub time: Option<i64>,
@@ -93,6 +105,7 @@ pub struct Verdict {
 pub struct Firing<'a> {
     /// A position among the plan's triggers.
     pub trigger: usize,
+    pub pace: Pace,
     pub instant: u64,
     pub message: &'a str,
     /// Whether only the end of the trace decided it.
@@ -102,10 +115,20 @@ pub struct Firing<'a> {
 }
 
 impl<'a> Step<'a> {
-    /// The rows that have just become complete. Empty unless rows are reported.
+    /// The rows that have just become complete, in order. None unless rows are reported.
     #[inline]
-    pub fn rows(&self) -> Range<u64> {
-        self.rows.clone()
+    pub fn rows(&self) -> impl Iterator<Item = RowRun> + use<'a> {
+        let of_events = RowRun { pace: Pace::EVENTS, instants: self.rows.clone() };
+        (!self.rows.is_empty())
+            .then_some(of_events)
+            .into_iter()
+            .chain(self.row_runs.iter().cloned())
+    }
+
+    /// As [`Step::rows`], for a monitor whose observed streams have one pace.
+    #[inline]
+    pub fn row_instants(&self) -> impl Iterator<Item = u64> + use<'a> {
+        self.rows().flat_map(|run| run.instants)
     }
 
     /// The cells of an observed stream. Those of this step's rows and verdicts can be read.
@@ -115,10 +138,26 @@ impl<'a> Step<'a> {
     }
 
     /// In nanoseconds, if there is a clock: the time of one of this step's rows, verdicts, firings
-    /// or new events.
+    /// or new instants.
     #[inline]
-    pub fn time(&self, instant: u64) -> Option<i64> {
-        self.timeline.time(self.program, instant as i64)
+    pub fn time(&self, pace: Pace, instant: u64) -> Option<i64> {
+        self.timeline.time_on(self.program, self.program.axis_of(pace), instant as i64)
+    }
+
+    pub fn pace(&self, observed: usize) -> Pace {
+        self.program.pace_of(self.timeline.progress[self.program.observed[observed]].axis)
+    }
+
+    /// As [`Verdict::decided_at`], for all that this step decided.
+    #[inline]
+    pub fn decided_at(&self) -> Option<u64> {
+        (!self.is_end()).then(|| self.events_read() - u64::from(!self.timeline.fresh.is_empty()))
+    }
+
+    /// The instants that this step added.
+    pub fn fresh(&self, pace: Pace) -> Range<u64> {
+        let fresh = self.timeline.axis(self.program.axis_of(pace)).fresh;
+        fresh.start as u64..fresh.end as u64
     }
 
     /// Visits the cells of an observed stream that this step settled, faults included, and its new
@@ -127,7 +166,7 @@ impl<'a> Step<'a> {
     pub fn settled(&self, observed: usize, mut visit: impl FnMut(&Column, Range<i64>)) {
         let (timeline, id) = (self.timeline, self.program.observed[observed]);
         let column = &timeline.machine.columns[id];
-        timeline.progress[id].each_touched(&timeline.fresh, |cells| visit(column, cells));
+        timeline.progress[id].each_touched(timeline.fresh_of(id), |cells| visit(column, cells));
     }
 
     /// Visits the faults among the cells that [`Step::settled`] gives.
@@ -148,20 +187,19 @@ impl<'a> Step<'a> {
         self.timeline.machine.describe(stop)
     }
 
-    /// By instant, then by stream. Empty unless verdicts are reported.
+    /// In the one order, then by stream. Empty unless verdicts are reported.
     #[inline]
     pub fn verdicts(&self) -> impl ExactSizeIterator<Item = Verdict> + use<'a> {
-        let decided_at = (!self.is_end()).then(|| self.events_read() - 1);
+        let decided_at = self.decided_at();
         let (program, timeline) = (self.program, self.timeline);
-        self.verdicts.iter().map(move |&(at, observed)| Verdict {
-            observed,
-            instant: at as u64,
-            decided_at,
-            time: timeline.time(program, at),
+        self.verdicts.iter().map(move |&(at, observed)| {
+            let axis = timeline.progress[program.observed[observed]].axis;
+            let (pace, time) = (program.pace_of(axis), timeline.time_on(program, axis, at));
+            Verdict { observed, pace, instant: at as u64, decided_at, time }
         })
     }
 
-    /// By instant, then by trigger.
+    /// In the one order, then by trigger.
     #[inline]
     pub fn firings(&self) -> impl ExactSizeIterator<Item = Firing<'a>> + use<'a> {
         let (triggers, machine) = (&self.program.triggers, &self.timeline.machine);
@@ -171,8 +209,9 @@ impl<'a> Step<'a> {
                 Value::String(message) => message,
                 _ => "",
             };
-            let time = timeline.time(program, instant);
-            Firing { trigger, instant: instant as u64, message, at_end: machine.ended, time }
+            let axis = timeline.progress[triggers[trigger]].axis;
+            let (pace, time) = (program.pace_of(axis), timeline.time_on(program, axis, instant));
+            Firing { trigger, pace, instant: instant as u64, message, at_end: machine.ended, time }
         })
     }
 

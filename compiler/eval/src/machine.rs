@@ -32,11 +32,13 @@ impl fmt::Display for Fault {
 #[derive(Clone, Default)]
 pub struct Machine {
     pub columns: Vec<Column>,
-    /// How many events have arrived.
+    /// How many instants have arrived.
     pub len: i64,
     pub ended: bool,
     /// The latest time on the clock. No later event comes before it.
     pub time: i64,
+    /// The first window that passed by being empty, and the time of its instant.
+    pub empty_window: Option<(SiteId, i64)>,
     /// Without these, `run` is a fault.
     pub monitors: Option<Arc<dyn Monitors>>,
     pub monitor_cache: MonitorCache,
@@ -68,11 +70,12 @@ impl Machine {
         Machine { columns, functions, monitors, ..Machine::default() }
     }
 
-    /// Lends the step budget, the texts of faults and the cached monitors to an inner machine. A
+    /// Lends the step budget, the texts of faults and the like to an inner machine. A
     /// second call takes them back.
     #[inline]
     pub fn swap_shared_state(&mut self, inner: &mut Machine) {
         std::mem::swap(&mut self.budget, &mut inner.budget);
+        std::mem::swap(&mut self.empty_window, &mut inner.empty_window);
         std::mem::swap(&mut self.messages, &mut inner.messages);
         std::mem::swap(&mut self.monitor_cache, &mut inner.monitor_cache);
     }

@@ -49,7 +49,7 @@ fn explain_foreign(trials: &mut Trials, item: Span, found: &mut Vec<Diagnostic>)
     let is_declared = |name: &str| {
         let spaces = [Space::Value, Space::Variant, Space::Module];
         spaces.iter().any(|space| !scope(db, file).get(*space, &name.into()).is_empty())
-            || file.builtin(db, &Owner::Prelude, name).is_some()
+            || name != "now" && file.builtin(db, &Owner::Prelude, name).is_some()
     };
     let clock = parse(db, file).items.iter().find_map(|it| match it.item.kind {
         ItemKind::Clock(root) => Some(&file.text(db)[it.spans.of(root).range()]),

@@ -13,7 +13,7 @@ use crate::items::{ItemRef, Kind, items, parse};
 use crate::names::{groups, imported_files, resolve, scope};
 use crate::resources::Resources;
 use crate::types::{alias, data};
-use crate::{advice, cycles, lints, parts};
+use crate::{advice, cycles, lints, paces, parts};
 
 pub struct Analysis {
     /// Of the file and all that it imports: imported files first, then in source order.
@@ -64,12 +64,17 @@ fn analyse_with(db: &dyn Db, file: SourceFile, advise: Advise) -> Analysis {
     }
 
     let mut expansion = expand(db, file);
+    paces::assign(&mut expansion);
     diagnostics.append(&mut expansion.diagnostics);
     let declared = items(db, file).iter().filter_map(|item| expansion.named.get(item).copied());
     let declared: Vec<StreamId> = declared.chain(expansion.plan.clock).collect();
     let mut graph = Graph::with_parts(&expansion.plan, expansion.reached.iter().copied());
-    diagnostics.extend(cycles::report(&expansion, &graph));
-    diagnostics.extend(parts::check(&expansion, &graph));
+    let mixed = paces::check(&expansion, &graph);
+    if mixed.is_empty() {
+        diagnostics.extend(cycles::report(&expansion, &graph));
+        diagnostics.extend(parts::check(&expansion, &graph));
+    }
+    diagnostics.extend(mixed);
     let has_errors = diagnostics.iter().any(Diagnostic::is_error);
     if !has_errors {
         parts::complete(&mut expansion.plan, &graph);

@@ -2,11 +2,12 @@
 
 use std::collections::VecDeque;
 
-use lola_plan::{Definition, Direction, Edge, FAR, Graph, Plan, Role, StreamId, ZeroWalk};
+use lola_plan::{Direction, Edge, FAR, Graph, Role, StreamId, ZeroWalk};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::{Code, Diagnostic, Location, words};
 use crate::expand::Expansion;
+use crate::parts::per_around_itself;
 
 /// Of a longer cycle, only the first steps are shown.
 const MOST_STEPS_SHOWN: usize = 10;
@@ -28,7 +29,7 @@ pub fn report(expansion: &Expansion, graph: &Graph) -> Vec<Diagnostic> {
         let members = &component.streams;
         let walk = (component.direction == Direction::Neither).then(|| zero_walks.next()).flatten();
         found.extend(
-            match (per_around_itself(&expansion.plan, members), walk, component.direction) {
+            match (per_around_itself(&expansion.plan, graph, members), walk, component.direction) {
                 (Some(per), ..) => per_within_itself(expansion, graph, per, members),
                 (_, Some(walk), _) => Some(zero_walk(expansion, walk)),
                 (.., Direction::Future) => unbounded_future(expansion, graph, members),
@@ -94,13 +95,6 @@ fn unbounded_future(
     let message = format!("`{}` can wait on the future without bound", steps[0].reader);
     let note = label_steps(Code::UnboundedFuture, message, &steps);
     Some(note.note("memory grows for as long as its values stay undecided"))
-}
-
-/// A `per` of this component whose body is in it too. Its key and its ending may be.
-pub fn per_around_itself(plan: &Plan, members: &[StreamId]) -> Option<StreamId> {
-    members.iter().copied().find(|stream| {
-        matches!(&plan[*stream].definition, Definition::Per(per) if members.contains(&per.body))
-    })
 }
 
 fn per_within_itself(

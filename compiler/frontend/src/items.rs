@@ -26,6 +26,8 @@ pub enum Kind {
     Use,
     Simplify,
     Clock,
+    /// The head of an `every` block.
+    Every,
     Test,
 }
 
@@ -45,6 +47,7 @@ impl Kind {
             ItemKind::Use { .. } => Kind::Use,
             ItemKind::Simplify { .. } => Kind::Simplify,
             ItemKind::Clock(_) => Kind::Clock,
+            ItemKind::Every(_) => Kind::Every,
             ItemKind::Test { .. } => Kind::Test,
         }
     }
@@ -77,6 +80,7 @@ impl Kind {
             Kind::Use => "import",
             Kind::Simplify => "simplifier",
             Kind::Clock => "clock",
+            Kind::Every => "block",
             Kind::Test => "test",
         }
     }
@@ -101,6 +105,18 @@ impl ItemRef {
     /// The item with its positions. A query that calls this runs again after every edit.
     pub fn parsed<'db>(&self, db: &'db dyn Db) -> Option<&'db ParsedItem> {
         parse(db, self.file).items.get(items(db, self.file).get_index_of(self)?)
+    }
+
+    /// The head of the `every` block that it stands in.
+    pub fn block(&self, db: &dyn Db) -> Option<ItemRef> {
+        let nth = self.tree(db)?.block?;
+        Some(ItemRef { file: self.file, kind: Kind::Every, name: Name::default(), nth })
+    }
+
+    /// For an item in a block: its file's clock, whose type is that of `now`.
+    pub fn clock_of_block(&self, db: &dyn Db) -> Option<ItemRef> {
+        let clock = ItemRef { kind: Kind::Clock, nth: 0, ..self.block(db)? };
+        clock.tree(db).map(|_| clock)
     }
 
     pub fn at(&self, node: impl Into<Node>) -> Place {

@@ -16,6 +16,7 @@ pub mod limits;
 mod lints;
 pub mod names;
 mod overrides;
+mod paces;
 mod parts;
 mod quotient;
 pub mod report;

@@ -8,11 +8,12 @@ use crate::db::{Db, SourceFile};
 pub const FOLDER: &str = "<std>";
 
 /// Each module's name and source.
-pub const MODULES: [(&str, &str); 7] = [
+pub const MODULES: [(&str, &str); 8] = [
     ("ltl", include_str!("../std/ltl.lola")),
     ("mtl", include_str!("../std/mtl.lola")),
     ("mltl", include_str!("../std/mltl.lola")),
     ("stl", include_str!("../std/stl.lola")),
+    ("dense", include_str!("../std/dense.lola")),
     ("signal", include_str!("../std/signal.lola")),
     ("stats", include_str!("../std/stats.lola")),
     ("geo", include_str!("../std/geo.lola")),

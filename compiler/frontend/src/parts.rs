@@ -3,7 +3,6 @@
 use lola_plan::{Component, Definition, Direction, Graph, Plan, StreamId, reachable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::cycles::per_around_itself;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::expand::Expansion;
 use crate::limits::{PER_DEPTH, STREAMS_IN_PARTS};
@@ -13,7 +12,7 @@ pub fn check(expansion: &Expansion, graph: &Graph) -> Vec<Diagnostic> {
     // Around a cycle that is already an error, latencies mean nothing.
     let plan = &expansion.plan;
     let is_wrong = |it: &Component| {
-        it.direction == Direction::Neither || per_around_itself(plan, &it.streams).is_some()
+        it.direction == Direction::Neither || per_around_itself(plan, graph, &it.streams).is_some()
     };
     if graph.components.iter().any(is_wrong) {
         return Vec::new();
@@ -34,6 +33,11 @@ pub fn check(expansion: &Expansion, graph: &Graph) -> Vec<Diagnostic> {
         if let Definition::Per(per) = &plan[stream].definition {
             prompt.push((stream, per.key, "the key of a `per`"));
             prompt.extend(per.ending.map(|ending| (stream, ending, "the `ending` of a `per`")));
+            if !plan.blocks.is_empty() {
+                let inside = reached_by(plan, graph, per.body).into_iter();
+                let of_blocks = inside.filter(|it| plan.other_pace(*it).is_some());
+                prompt.extend(of_blocks.map(|it| (it, it, "what a `per` reads of a block")));
+            }
         }
     }
     let late = prompt.into_iter().filter(|(_, stream, _)| graph.latency(*stream) != Some(0));
@@ -45,6 +49,13 @@ pub fn check(expansion: &Expansion, graph: &Graph) -> Vec<Diagnostic> {
             .note("it is needed as soon as its event arrives")
     };
     late.map(report).collect()
+}
+
+/// A `per` of this component that its own body reaches. Its key and its ending may be.
+pub fn per_around_itself(plan: &Plan, graph: &Graph, members: &[StreamId]) -> Option<StreamId> {
+    members.iter().copied().find(|stream| {
+        matches!(&plan[*stream].definition, Definition::Per(per) if members.contains(&per.body) && reached_by(plan, graph, per.body).contains(stream))
+    })
 }
 
 /// Each `per` gets its own copy of all that it reaches, inner ones included.
@@ -66,9 +77,14 @@ fn first_too_large(plan: &Plan, graph: &Graph) -> Option<StreamId> {
     None
 }
 
-/// The streams of a part. It takes the clock as it is, so what the clock reads is not among them.
+/// A part takes the clock, and what it reads of a block, as they are on the whole trace.
+fn is_given(plan: &Plan, stream: StreamId) -> bool {
+    Some(stream) == plan.clock || plan.other_pace(stream).is_some()
+}
+
+/// The streams of a part.
 fn reached_by(plan: &Plan, graph: &Graph, body: StreamId) -> FxHashSet<StreamId> {
-    let reads = |stream| if Some(stream) == plan.clock { &[] } else { graph.reads(stream) };
+    let reads = |stream| if is_given(plan, stream) { &[] } else { graph.reads(stream) };
     reachable([body], |stream| reads(stream).iter().map(|edge| edge.source))
 }
 
@@ -76,11 +92,16 @@ fn reached_by(plan: &Plan, graph: &Graph, body: StreamId) -> FxHashSet<StreamId>
 pub fn complete(plan: &mut Plan, graph: &Graph) {
     for stream in plan.stream_ids() {
         let Definition::Per(per) = &plan[stream].definition else { continue };
-        let is_taken = |it: &StreamId| {
-            matches!(plan[*it].definition, Definition::Input) || Some(*it) == plan.clock
+        let inside = reached_by(plan, graph, per.body);
+        let member = |it: &StreamId| {
+            if let Definition::Per(per) = &plan[*it].definition { per.member } else { None }
         };
-        let mut inputs: Vec<StreamId> =
-            reached_by(plan, graph, per.body).into_iter().filter(is_taken).collect();
+        let bound: Vec<StreamId> = inside.iter().filter_map(member).chain(per.member).collect();
+        let is_taken = |it: &StreamId| match plan[*it].definition {
+            Definition::Member => !bound.contains(it),
+            _ => matches!(plan[*it].definition, Definition::Input) || is_given(plan, *it),
+        };
+        let mut inputs: Vec<StreamId> = inside.into_iter().filter(is_taken).collect();
         inputs.sort_unstable();
         let per =
             lola_plan::Per { inputs, looks_ahead: graph.latency(per.body) != Some(0), ..*per };

@@ -2,11 +2,12 @@
 
 use std::collections::VecDeque;
 
+use lola_theory::Aggregate;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashSet;
 
 use crate::cycles::{self, LocalEdge, ZeroWalk};
-use crate::{Definition, Expr, MAX_OFFSET, Plan, StreamId, Window};
+use crate::{Definition, Expr, MAX_OFFSET, Pace, Plan, StreamId, Window};
 
 /// The offset of a timed window's far end, which may be any number of events away.
 pub const FAR: i64 = 1000 * MAX_OFFSET;
@@ -20,7 +21,8 @@ pub enum Growth {
     Undecided,
 }
 
-/// `reader` at instant j reads `source` at j + `offset`. A window has an edge for each end.
+/// `reader` at instant j reads `source` at j + `offset`. A window has an edge for each end. A
+/// read of another pace that does not look ahead counts as a negative offset.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Edge {
     pub reader: StreamId,
@@ -62,25 +64,29 @@ pub struct Graph {
 impl Graph {
     /// The graph of one trace. A `per` reads what its parts take, and its body is left out.
     pub fn new(plan: &Plan, roots: impl IntoIterator<Item = StreamId>) -> Graph {
-        Graph::build(plan, roots, edges_of)
+        Graph::build(plan, roots, &edges_of)
     }
 
-    /// As [`Graph::new`], for a trace that is given the time of each event.
-    pub fn with_clock_given(plan: &Plan, roots: impl IntoIterator<Item = StreamId>) -> Graph {
-        Graph::build(plan, roots, |plan, reader| {
-            if Some(reader) == plan.clock { Vec::new() } else { edges_of(plan, reader) }
+    /// As [`Graph::new`], for a trace that takes the values of the `given` streams from outside.
+    pub fn with_given(
+        plan: &Plan,
+        roots: impl IntoIterator<Item = StreamId>,
+        given: &[StreamId],
+    ) -> Graph {
+        Graph::build(plan, roots, &|plan, reader| {
+            if given.contains(&reader) { Vec::new() } else { edges_of(plan, reader) }
         })
     }
 
     /// A `per` reads its body, so the graph holds what is evaluated in parts as well.
     pub fn with_parts(plan: &Plan, roots: impl IntoIterator<Item = StreamId>) -> Graph {
-        Graph::build(plan, roots, edges_with_parts)
+        Graph::build(plan, roots, &edges_with_parts)
     }
 
     fn build(
         plan: &Plan,
         roots: impl IntoIterator<Item = StreamId>,
-        edges_of: fn(&Plan, StreamId) -> Vec<Edge>,
+        edges_of: &dyn Fn(&Plan, StreamId) -> Vec<Edge>,
     ) -> Graph {
         let count = plan.streams.len();
         let mut graph = Graph {
@@ -133,14 +139,52 @@ impl Graph {
     }
 
     /// How many of a stream's values its readers can need at once.
-    pub fn cells(&self, stream: StreamId) -> Result<i64, Growth> {
-        let needs =
-            self.readers(stream).iter().map(|edge| match self.latency_or_growth(edge.reader)? {
-                _ if edge.offset == -FAR => Err(Growth::EventRate),
-                latency => Ok(latency - edge.offset),
-            });
+    pub fn cells(&self, plan: &Plan, stream: StreamId) -> Result<i64, Growth> {
+        let needs = self.readers(stream).iter().map(|edge| {
+            let latency = self.latency_or_growth(edge.reader);
+            let window = match &plan[edge.reader].definition {
+                Definition::Window(window) if window.is_timed => Some(window),
+                _ => None,
+            };
+            match (window, plan[stream].pace.period()) {
+                _ if plan[stream].pace == Pace::EVENTS
+                    && self.keeps_summaries(plan, edge.reader) =>
+                {
+                    Ok(0)
+                }
+                (Some(window), _) if window.is_one_value() && window.to == 0 => latency,
+                // Ticks come at a known rate.
+                (Some(window), Some(period)) if latency == Ok(0) => {
+                    Ok(if window.is_one_value() { -window.to } else { -window.from }.max(0)
+                        / period
+                        + 1)
+                }
+                _ if edge.offset == -FAR => latency.and(Err(Growth::EventRate)),
+                _ => Ok(latency? - edge.offset),
+            }
+        });
         // An `Err` is greater than any `Ok`.
         Ok(needs.fold(self.latency_or_growth(stream), Ord::max)? + 1)
+    }
+
+    /// Whether `stream` is a window of ticks over events that keeps a summary for each period, and
+    /// none of the events. That takes a source that never waits, and a result that cannot be known
+    /// before the window is complete.
+    pub fn keeps_summaries(&self, plan: &Plan, stream: StreamId) -> bool {
+        let Definition::Window(window) = &plan[stream].definition else { return false };
+        let fits = window.aggregate.is_some_and(|aggregate| match aggregate {
+            Aggregate::Until | Aggregate::Since => false,
+            Aggregate::Percentile(_) | Aggregate::Distinct | Aggregate::GroupBy => false,
+            Aggregate::Any | Aggregate::All => window.to <= 0,
+            _ => true,
+        });
+        let is_in_cycle = || {
+            self.components.iter().any(|it| it.streams.len() > 1 && it.streams.contains(&stream))
+        };
+        fits && !window.is_one_value()
+            && plan.other_pace(stream) == Some(Pace::EVENTS)
+            && !is_in_cycle()
+            && window.hold.into_iter().chain([window.source]).all(|it| self.latency(it) == Some(0))
     }
 
     /// `position` is scratch space, all `None` between calls.
@@ -154,8 +198,10 @@ impl Graph {
             position[stream.index()] = Some(index);
         }
         let counts_ahead = streams.iter().flat_map(|stream| self.reads(*stream)).any(|edge| {
-            let is_timed =
-                matches!(&plan[edge.reader].definition, Definition::Window(it) if it.is_timed);
+            let is_timed = matches!(
+                plan[edge.reader].definition,
+                Definition::Window(Window { is_timed: true, .. }) | Definition::Silence(_)
+            );
             (edge.offset > 0 && !is_timed) || self.counts_ahead[edge.source.index()]
         });
         streams.iter().for_each(|stream| self.counts_ahead[stream.index()] = counts_ahead);
@@ -168,6 +214,9 @@ impl Graph {
                     Some(to) => {
                         inner.push(LocalEdge { from, to, edge: *edge });
                         Ok(0)
+                    }
+                    None if plan[edge.source].pace != plan[*stream].pace => {
+                        across_paces(self.latency_or_growth(edge.source))
                     }
                     None => {
                         self.latency_or_growth(edge.source).map(|latency| latency + edge.offset)
@@ -186,6 +235,7 @@ impl Graph {
         }
         let outer_latency: Result<Vec<i64>, Growth> = match outer.iter().max() {
             Some(Err(growth)) => Err(*growth),
+            _ if has_several_paces(plan, &streams) => outer.into_iter().map(across_paces).collect(),
             _ => outer.into_iter().collect(),
         };
         streams.iter().for_each(|stream| position[stream.index()] = None);
@@ -215,6 +265,15 @@ impl Graph {
     }
 }
 
+/// A wait for some instants of one pace is any number of instants of another.
+fn across_paces(latency: Result<i64, Growth>) -> Result<i64, Growth> {
+    if latency == Ok(0) { latency } else { latency.max(Err(Growth::EventRate)) }
+}
+
+pub fn has_several_paces(plan: &Plan, streams: &[StreamId]) -> bool {
+    streams.iter().any(|stream| plan[*stream].pace != plan[streams[0]].pace)
+}
+
 /// The strongly connected components of a graph over `0..count`, each after those it points to.
 pub fn strongly_connected(
     count: usize,
@@ -235,14 +294,26 @@ pub fn strongly_connected(
 /// The accesses in the definition of `reader`, without repeats.
 pub fn edges_of(plan: &Plan, reader: StreamId) -> Vec<Edge> {
     let mut edges = Vec::new();
+    let own_clock =
+        plan.clock_of(plan[reader].pace).map(|source| Edge { reader, source, offset: 0 });
     match &plan[reader].definition {
-        Definition::Input => {}
+        Definition::Input | Definition::Member => {}
         Definition::Window(window) => {
-            let clock = plan.clock.filter(|_| window.is_timed);
+            let (pace, is_across) = (plan[window.source].pace, plan.other_pace(reader).is_some());
+            let clock = plan.clock_of(pace).filter(|_| window.is_timed);
+            let ends = ends(window).map(|end| if is_across && end == 0 { -1 } else { end });
             for source in window.hold.into_iter().chain([window.source]).chain(clock) {
-                edges.extend(ends(window).map(|offset| Edge { reader, source, offset }));
+                edges.extend(ends.map(|offset| Edge { reader, source, offset }));
             }
-            edges.extend(clock.map(|source| Edge { reader, source, offset: 0 }));
+            edges.extend(own_clock.filter(|_| window.is_timed));
+        }
+        Definition::Latest(source) => {
+            let sources = plan.clock_of(plan[*source].pace).into_iter().chain([*source]);
+            edges
+                .extend(sources.map(|source| Edge { reader, source, offset: -1 }).chain(own_clock));
+        }
+        Definition::Silence(_) => {
+            edges.extend(own_clock.into_iter().flat_map(|edge| [edge, Edge { offset: 1, ..edge }]));
         }
         Definition::Per(per) => {
             let sources = per.inputs.iter().copied().chain([per.key]).chain(per.ending);

@@ -12,11 +12,11 @@ mod test;
 pub use cycles::{Cycle, ZeroWalk};
 pub use expr::{Binder, Expr, ExprId, Exprs, NativeCall, Op};
 pub use graph::{
-    Component, Direction, Edge, FAR, Graph, Growth, edges_of, edges_with_parts, reachable,
-    strongly_connected,
+    Component, Direction, Edge, FAR, Graph, Growth, edges_of, edges_with_parts, has_several_paces,
+    reachable, strongly_connected,
 };
 pub use plan::{
-    Definition, Function, FunctionId, MAX_OFFSET, MAX_SPAN, Nested, Per, Plan, Role, Site, Stream,
-    StreamId, Window,
+    Block, Definition, Function, FunctionId, MAX_OFFSET, MAX_SPAN, Nested, Pace, Per, Plan, Role,
+    Site, Stream, StreamId, Window,
 };
 pub use test::{SimplifierCheck, Test, TestStep};

@@ -28,6 +28,37 @@ impl StreamId {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FunctionId(pub u32);
 
+/// Whose instants a stream has: the events', or the ticks' of a period in nanoseconds. Instants
+/// that bear the same time come in this order.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Pace(pub i64);
+
+impl Pace {
+    pub const EVENTS: Pace = Pace(0);
+
+    /// `None` for events.
+    #[inline]
+    pub fn period(self) -> Option<i64> {
+        (self.0 > 0).then_some(self.0)
+    }
+
+    /// What messages call one of its instants.
+    pub fn instant_text(self, instant: u64) -> String {
+        match self.period() {
+            Some(period) => format!("tick {instant} of `every {}`", duration_text(period)),
+            None => format!("instant {instant}"),
+        }
+    }
+}
+
+/// The ticks of one period, and the two streams that the engine fills for them.
+#[derive(Clone, Copy, Debug)]
+pub struct Block {
+    pub pace: Pace,
+    pub now: StreamId,
+    pub partial: StreamId,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Plan {
     pub exprs: Exprs,
@@ -40,6 +71,8 @@ pub struct Plan {
     pub triggers: Vec<StreamId>,
     /// The time axis: a helper that only windows and `per` read. It does not look ahead.
     pub clock: Option<StreamId>,
+    /// Shortest period first.
+    pub blocks: Vec<Block>,
     /// What each [`Op::Run`](crate::Op::Run) runs. None of them runs itself, even through others.
     pub nested: Vec<Nested>,
     pub tests: Vec<Test>,
@@ -56,6 +89,9 @@ pub struct Stream {
     pub name: String,
     pub role: Role,
     pub ty: Type,
+    /// An expression reads only streams of its own pace. Windows of time and
+    /// [`Definition::Latest`] lead to the others.
+    pub pace: Pace,
     pub definition: Definition,
     pub site: SiteId,
     /// It is declared as a `when`, so rows and verdicts leave it out where it is `None`.
@@ -81,6 +117,12 @@ pub enum Definition {
     Expr(ExprId),
     Window(Window),
     Per(Per),
+    /// Inside a `per` over a set, the part's element of it.
+    Member,
+    /// The last value that a stream of another pace had before this instant, as an `Option`.
+    Latest(StreamId),
+    /// Whether the clock gets more than so many nanoseconds past this event before the next.
+    Silence(i64),
 }
 
 /// `body`, evaluated on the events of each value of `key` as on a trace of their own.
@@ -88,11 +130,15 @@ pub enum Definition {
 pub struct Per {
     /// Like `ending`, it is a stream of the enclosing trace, and does not look ahead.
     pub key: StreamId,
+    /// With this, `key` is a set. Each element has a part that sees every event while it is in the
+    /// set, and the result is a map.
+    pub member: Option<StreamId>,
     /// A part ends after an event where this holds.
     pub ending: Option<StreamId>,
     /// It does not reach the `per` itself.
     pub body: StreamId,
-    /// What a part takes from the enclosing trace: the inputs that `body` reaches, and the clock.
+    /// What a part takes from the enclosing trace: the inputs that `body` reaches, the clock, and
+    /// what it reads of other paces.
     pub inputs: Vec<StreamId>,
     /// Whether a value can wait for a later event of its part.
     pub looks_ahead: bool,
@@ -114,12 +160,38 @@ pub struct Window {
     pub from: i64,
     pub to: i64,
     /// The bounds are nanoseconds on the plan's clock, both included. A bound of 0 is this very
-    /// event, not others that bear the same time.
+    /// event, not others that bear the same time. Over another pace, it is the reader's place among
+    /// those.
     pub is_timed: bool,
     /// The source's values are `Option`s, and the window holds their contents.
     pub is_flattened: bool,
     /// `None` gives the list itself.
     pub aggregate: Option<Aggregate>,
+    /// An `always` or a robustness of `std`, which passes where it has checked nothing.
+    pub is_vacuous_if_empty: bool,
+}
+
+impl Window {
+    /// As `from`, it leaves only the last value up to `to` in the window, however old that is.
+    pub const ONE_VALUE: i64 = -MAX_SPAN - 1;
+
+    /// The last value of `source` up to so many nanoseconds from now, as an `Option`.
+    pub fn value_at(source: StreamId, to: i64) -> Window {
+        Window {
+            source,
+            hold: None,
+            from: Window::ONE_VALUE,
+            to,
+            is_timed: true,
+            is_flattened: false,
+            aggregate: Some(Aggregate::Last),
+            is_vacuous_if_empty: false,
+        }
+    }
+
+    pub fn is_one_value(&self) -> bool {
+        self.from == Window::ONE_VALUE
+    }
 }
 
 /// A recursive `fn` at one choice of types. Its body reads no stream. Other `fn`s are inlined.
@@ -164,6 +236,29 @@ impl Plan {
 
     pub fn empty_batch(&self) -> Batch {
         Batch::new(self.inputs.iter().map(|input| self[*input].ty.repr()))
+    }
+
+    /// Whether the clock is just the name of this stream.
+    pub fn clock_names(&self, stream: StreamId) -> bool {
+        let Some(Definition::Expr(body)) = self.clock.map(|it| &self[it].definition) else {
+            return false;
+        };
+        matches!(self.exprs[*body], crate::Expr::Read { stream: read, offset: 0, .. } if read == stream)
+    }
+
+    /// The stream of the times of a pace's instants.
+    pub fn clock_of(&self, pace: Pace) -> Option<StreamId> {
+        self.blocks.iter().find(|block| block.pace == pace).map(|block| block.now).or(self.clock)
+    }
+
+    /// The pace that a stream reads, if that is not its own.
+    pub fn other_pace(&self, stream: StreamId) -> Option<Pace> {
+        let (Definition::Window(Window { source, .. }) | Definition::Latest(source)) =
+            self[stream].definition
+        else {
+            return None;
+        };
+        Some(self[source].pace).filter(|pace| *pace != self[stream].pace)
     }
 
     /// A reading of the clock, as written in Lola.

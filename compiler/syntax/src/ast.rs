@@ -65,6 +65,8 @@ pub struct Nodes {
 pub struct Item {
     pub kind: ItemKind,
     pub nodes: Nodes,
+    /// The `every` block that it stands in, counting the file's blocks from 0.
+    pub block: Option<u32>,
     /// A syntax error lost part of this item: it may lack parameters, fields, variants or arms,
     /// or hold `Error` nodes. A foreign spelling whose meaning is plain does not set this.
     pub damaged: bool,
@@ -113,6 +115,8 @@ pub enum ItemKind {
         body: ExprId,
     },
     Clock(ExprId),
+    /// The head of a block, with its period. The block's items follow it in the file's list.
+    Every(ExprId),
     Test {
         title: EcoString,
         steps: Vec<TestStep>,
@@ -305,6 +309,12 @@ pub enum Expr {
         ending: Option<ExprId>,
         body: ExprId,
     },
+    /// `per member in set { body }`
+    PerMember {
+        member: PatternId,
+        set: ExprId,
+        body: ExprId,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -412,6 +422,7 @@ impl Item {
             | ItemKind::Use { .. }
             | ItemKind::Simplify { .. }
             | ItemKind::Clock(_)
+            | ItemKind::Every(_)
             | ItemKind::Test { .. } => None,
         }
     }
@@ -459,6 +470,7 @@ impl Expr {
             }
             Expr::Offset { stream, offset, default } => vec![*stream, *offset, *default],
             Expr::Window { stream, from, to, .. } => vec![*stream, *from, *to],
+            Expr::PerMember { set, body, .. } => vec![*set, *body],
             Expr::Per { key, ending, body } => {
                 std::iter::once(*key).chain(*ending).chain([*body]).collect()
             }

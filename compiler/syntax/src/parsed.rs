@@ -43,6 +43,8 @@ impl Span {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Parsed {
     pub items: Vec<ParsedItem>,
+    /// Each `every` block, from that word to its `}`.
+    pub blocks: Vec<Span>,
     pub comments: Vec<Comment>,
     pub errors: Vec<SyntaxError>,
 }

@@ -49,7 +49,16 @@ pub enum Intrinsic {
     /// The stream `instant`.
     Instant,
     /// The stream `_now`: the time of the present instant, for the standard library.
+    Time,
+    /// The streams `now` and `partial` of an `every` block.
     Now,
+    Partial,
+    /// `latest(stream)`
+    Latest,
+    /// `_value_at(duration, stream)`
+    ValueAt,
+    /// `_silent_for(duration)`
+    SilentFor,
     /// `toint(bool)`
     BoolToInt,
     /// `int(number)`
@@ -112,4 +121,13 @@ pub struct Builtin {
     pub implementation: Implementation,
     /// Takes each argument as an `Option` that is `None` while unknown, and gives an `Option`.
     pub simplifier: Option<Native>,
+}
+
+impl Builtin {
+    pub fn intrinsic(&self) -> Option<Intrinsic> {
+        match self.implementation {
+            Implementation::Intrinsic(intrinsic) => Some(intrinsic),
+            _ => None,
+        }
+    }
 }

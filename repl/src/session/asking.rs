@@ -3,7 +3,7 @@
 use lola_eval::Evaluator;
 use lola_frontend::diagnostic::words::count;
 use lola_frontend::report;
-use lola_plan::{Definition, StreamId};
+use lola_plan::{Definition, Pace, StreamId};
 use lola_syntax::{parse_expression, quote_name};
 use lola_theory::{Shapes, json};
 
@@ -25,6 +25,13 @@ const LONGEST_VALUE: usize = 2000;
 impl Session {
     /// The specification with one more stream, which is the expression.
     fn compile_expression(&mut self, text: &str) -> Outcome<(Compiled, StreamId)> {
+        let plan = &self.target.compiled.plan;
+        // A block's stream has no value at an event, so its name alone means the stream itself.
+        if plan.find(text.trim()).is_some_and(|it| plan[it].pace != Pace::EVENTS) {
+            let compiled = self.compiler.compile(&self.target.compiled.source, &[])?;
+            let stream = compiled.plan.find(text.trim()).expect("it is the same specification");
+            return Ok((compiled, stream));
+        }
         let probe = self.compiler.probe(text)?;
         let compiled = self.compiler.compile(&self.target.compiled.source, &[probe])?;
         let stream = compiled.probes[0];
@@ -33,7 +40,16 @@ impl Session {
 
     fn prefix<'a>(&self, events: &'a SessionEvents) -> Prefix<'a> {
         let len = self.position.min(events.len() as u64);
-        Prefix { events: &events.log, len, has_ended: self.has_ended, time: None }
+        Prefix { events: &events.log, len, has_ended: self.has_ended, time: self.waited_until }
+    }
+
+    /// How many instants a pace has had.
+    fn instants(&mut self, pace: Pace) -> Outcome<u64> {
+        if pace == Pace::EVENTS {
+            return Ok(self.position);
+        }
+        let ticks = self.count_ticks()?.into_iter().find(|it| it.0 == pace && it.1 > 0);
+        ticks.map(|it| it.1).ok_or_else(|| EntryError::new("its block has not ticked yet"))
     }
 
     pub(super) fn evaluate(&mut self, text: &str, reply: &mut Reply) -> Outcome {
@@ -45,7 +61,8 @@ impl Session {
         let known = &self.target.compiled.warnings;
         let new = compiled.warnings.iter().filter(|warning| !known.contains(warning));
         reply.parts.extend(new.cloned().map(crate::Part::Warning));
-        let (plan, instant) = (&compiled.plan, self.position.max(1) as i64 - 1);
+        let (plan, instant) =
+            (&compiled.plan, self.instants(compiled.plan[stream].pace)?.max(1) as i64 - 1);
         let ty = paint(DIM, &safe(&format!(": {}", plan[stream].ty)));
         let is_constant = matches!(plan[stream].definition, Definition::Expr(body) if !plan.exprs.reads_streams(body));
         if self.position == 0 && !is_constant {
@@ -58,7 +75,12 @@ impl Session {
         let events = self.all_events_for(&compiled)?;
         if is_constant {
             // A constant has its value on any trace, so one event with no inputs will do.
-            let alone = lola_plan::Plan { inputs: Vec::new(), clock: None, ..(**plan).clone() };
+            let alone = lola_plan::Plan {
+                inputs: Vec::new(),
+                clock: None,
+                blocks: Vec::new(),
+                ..(**plan).clone()
+            };
             let events = &EventLog::of(lola_theory::Batch { columns: Vec::new(), len: 1 });
             let prefix = Prefix { events, len: 1, has_ended: true, time: None };
             table.held = 0..1;
@@ -99,22 +121,19 @@ impl Session {
     }
 
     pub(super) fn why(&mut self, arguments: &str, reply: &mut Reply) -> Outcome {
-        let Some(now) = self.position.checked_sub(1) else {
+        if self.position == 0 {
             return Err(EntryError::new("no event has been read, so there is no value to explain"));
-        };
+        }
         let (subject, instant) = match (split_instant(arguments), &self.last_stop) {
-            (("", _), Some(stop)) => (self.name_of_stop(stop.reason, stop.stream), stop.instant),
+            (("", _), Some(stop)) => {
+                (self.name_of_stop(stop.reason, stop.stream), stop.instant.to_string())
+            }
             (("", _), None) => {
                 return Err(EntryError::new("the last move met no trigger, breakpoint or fault")
                     .help("name a stream, as in `:why ok` or `:why ok 3`"));
             }
-            ((subject, instant), _) => (subject.to_owned(), number(instant, now)?),
+            ((subject, instant), _) => (subject.to_owned(), instant.to_owned()),
         };
-        if instant > now {
-            return Err(EntryError::new(format!(
-                "instant {instant} has not been read: the current one is {now}"
-            )));
-        }
         let (compiled, stream) = match subject.starts_with('#') {
             true => {
                 let compiled = self.compiler.compile(&self.target.compiled.source, &[])?;
@@ -123,6 +142,15 @@ impl Session {
             }
             false => self.compile_expression(&subject)?,
         };
+        let pace = compiled.plan[stream].pace;
+        let now = self.instants(pace)? - 1;
+        let instant = number(&instant, now)?;
+        if instant > now {
+            let instant = pace.instant_text(instant);
+            return Err(EntryError::new(format!(
+                "{instant} has not been read: the current one is {now}"
+            )));
+        }
         let events = self.all_events_for(&compiled)?;
         let prefix = self.prefix(&events);
         let slice = Slice::gather(&compiled.plan, stream, instant as i64, prefix, &self.stop)?;

@@ -184,6 +184,11 @@ impl Session {
         replay.feed(&mut monitor, &events.log, position, &mut |step| {
             hits.take_from(step, stop_conditions)
         })?;
+        let waited_until = self
+            .waited_until
+            .filter(|_| position == self.position && compiled.plan.clock.is_some());
+        replay
+            .wait(&mut monitor, waited_until, &mut |step| hits.take_from(step, stop_conditions))?;
         if self.has_ended {
             replay.end(&mut monitor, &mut |step| hits.take_from(step, stop_conditions))?;
         }
@@ -197,7 +202,7 @@ impl Session {
         // A stream's number may have changed, but a trigger keeps its place if the text is the same.
         let is_same = old.source.text() == compiled.source.text();
         self.last_stop.take_if(|it| !is_same || !old.triggers.contains(&it.stream));
-        (self.target, self.position) = (target, position);
+        (self.target, self.position, self.waited_until) = (target, position, waited_until);
         Ok(hits)
     }
 

@@ -3,7 +3,7 @@
 use lola_debugger::why::Names;
 use lola_engine::Step;
 use lola_frontend::diagnostic::words::count;
-use lola_plan::StreamId;
+use lola_plan::{Pace, StreamId};
 use lola_theory::{SiteId, Value};
 use lola_trace::escape_controls;
 
@@ -17,11 +17,19 @@ const LONGEST_MESSAGE: usize = 400;
 
 #[derive(Clone)]
 pub struct Hit {
+    time: Option<i64>,
+    pace: Pace,
     pub instant: u64,
     pub reason: StopReason,
     pub stream: StreamId,
     /// A trigger's message.
     value: Value,
+}
+
+impl Hit {
+    fn order(&self) -> (Option<i64>, Pace, u64) {
+        (self.time, self.pace, self.instant)
+    }
 }
 
 #[derive(Default)]
@@ -41,9 +49,16 @@ impl Hits {
     /// `stop_conditions` are the first streams that the monitor observes.
     pub fn take_from(&mut self, step: &Step<'_>, stop_conditions: &[(StopReason, StreamId)]) {
         for (position, &(reason, stream)) in stop_conditions.iter().enumerate() {
-            let hit = |instant: i64, value| Hit { instant: instant as u64, reason, stream, value };
+            let hit = |instant: i64, value| {
+                let (pace, instant) = (step.pace(position), instant as u64);
+                Hit { time: step.time(pace, instant), pace, instant, reason, stream, value }
+            };
             step.faults(position, |instant, stop| {
-                if self.fault.as_ref().is_none_or(|it| instant < it.0.instant) {
+                if self
+                    .fault
+                    .as_ref()
+                    .is_none_or(|it| hit(instant as i64, Value::NONE).order() < it.0.order())
+                {
                     let text = step.describe(stop).message;
                     self.fault = Some((hit(instant as i64, Value::NONE), text, stop.site()));
                 }
@@ -69,7 +84,7 @@ impl Hits {
     }
 
     fn keep_earliest(&mut self) {
-        self.earliest.sort_by_key(|hit| (hit.instant, hit.reason, hit.stream));
+        self.earliest.sort_by_key(|hit| (hit.order(), hit.reason, hit.stream));
         self.earliest.truncate(MOST_SHOWN);
     }
 }
@@ -88,7 +103,7 @@ impl Session {
                 ),
                 _ => continue,
             };
-            let text = format!("{}: {}", self.place(hit.instant), cut(&text, LONGEST_MESSAGE));
+            let text = format!("{}: {}", self.place(hit), cut(&text, LONGEST_MESSAGE));
             reply.show(format!("{} at {}", paint(FIRING, &label), escape_controls(&text)));
         }
         if let more @ 1.. = hits.count - hits.earliest.len() as u64 {
@@ -104,14 +119,18 @@ impl Session {
     pub(super) fn report_replay(&mut self, mut hits: Hits, reply: &mut Reply) {
         self.last_stop = None;
         hits.keep_earliest();
-        if hits.earliest.iter().all(|hit| hit.instant + 1 >= self.position) {
+        if hits
+            .earliest
+            .iter()
+            .all(|hit| hit.pace == Pace::EVENTS && hit.instant + 1 >= self.position)
+        {
             return self.report(hits, reply);
         }
         let first = &hits.earliest[0];
         reply.say(format!(
-            "the events so far give {}, the first at instant {}",
+            "the events so far give {}, the first at {}",
             count(hits.count, "firing"),
-            first.instant
+            first.pace.instant_text(first.instant)
         ));
         self.last_stop = Some(first.clone());
         self.report_fault(hits, reply);
@@ -121,7 +140,7 @@ impl Session {
         let Some((fault, text, site)) = hits.fault else { return };
         let (code, place) = self.compiler.site(&self.target.compiled, site);
         let place = place.map_or(String::new(), |place| format!(" at {place}"));
-        let (name, instant) = (self.target.compiled.name(fault.stream), self.place(fault.instant));
+        let (name, instant) = (self.target.compiled.name(fault.stream), self.place(&fault));
         let text = escape_controls(&text);
         let error =
             EntryError::new(format!("`{name}` fails at {instant}: {text} in `{code}`{place}"));
@@ -132,10 +151,11 @@ impl Session {
         self.last_stop = Some(fault);
     }
 
-    fn place(&self, instant: u64) -> String {
-        match self.target.events.place(instant) {
-            Some(line) => format!("instant {instant} ({line})"),
-            None => format!("instant {instant}"),
-        }
+    fn place(&self, hit: &Hit) -> String {
+        let detail = match hit.pace {
+            Pace::EVENTS => self.target.events.place(hit.instant),
+            _ => hit.time.map(|time| self.target.compiled.plan.clock_text(time)),
+        };
+        hit.pace.instant_text(hit.instant) + &detail.map_or(String::new(), |it| format!(" ({it})"))
     }
 }

@@ -5,6 +5,7 @@ mod declaring;
 mod files;
 mod hits;
 mod moving;
+mod showing;
 mod target;
 
 use std::path::PathBuf;
@@ -40,6 +41,8 @@ pub struct Session {
     target: Target,
     /// How many events have been read.
     position: u64,
+    /// Where `:wait` has brought the clock since the last of them.
+    waited_until: Option<i64>,
     has_ended: bool,
     /// What `:why` alone explains.
     last_stop: Option<Hit>,
@@ -60,6 +63,7 @@ impl Session {
             reading,
             stop,
             position: 0,
+            waited_until: None,
             has_ended: false,
             last_stop: None,
             spec_path: None,
@@ -150,6 +154,7 @@ impl Session {
             Verb::Break => self.add_breakpoint(arguments, reply),
             Verb::Unbreak => self.remove_breakpoint(arguments, reply),
             Verb::Watch => self.watch(arguments, reply),
+            Verb::Wait => self.wait(arguments, reply),
             Verb::Drop => self.remove(arguments, reply),
             Verb::Why => self.why(arguments, reply),
             Verb::Type => self.show_type(arguments, reply),

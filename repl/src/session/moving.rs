@@ -1,17 +1,15 @@
-//! Going forward and back, and showing where the session stands.
+//! Going forward and back.
 
 use std::sync::Arc;
 
-use lola_engine::Step;
 use lola_frontend::diagnostic::words::count;
+use lola_theory::time::TimeReader;
 
 use super::Session;
 use super::hits::Hits;
 use super::target::Target;
-use crate::grid::{Changes, Grid, MOST_COLUMNS};
 use crate::reply::{EntryError, Outcome, Reply};
 use crate::typed_event;
-use lola_debugger::CellTable;
 use lola_debugger::{ReplayError, STRIDE};
 
 pub fn number(text: &str, default: u64) -> Outcome<u64> {
@@ -51,7 +49,11 @@ impl Session {
             return Err(EntryError::new("no event has been read, so there is nothing to undo"));
         }
         if steps > 0 {
-            self.jump(self.position.saturating_sub(steps - u64::from(self.has_ended)));
+            // A wait before the end is one more thing to undo.
+            let kept = self.waited_until.filter(|_| self.has_ended && steps == 1);
+            let others = u64::from(self.has_ended) + u64::from(self.waited_until.is_some());
+            self.jump(self.position.saturating_sub(steps.saturating_sub(others)));
+            self.waited_until = kept;
         }
         self.show(reply)
     }
@@ -71,10 +73,37 @@ impl Session {
 
     pub(super) fn end(&mut self, reply: &mut Reply) -> Outcome {
         self.check_open()?;
-        let Target { replay, events, stop_conditions, .. } = &mut self.target;
-        let (mut monitor, mut hits) = (replay.seek(&events.log, self.position)?, Hits::default());
+        let (mut monitor, mut hits) = (self.monitor_now()?, Hits::default());
+        let Target { replay, stop_conditions, .. } = &mut self.target;
         replay.end(&mut monitor, &mut |step| hits.take_from(step, stop_conditions))?;
         self.has_ended = true;
+        self.arrive(hits, reply)
+    }
+
+    pub(super) fn wait(&mut self, arguments: &str, reply: &mut Reply) -> Outcome {
+        self.check_open()?;
+        let span = TimeReader::default().duration(arguments).ok().filter(|span| *span > 0);
+        let span = span.ok_or_else(|| {
+            EntryError::new(format!("expected a duration such as `5s`, found `{arguments}`"))
+        })?;
+        let (mut monitor, mut hits) = (self.monitor_now()?, Hits::default());
+        let unstarted =
+            || EntryError::new("time starts at the first event of a specification with a `clock`");
+        let time = monitor.now().ok_or_else(unstarted)?.saturating_add(span);
+        let Target { replay, events, stop_conditions, compiled, .. } = &mut self.target;
+        if self.position < events.len() as u64 {
+            let next = replay.seek(&events.log, self.position + 1)?.now();
+            if let Some(next) = next.filter(|next| *next < time) {
+                let error = EntryError::new(format!(
+                    "the next event comes at {}",
+                    compiled.plan.clock_text(next)
+                ));
+                return Err(error.help("wait less, or `:step` to it"));
+            }
+        }
+        replay.wait(&mut monitor, Some(time), &mut |step| hits.take_from(step, stop_conditions))?;
+        reply.say(format!("the clock stands at {}", compiled.plan.clock_text(time)));
+        self.waited_until = Some(time);
         self.arrive(hits, reply)
     }
 
@@ -88,6 +117,7 @@ impl Session {
 
     pub(super) fn jump(&mut self, position: u64) {
         (self.position, self.has_ended, self.last_stop) = (position, false, None);
+        self.waited_until = None;
     }
 
     pub(super) fn read_assignments(&mut self, text: &str, reply: &mut Reply) -> Outcome {
@@ -104,7 +134,7 @@ impl Session {
             mismatch.help.iter().fold(error, EntryError::help)
         })?;
         if self.target.compiled.plan.clock.is_some() {
-            let mut monitor = self.target.replay.seek(&self.target.events.log, self.position)?;
+            let mut monitor = self.monitor_now()?;
             monitor.push(&event, |_| Ok::<(), ReplayError>(())).map_err(ReplayError::from)?;
         }
         let dropped = self.target.events.len() as u64 - self.position;
@@ -150,8 +180,8 @@ impl Session {
 
     /// Reads up to `target`, or until Ctrl-C, or if `does_stop` until something is found.
     fn advance(&mut self, target: u64, does_stop: bool, reply: &mut Reply) -> Outcome<Hits> {
+        let (mut monitor, mut hits) = (self.monitor_now()?, Hits::default());
         let Target { replay, events, stop_conditions, .. } = &mut self.target;
-        let (mut monitor, mut hits) = (replay.seek(&events.log, self.position)?, Hits::default());
         while self.position < target && (hits.is_empty() || !does_stop) {
             let next = target.min(self.position + if does_stop { 1 } else { STRIDE });
             let mut reached = self.position;
@@ -159,6 +189,7 @@ impl Session {
                 hits.take_from(step, stop_conditions);
                 reached = step.events_read();
             });
+            self.waited_until.take_if(|_| reached > self.position);
             self.position = reached;
             if let Err(error) = fed {
                 let place = events.place(reached).filter(|_| monitor.clock_fault().is_some());
@@ -180,40 +211,5 @@ impl Session {
         self.last_stop = None;
         self.report(hits, reply);
         shown
-    }
-
-    pub(super) fn show(&mut self, reply: &mut Reply) -> Outcome {
-        let (position, has_ended) = (self.position, self.has_ended);
-        if position == 0 {
-            reply.say(match (self.target.events.len(), has_ended) {
-                (_, true) => "the trace has ended, with no event".to_owned(),
-                (0, _) => "no event has been read".to_owned(),
-                (total, _) => format!("at the start, with {} to read", count(total, "event")),
-            });
-            return Ok(());
-        }
-        let Target { compiled, replay, events, stop_conditions, rows, left_out, .. } =
-            &mut self.target;
-        let (plan, start) = (&compiled.plan, position.saturating_sub(MOST_COLUMNS));
-        let reprs = rows.iter().map(|row| plan[row.stream].ty.repr());
-        let mut table = CellTable::new(reprs, stop_conditions.len(), start as i64..position as i64);
-        let mut monitor = replay.seek(&events.log, start)?;
-        replay.remember(&monitor);
-        // The last step is taken alone, to see what it decides.
-        let before_last = position - u64::from(!has_ended);
-        replay.feed(&mut monitor, &events.log, before_last, &mut |step| table.copy(step))?;
-        let mut changes = Vec::new();
-        let mut last = |step: &Step<'_>| {
-            table.copy(step);
-            changes
-                .extend((0..rows.len()).map(|row| Changes::of(step, stop_conditions.len() + row)));
-        };
-        match has_ended {
-            true => replay.end(&mut monitor, &mut last)?,
-            false => replay.feed(&mut monitor, &events.log, position, &mut last)?,
-        }
-        let grid = Grid { plan, rows, table, changes, left_out: *left_out, has_ended };
-        reply.show(grid.render(self.screen));
-        Ok(())
     }
 }

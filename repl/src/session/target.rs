@@ -145,7 +145,15 @@ impl Target {
             Row { label, stream }
         };
         let streams = streams.into_iter().filter(|it| Some(*it) != clock_input(plan));
-        let rows: Vec<Row> = plan.clock.into_iter().chain(streams).map(row).collect();
+        let streams: Vec<StreamId> = streams.collect();
+        let shown = plan
+            .blocks
+            .iter()
+            .filter(|block| streams.iter().any(|it| plan[*it].pace == block.pace));
+        let clocks: Vec<StreamId> =
+            plan.clock.into_iter().chain(shown.map(|block| block.now)).collect();
+        let mut rows: Vec<Row> = clocks.into_iter().chain(streams).map(row).collect();
+        rows.sort_by_key(|row| plan[row.stream].pace);
         let observed =
             stop_conditions.iter().map(|it| it.1).chain(rows.iter().map(|row| row.stream));
         let replay = Replay::new(plan, observed.collect(), stop);

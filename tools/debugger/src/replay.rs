@@ -26,7 +26,7 @@ pub struct Prefix<'a> {
     pub events: &'a EventLog,
     pub len: u64,
     pub has_ended: bool,
-    /// For a part of a `per`: the time that the events of other keys have brought the clock to.
+    /// Where the clock has got to after them: by waiting, or in a part of a `per` by other keys.
     pub time: Option<i64>,
 }
 
@@ -66,7 +66,8 @@ impl Replay {
         stop: &StopFlag,
     ) -> Replay {
         let interrupt = Some(stop.0.clone());
-        let options = Options { observed: observed.clone(), report, interrupt };
+        let options =
+            Options { observed: observed.clone(), report, interrupt, ..Options::default() };
         Replay {
             observed,
             snapshots: vec![Monitor::new(plan.clone(), options).passing_faults()],
@@ -92,10 +93,9 @@ impl Replay {
     ) -> Result<Monitor, ReplayError> {
         let mut monitor = self.start_once();
         self.feed(&mut monitor, prefix.events, prefix.len, &mut sink)?;
+        self.wait(&mut monitor, prefix.time, &mut sink)?;
         if prefix.has_ended {
             self.end(&mut monitor, &mut sink)?;
-        } else if let Some(time) = prefix.time {
-            monitor.pass_time(time, never_stopping(&mut sink))?;
         }
         Ok(monitor)
     }
@@ -161,6 +161,16 @@ impl Replay {
             }
         }
         Ok(())
+    }
+
+    /// Lets the clock reach `time`, if there is one.
+    pub fn wait(
+        &self,
+        monitor: &mut Monitor,
+        time: Option<i64>,
+        sink: &mut impl FnMut(&Step<'_>),
+    ) -> Result<(), ReplayError> {
+        Ok(time.map_or(Ok(()), |time| monitor.advance(time, never_stopping(sink)))?)
     }
 
     pub fn end(

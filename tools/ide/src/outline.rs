@@ -83,6 +83,7 @@ fn declaration(entry: Entry<'_>) -> Option<Declaration> {
         ItemKind::Trigger { source, .. } => (format!("trigger {}", excerpt(source)), Vec::new()),
         ItemKind::Test { title, .. } => (format!("test {}", excerpt(title)), Vec::new()),
         ItemKind::Simplify { .. } => (format!("simplify {}", entry.item.name), Vec::new()),
+        ItemKind::Every(period) => (format!("every {}", entry.source(*period)), Vec::new()),
         ItemKind::Clock(_) => ("clock".to_owned(), Vec::new()),
         ItemKind::Struct { name, .. } => (entry.source(*name).to_owned(), field_list(entry, 0)),
         ItemKind::Enum { name, variants, .. } => {

@@ -60,7 +60,7 @@ impl Category {
             Kind::Struct => Category::Struct,
             Kind::Enum => Category::Enum,
             Kind::Alias => Category::Type,
-            Kind::Use => Category::Module,
+            Kind::Use | Kind::Every => Category::Module,
             Kind::Test => Category::Test,
         }
     }

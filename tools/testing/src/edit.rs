@@ -4,17 +4,20 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use lola_engine::{Monitor, Options, Report};
-use lola_plan::{Definition, Expr, ExprId, Op, Plan, Role, Stream, StreamId};
+use lola_plan::{Definition, Expr, ExprId, Op, Pace, Plan, Role, Stream, StreamId};
 use lola_theory::{Batch, SiteId, Type};
 
 use crate::Event;
+
+/// In ticks. A random trace with a longer gap would take too long to be worth trying.
+const MAX_GAP: u64 = 100_000;
 
 pub type Interrupt = Option<Arc<AtomicBool>>;
 
 pub trait Edit {
     fn add_stream(&mut self, name: &str, ty: Type, site: SiteId, is: Definition) -> StreamId;
 
-    /// A stream for `body`, with the name and the site of `like`.
+    /// A stream for `body`, with the name, the site and the pace of `like`.
     fn define(&mut self, like: StreamId, body: ExprId) -> StreamId;
 
     fn read(&mut self, stream: StreamId) -> ExprId;
@@ -29,6 +32,7 @@ impl Edit for Plan {
             name,
             role: Role::Helper,
             ty,
+            pace: Pace::EVENTS,
             definition: is,
             site,
             is_filter: false,
@@ -38,7 +42,9 @@ impl Edit for Plan {
 
     fn define(&mut self, like: StreamId, body: ExprId) -> StreamId {
         let (name, ty) = (self[like].name.clone(), self.exprs.ty(body).clone());
-        self.add_stream(&name, ty, self[like].site, Definition::Expr(body))
+        let stream = self.add_stream(&name, ty, self[like].site, Definition::Expr(body));
+        self.streams[stream.index()].pace = self[like].pace;
+        stream
     }
 
     fn read(&mut self, stream: StreamId) -> ExprId {
@@ -65,14 +71,24 @@ pub fn compared(expr: &Expr) -> Option<[ExprId; 2]> {
 /// A monitor of `observed` alone. It has a clock only if a window needs one, so that it can be
 /// shown an event whose time goes back.
 pub fn monitor(plan: &Plan, observed: &[StreamId], report: Report, stop: &Interrupt) -> Monitor {
+    let reached = crate::hints::reached(plan, observed);
+    let has_ticks = reached.iter().any(|id| plan[*id].pace != Pace::EVENTS);
     let is_timed = |id: &StreamId| match &plan[*id].definition {
         Definition::Window(window) => window.is_timed,
         Definition::Per(per) => plan.clock.is_some_and(|clock| per.inputs.contains(&clock)),
-        _ => false,
+        Definition::Latest(_) | Definition::Silence(_) => true,
+        Definition::Input | Definition::Member | Definition::Expr(_) => false,
     };
-    let clock = plan.clock.filter(|_| crate::hints::reached(plan, observed).iter().any(is_timed));
-    let plan = Plan { clock, triggers: Vec::new(), outputs: Vec::new(), ..plan.clone() };
-    let options = Options { observed: observed.to_vec(), report, interrupt: stop.clone() };
+    let clock = plan.clock.filter(|_| has_ticks || reached.iter().any(is_timed));
+    let blocks = if has_ticks { plan.blocks.clone() } else { Vec::new() };
+    let plan = Plan { clock, blocks, triggers: Vec::new(), outputs: Vec::new(), ..plan.clone() };
+    let options = Options {
+        observed: observed.to_vec(),
+        report,
+        interrupt: stop.clone(),
+        start: None,
+        max_gap: Some(MAX_GAP),
+    };
     Monitor::new(Arc::new(plan), options)
 }
 

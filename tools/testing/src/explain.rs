@@ -1,8 +1,8 @@
 //! Puts a failing trace into words, a table, and a file that `lola run` reads.
 
 use lola_engine::{Report, Step};
-use lola_plan::{Definition, Expr, Plan, Role, SimplifierCheck, StreamId};
-use lola_theory::words::escape_controls;
+use lola_plan::{Definition, Expr, Pace, Plan, Role, SimplifierCheck, StreamId};
+use lola_theory::words::{count, escape_controls};
 use lola_theory::{FaultKind, Shapes, SiteId, Stop, Value, json};
 
 use crate::Event;
@@ -34,8 +34,10 @@ impl Explainer<'_> {
             (_, [Check::Rule(check)]) => self.explain_rule(check, violation),
             (Violation::Fault(fault), _) => {
                 let what = format!(
-                    "{} in `{}` at instant {instant}",
-                    fault.cause, plan[fault.stream].name
+                    "{} in `{}` at {}",
+                    fault.cause,
+                    plan[fault.stream].name,
+                    plan[fault.stream].pace.instant_text(fault.instant)
                 );
                 (fault.cause.site, what, self.table_for(fault.stream, instant))
             }
@@ -46,7 +48,11 @@ impl Explainer<'_> {
                 }
                 other => {
                     let stream = other.streams()[0];
-                    let what = format!("`{}` is false at instant {instant}", plan[stream].name);
+                    let what = format!(
+                        "`{}` is false at {}",
+                        plan[stream].name,
+                        plan[stream].pace.instant_text(violation.instant())
+                    );
                     (plan[stream].site, what, self.table_for(stream, instant))
                 }
             },
@@ -65,13 +71,9 @@ impl Explainer<'_> {
                     Expr::Constant(_) | Expr::Instant => {}
                     Expr::Read { stream, offset: 0, .. } if shown.contains(&stream) => {}
                     _ => {
-                        let (ty, site) = (plan.exprs.ty(side).clone(), plan[stream].site);
-                        shown.push(plan.add_stream(
-                            &format!("({name})"),
-                            ty,
-                            site,
-                            Definition::Expr(side),
-                        ));
+                        let side = plan.define(stream, side);
+                        plan.streams[side.index()].name = format!("({name})");
+                        shown.push(side);
                     }
                 }
             }
@@ -83,7 +85,19 @@ impl Explainer<'_> {
         if let Some(last) = columns.last_mut().filter(|_| !plan[stream].is_named()) {
             last.heading = "(holds)".to_owned();
         }
-        table(&columns, self.events.len(), &[instant])
+        self.below_events(stream, table(&columns, cells[0].len(), &[instant]))
+    }
+
+    /// A table of ticks needs the events beside it.
+    fn below_events(&self, stream: StreamId, own: String) -> String {
+        let plan = &self.subject.plan;
+        if plan[stream].pace == Pace::EVENTS {
+            return own;
+        }
+        let cells = self.record(plan, &plan.inputs);
+        let columns: Vec<_> =
+            plan.inputs.iter().zip(&cells).map(|(id, it)| column(plan, *id, it)).collect();
+        format!("{}\n{own}", table(&columns, self.events.len(), &[]))
     }
 
     fn context(&self, stream: StreamId) -> Vec<StreamId> {
@@ -93,7 +107,11 @@ impl Explainer<'_> {
         let mut named: Vec<StreamId> =
             graph.components.iter().flat_map(|it| it.streams.clone()).collect();
         named.retain(|it| matches!(plan[*it].role, Role::Output | Role::Define) && *it != stream);
+        named.retain(|it| plan[*it].pace == plan[stream].pace);
         named.drain(..named.len().saturating_sub(MOST_STREAMS));
+        if let Some(block) = plan.blocks.iter().find(|block| block.pace == plan[stream].pace) {
+            return [vec![block.now], named].concat();
+        }
         let needed = reached(plan, &[&[stream], &self.subject.assumed[..]].concat());
         let inputs = plan.inputs.iter().filter(|it| **it != stream && needed.contains(it));
         inputs.copied().chain(named).collect()
@@ -110,8 +128,13 @@ impl Explainer<'_> {
         let cells = self.record(plan, &shown);
         let (actual, expected) =
             (&cells[shown.len() - 1], values.iter().cloned().map(Ok).collect::<Vec<Cell>>());
+        if instant >= actual.len().min(values.len()) {
+            let (name, ticks) = (&plan[stream].name, count(actual.len(), "tick"));
+            let what = format!("`{name}` has {ticks}, but the test expects {}", values.len());
+            return (what, self.table_for(stream, instant));
+        }
         let differs = |at: &usize| !actual[*at].as_ref().is_ok_and(|it| is_close(it, &values[*at]));
-        let marks: Vec<usize> = (instant..values.len()).filter(differs).collect();
+        let marks: Vec<usize> = (instant..values.len().min(actual.len())).filter(differs).collect();
 
         let mut columns: Vec<Column> =
             shown.iter().zip(&cells).map(|(id, cells)| column(plan, *id, cells)).collect();
@@ -123,9 +146,10 @@ impl Explainer<'_> {
             .map(|it| spell(plan, stream, &it[instant..=instant], LONGEST_VALUE).concat());
         let name = &plan[stream].name;
         let what = format!(
-            "`{name}` first differs at instant {instant}: expected {expected}, found {actual}"
+            "`{name}` first differs at {}: expected {expected}, found {actual}",
+            plan[stream].pace.instant_text(instant as u64)
         );
-        (what, table(&columns, values.len(), &marks))
+        (what, self.below_events(stream, table(&columns, values.len().min(cells[0].len()), &marks)))
     }
 
     fn explain_rule(
@@ -163,11 +187,15 @@ impl Explainer<'_> {
 
     /// The cells of each stream. Those after a runaway stay pending, since each could take long.
     fn record(&self, plan: &Plan, streams: &[StreamId]) -> Vec<Vec<Cell>> {
-        let mut cells = vec![vec![Err(Stop::PENDING); self.events.len()]; streams.len()];
+        let length =
+            |it: &StreamId| if plan[*it].pace == Pace::EVENTS { self.events.len() } else { 0 };
+        let mut cells: Vec<_> =
+            streams.iter().map(|it| vec![Err(Stop::PENDING); length(it)]).collect();
         let mut sink = |step: &Step| {
             let mut has_run_away = false;
             for (at, cells) in cells.iter_mut().enumerate() {
                 step.settled(at, |column, instants| {
+                    cells.resize(cells.len().max(instants.end as usize), Err(Stop::PENDING));
                     for instant in instants {
                         let cell = column.value(instant);
                         has_run_away |=

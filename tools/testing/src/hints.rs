@@ -37,7 +37,10 @@ impl Hints {
         let mut pending = Vec::new();
         for stream in reached(plan, roots) {
             match &plan[stream].definition {
-                Definition::Input => {}
+                Definition::Input | Definition::Member | Definition::Latest(_) => {
+                    hints.durations.extend(plan[stream].pace.period())
+                }
+                Definition::Silence(span) => hints.durations.push(*span),
                 Definition::Expr(body) => pending.push(match &plan.exprs[*body] {
                     // The words of a message are no values that an input is compared with.
                     Expr::Op { op: Op::If, args, .. } if plan[stream].role == Role::Trigger => {
@@ -46,7 +49,10 @@ impl Hints {
                     _ => *body,
                 }),
                 Definition::Window(it) if it.is_timed => {
-                    hints.durations.extend([it.from.abs(), it.to.abs()]);
+                    hints.durations.extend(
+                        [it.from.abs(), it.to.abs()].into_iter().skip(it.is_one_value().into()),
+                    );
+                    hints.durations.extend(plan[stream].pace.period());
                     hints.can_count = true;
                 }
                 Definition::Window(it) => {
@@ -133,7 +139,10 @@ pub fn places_read(plan: &Plan, root: StreamId) -> Vec<Place> {
             Definition::Per(per) => {
                 streams.extend([per.key, per.body].into_iter().chain(per.ending))
             }
-            Definition::Window(_) => {
+            Definition::Member
+            | Definition::Window(_)
+            | Definition::Latest(_)
+            | Definition::Silence(_) => {
                 streams.extend(edges_with_parts(plan, stream).iter().map(|edge| edge.source));
             }
         }

@@ -1,7 +1,7 @@
 //! Runs one trace, and says whether the test holds on it.
 
-use lola_engine::{Halt, Monitor, Report, Step, StreamFault};
-use lola_plan::StreamId;
+use lola_engine::{ClockFaultKind, Halt, Monitor, Report, Step, StreamFault};
+use lola_plan::{Pace, StreamId};
 use lola_theory::{Batch, FaultKind, Value, deep};
 
 use crate::Event;
@@ -84,11 +84,11 @@ impl<'a> Oracle<'a> {
         let events = batch(&self.subject.plan, events);
         let mut fault = None;
         for (assumption, fresh) in &self.assumptions {
-            let excludes = |step: &Step, instant| {
+            let excludes = |step: &Step, _, instant| {
                 (step.cells(0).word(instant) == 0)
                     .then_some(Verdict::Excluded { assumption: *assumption, instant })
             };
-            match scan(fresh, &events, excludes) {
+            match self.scan(fresh, &events, excludes) {
                 Verdict::Holds => {}
                 // Another assumption may yet rule the trace out, as in `false && 1 / 0 > 0`.
                 Verdict::Fails(violation) => fault = fault.or(Some(violation)),
@@ -99,7 +99,7 @@ impl<'a> Oracle<'a> {
             return Verdict::Fails(violation);
         }
         match (
-            scan(&self.checks, &events, |step, instant| self.check(step, instant)),
+            self.scan(&self.checks, &events, |step, pace, instant| self.check(step, pace, instant)),
             &self.subject.checks[..],
         ) {
             (Verdict::Fails(Violation::Fault(fault)), [Check::Rule(rule)])
@@ -111,12 +111,19 @@ impl<'a> Oracle<'a> {
         }
     }
 
-    fn check(&self, step: &Step, instant: u64) -> Option<Verdict> {
+    fn check(&self, step: &Step, pace: Pace, instant: u64) -> Option<Verdict> {
         let value = |at: usize| step.cells(at).value(instant).unwrap_or_default();
         for (at, check) in self.subject.checks.iter().enumerate() {
             let holds = match check {
+                Check::Assert(stream) | Check::Expect { stream, .. }
+                    if self.subject.plan[*stream].pace != pace =>
+                {
+                    true
+                }
                 Check::Assert(_) => step.cells(at).word(instant) != 0,
-                Check::Expect { values, .. } => is_close(&value(at), &values[instant as usize]),
+                Check::Expect { values, .. } => {
+                    values.get(instant as usize).is_some_and(|it| is_close(&value(at), it))
+                }
                 Check::Rule(_) => match value(1).into_option() {
                     Some(claim) => claim == value(0),
                     None => return Some(Verdict::NoAnswer),
@@ -128,18 +135,44 @@ impl<'a> Oracle<'a> {
         }
         None
     }
-}
 
-/// Runs a whole trace, until `look` has something to say about a row.
-fn scan(fresh: &Monitor, events: &Batch, look: impl Fn(&Step, u64) -> Option<Verdict>) -> Verdict {
-    let mut monitor = fresh.clone();
-    let sink =
-        |step: &Step| step.rows().find_map(|instant| look(step, instant)).map_or(Ok(()), Err);
-    match monitor.push(events, sink).and_then(|()| monitor.end(sink)) {
-        Ok(()) => Verdict::Holds,
-        Err(Halt::Sink(verdict)) => verdict,
-        Err(Halt::Fault(fault)) => Verdict::Fails(Violation::Fault(fault)),
-        Err(Halt::Interrupted) => Verdict::Interrupted,
+    /// Runs a whole trace, until `look` has something to say about a row.
+    fn scan(
+        &self,
+        fresh: &Monitor,
+        events: &Batch,
+        look: impl Fn(&Step, Pace, u64) -> Option<Verdict>,
+    ) -> Verdict {
+        let mut monitor = fresh.clone();
+        let sink = |step: &Step| {
+            let found = step
+                .rows()
+                .find_map(|mut run| run.instants.find_map(|it| look(step, run.pace, it)));
+            found.map_or(Ok(()), Err)
+        };
+        let ended = monitor.push(events, sink).and_then(|()| monitor.end(sink));
+        let leaps = monitor.clock_fault().is_some_and(|it| it.kind == ClockFaultKind::Leaps);
+        match (ended, self.subject.assumed.last()) {
+            (Ok(()), _) if std::ptr::eq(fresh, &self.checks) => {
+                self.check_ticks_are_enough(&monitor)
+            }
+            (Ok(()), _) => Verdict::Holds,
+            (Err(Halt::Sink(verdict)), _) => verdict,
+            (Err(Halt::Fault(_)), Some(clock)) if leaps && !self.subject.is_example() => {
+                Verdict::Excluded { assumption: *clock, instant: monitor.events_read() }
+            }
+            (Err(Halt::Fault(fault)), _) => Verdict::Fails(Violation::Fault(fault)),
+            (Err(Halt::Interrupted), _) => Verdict::Interrupted,
+        }
+    }
+
+    fn check_ticks_are_enough(&self, ended: &Monitor) -> Verdict {
+        let unmet = self.subject.checks.iter().enumerate().find_map(|(check, it)| {
+            let Check::Expect { stream, values, .. } = it else { return None };
+            let instant = ended.instants(self.subject.plan[*stream].pace);
+            (instant < values.len() as u64).then_some(Violation::Wrong { check, instant })
+        });
+        unmet.map_or(Verdict::Holds, Verdict::Fails)
     }
 }
 

@@ -1,6 +1,6 @@
 //! A test or a simplifier, made ready to run: a plan of its own, and what must hold on it.
 
-use lola_plan::{Definition, Plan, SimplifierCheck, StreamId, Test, TestStep};
+use lola_plan::{Definition, Pace, Plan, SimplifierCheck, StreamId, Test, TestStep};
 use lola_theory::words::count;
 use lola_theory::{SiteId, Value};
 
@@ -53,7 +53,10 @@ impl Subject {
                     given.push((input, values));
                 }
                 TestStep::Expect { stream, values, site } => {
-                    lists.push((format!("expect {}", plan[stream].name), values.len(), site));
+                    // How many ticks there are shows only when the test runs.
+                    if plan[stream].pace == Pace::EVENTS {
+                        lists.push((format!("expect {}", plan[stream].name), values.len(), site));
+                    }
                     checks.push(Check::Expect { stream, values, site });
                 }
             }
@@ -86,10 +89,14 @@ impl Subject {
         if let [Check::Rule(check)] = &checks[..] {
             roots.extend(check.arguments.iter().flat_map(|it| [it.0, it.1]));
         }
-        let is_input =
-            |plan: &Plan, it: &StreamId| matches!(plan[*it].definition, Definition::Input);
+        let is_input = |plan: &Plan, it: &StreamId| {
+            matches!(plan[*it].definition, Definition::Input) && plan[*it].pace == Pace::EVENTS
+        };
         let needed = reached(&plan, &roots);
         plan.clock = plan.clock.filter(|clock| {
+            if needed.iter().any(|it| plan[*it].pace != Pace::EVENTS) {
+                return true;
+            }
             let mut read = reached(&plan, &[*clock]).into_iter();
             read.any(|it| (it == *clock || is_input(&plan, &it)) && needed.contains(&it))
         });

@@ -7,6 +7,7 @@
 //! This crate knows nothing of syntax or of the command line, and never touches the standard
 //! streams. It is internal to `lola`.
 
+mod arrival;
 mod drive;
 mod events;
 mod nan;
@@ -16,11 +17,12 @@ mod read;
 mod source;
 mod write;
 
-pub use drive::{Console, Level, LineMap, Outcome, Run, streams_named};
+pub use arrival::{Arrival, WallClock};
+pub use drive::{Console, Idle, Level, LineMap, Outcome, Run, streams_named};
 pub use events::Events;
 pub use lola_encoding::Encoding;
 pub use lola_theory::words::escape_controls;
 pub use problem::{Problem, ProblemKind};
 pub use read::{DecimalMark, InputFormat, MAX_RECORD, ReadOptions, Reader, Skipped};
-pub use source::{Follow, Pipe, StopFlag, Stoppable, open_file};
+pub use source::{Follow, Pipe, StopFlag, Stoppable, is_standard_input_a_file, open_file};
 pub use write::{Escaping, Format, Writer};

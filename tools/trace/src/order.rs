@@ -3,7 +3,7 @@
 //! The clock may read earlier events, so each piece is tried on a copy of it. What is left runs
 //! exactly as a trace that never had those lines.
 
-use lola_engine::Clock;
+use lola_engine::{Clock, ClockFaultKind};
 use lola_theory::Batch;
 
 use crate::Problem;
@@ -38,11 +38,11 @@ impl LateEventFilter {
             let read =
                 trial.as_mut().map(|it| it.read(&self.unfiltered, piece.clone(), &mut times));
             match read.and_then(Result::err) {
-                Some(late) if late.goes_back && times.is_empty() => {
+                Some(late) if late.kind == ClockFaultKind::GoesBack && times.is_empty() => {
                     skip(Problem::bad_line(all_lines[next], late.fault.cause.message));
                     (next, stride) = (next + 1, 1);
                 }
-                Some(late) if late.goes_back => stride = times.len(),
+                Some(late) if late.kind == ClockFaultKind::GoesBack => stride = times.len(),
                 fault => {
                     self.clock = trial.filter(|_| fault.is_none());
                     batch.extend_from(&self.unfiltered, piece.clone());

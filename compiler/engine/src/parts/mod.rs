@@ -2,19 +2,24 @@
 
 mod deadlines;
 mod packed;
+mod results;
 pub(crate) mod table;
 mod visit;
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
 use lola_eval::Machine;
-use lola_theory::{Repr, Stop, Value};
+use lola_theory::{Repr, Set, Stop, Value};
 
 use crate::cells::LateCell;
 use crate::program::PerRule;
 use crate::timeline::Timeline;
 use deadlines::{Deadlines, NO_DEADLINE};
 use packed::Packed;
+use results::{Results, UnfinishedMap};
 use table::Table;
-use visit::{AfterVisit, Results, Visitor};
+use visit::{AfterVisit, Visitor};
 
 /// The state of one `per` in one trace.
 #[derive(Clone, Default)]
@@ -23,6 +28,9 @@ pub(crate) struct Parts {
     deadlines: Deadlines,
     /// The fault of a key. Its event may belong to any part, so no later value can be known.
     key_fault: Option<Stop>,
+    /// For a `per` over a set: the last event's set, and the maps that wait for a part.
+    members: Option<Arc<Set>>,
+    unfinished: BTreeMap<i64, UnfinishedMap>,
     pub cells_held: usize,
 }
 
@@ -89,7 +97,8 @@ impl Partitioner {
         settled: &mut dyn FnMut(i64),
     ) -> u64 {
         let Partitioner { parts, scratch, next, late } = self;
-        let results = Results { column: rule.column, late, settled };
+        let unfinished = std::mem::take(&mut parts.unfinished);
+        let results = Results { column: rule.column, late, settled, member: None, unfinished };
         let mut visitor = Visitor { rule, outer, parts, scratch, results, revisits: 0 };
         while *next < visitor.outer.len && visitor.take_event(*next) {
             *next += 1;
@@ -100,6 +109,7 @@ impl Partitioner {
                 visitor.finish_all(AfterVisit::End, visitor.outer.time);
             }
         }
+        visitor.parts.unfinished = visitor.results.unfinished;
         visitor.revisits
     }
 
@@ -117,13 +127,16 @@ impl Partitioner {
 }
 
 impl Visitor<'_> {
-    /// Returns false if the event's key or ending is pending, which only happens in a cycle.
+    /// Returns false if the event's key, ending or inputs are pending, which only happens in a cycle.
     #[inline]
     fn take_event(&mut self, instant: i64) -> bool {
         let (rule, columns) = (self.rule, &self.outer.columns);
         let keys = &columns[rule.key];
         let then = match rule.ending.map(|ending| columns[ending].flag(instant)) {
             _ if keys.is_pending(instant) => return false,
+            _ if rule.computed_inputs.iter().any(|it| columns[*it].is_pending(instant)) => {
+                return false;
+            }
             Some(Err(Stop::PENDING)) => return false,
             None | Some(Ok(0)) => AfterVisit::Wait,
             Some(Ok(_)) => AfterVisit::End,
@@ -136,6 +149,12 @@ impl Visitor<'_> {
         let (keys, table) = (&self.outer.columns[rule.key], &mut self.parts.table);
         let slot = match self.parts.key_fault {
             Some(fault) => Err(fault),
+            None if rule.is_over_set
+                && let Ok(Value::Set(members)) = keys.boxed(instant) =>
+            {
+                self.take_to_members(members.clone(), instant, time);
+                return true;
+            }
             None if keys.repr() == Repr::Boxed => {
                 keys.boxed(instant).map(|key| table.find_or_start(key))
             }
@@ -150,6 +169,19 @@ impl Visitor<'_> {
             }
         }
         true
+    }
+
+    fn take_to_members(&mut self, members: Arc<Set>, instant: i64, time: i64) {
+        let before = self.parts.members.replace(members.clone()).unwrap_or_default();
+        for gone in before.iter().filter(|it| !members.contains(*it)) {
+            let slot = self.parts.table.find_or_start(gone);
+            self.visit(slot, None, time, AfterVisit::End);
+        }
+        self.results.await_members(self.outer, instant, members.len());
+        for member in members.iter() {
+            let slot = self.parts.table.find_or_start(member);
+            self.visit(slot, Some(instant), time, AfterVisit::Wait);
+        }
     }
 
     #[inline]

@@ -1,12 +1,13 @@
 //! Running one part for an event, for the passing of time, or to its end.
 
-use lola_eval::{Column, ColumnId, Machine};
-use lola_theory::{Stop, Value, deep};
+use lola_eval::Machine;
+use lola_theory::{Stop, deep};
 
 use super::deadlines::NO_DEADLINE;
 use super::packed::{self, MAX_CELLS, Packed};
+use super::results::Results;
 use super::table::Slot;
-use super::{Late, PartState, Partitioner, Parts};
+use super::{PartState, Partitioner, Parts};
 use crate::program::{PerRule, Program};
 use crate::timeline::Timeline;
 
@@ -28,36 +29,13 @@ pub(super) struct Visitor<'a> {
     pub revisits: u64,
 }
 
-/// Where the values of a `per` go, by their instants in the enclosing trace.
-pub(super) struct Results<'a> {
-    pub column: ColumnId,
-    pub late: &'a mut Late,
-    pub settled: &'a mut dyn FnMut(i64),
-}
-
-impl Results<'_> {
-    #[inline]
-    fn copy(&mut self, outer: &mut Machine, instant: i64, body: &Column, at: i64) {
-        if instant < self.late.before {
-            return self.late.cells.push((instant, body.value(at).unwrap_or_else(Value::Missing)));
-        }
-        outer.columns[self.column].copy(instant, body, at);
-        (self.settled)(instant);
-    }
-
-    pub fn fault(&mut self, outer: &mut Machine, instant: i64, fault: Stop) {
-        if instant < self.late.before {
-            return self.late.cells.push((instant, Value::Missing(fault)));
-        }
-        outer.columns[self.column].set_stop(instant, fault);
-        (self.settled)(instant);
-    }
-}
-
 impl Visitor<'_> {
     /// `event` is an instant of the enclosing trace.
     pub fn visit(&mut self, slot: Slot, event: Option<i64>, time: i64, then: AfterVisit) {
         let (program, part) = (&self.rule.program, self.parts.table.get_mut(slot));
+        if self.rule.is_over_set {
+            self.results.member = Some(part.key.clone());
+        }
         let timeline = match &mut part.state {
             PartState::Vacant => return,
             PartState::Faulted(fault) => {
@@ -154,6 +132,7 @@ fn run(
         let noted = program.origin.and_then(|origin| part.machine.columns[origin].word(at).ok());
         noted.map(|word| word as i64).or(event).expect("only a body that waits has old cells")
     };
+    let member = results.member.clone();
     let mut hand_over = |part: &Timeline, outer: &mut Machine| {
         let cells = &part.machine.columns[body];
         part.progress[body].each_touched(&part.fresh, |instants| {
@@ -168,6 +147,9 @@ fn run(
         let Machine { columns, len, .. } = &mut part.machine;
         for (from, to) in &rule.inputs {
             columns[*to].copy(*len, &outer.columns[*from], instant);
+        }
+        if let (Some(column), Some(member)) = (rule.member, member) {
+            columns[column].set_value(*len, member);
         }
         if let Some(origin) = program.origin {
             columns[origin].set_word(*len, instant as u64);
@@ -197,6 +179,12 @@ fn deadline(program: &Program, part: &mut Timeline, is_large: bool) -> i64 {
     let is_waiting = part.first_pending(program.observed[0]) < part.machine.len;
     let mut first =
         part.partitioners.iter().map(Partitioner::deadline).min().unwrap_or(NO_DEADLINE);
+    for silence in &program.silences {
+        let latest = part.first_pending(silence.column);
+        if latest < part.machine.len {
+            first = first.min(silence.deadline(&part.machine, latest));
+        }
+    }
     for window in &mut part.windows {
         let closing = (is_waiting || is_large).then(|| window.deadline(&part.machine));
         let expiry = is_large.then(|| window.expiry(&part.machine));

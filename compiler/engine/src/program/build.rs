@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use lola_eval::{ColumnId, Compiler};
-use lola_plan::{Direction, Graph, Per, Plan, Role, Stream, StreamId};
+use lola_plan::{Block, Definition, Direction, Graph, Pace, Per, Plan, Role, Stream, StreamId};
 use lola_theory::{Con, Repr, Type, deep};
 
 use super::layout::Layout;
 use super::rules::Rules;
-use super::{Node, Program, Rule, SharedCode, SpillRule, Task};
-use crate::options::{Options, Report};
+use super::{AxisRule, Node, Program, Rule, SharedCode, SpillRule, Task};
+use crate::options::{Options, Report, Start};
 use crate::window::WindowRule;
 
 /// The most events in a step, and the cells of each kind that a step may add.
@@ -25,20 +25,24 @@ const TIMED_LIST: usize = 1 << 13;
 const PART_SLACK: usize = 8;
 
 /// What a program is to compute.
+#[derive(Default)]
 struct Roots<'a> {
     observed: &'a [StreamId],
     triggers: &'a [StreamId],
     report: Report,
-    /// The clock, if the program is given its times.
-    clock: Option<StreamId>,
+    /// The streams that are filled from outside, apart from inputs.
+    given: Vec<StreamId>,
+    blocks: &'a [Block],
+    start: Option<Start>,
 }
 
 impl Program {
     /// The program of the whole trace.
     pub fn new(plan: &Arc<Plan>, options: &Options, shared: &mut SharedCode) -> Program {
-        let Options { observed, report, .. } = options;
-        let roots =
-            Roots { observed, triggers: &plan.triggers, report: *report, clock: plan.clock };
+        let Options { observed, report, start, .. } = options;
+        let given = plan.clock.into_iter().chain(plan.blocks.iter().map(|it| it.now)).collect();
+        let (triggers, blocks) = (&plan.triggers, &plan.blocks);
+        let roots = Roots { observed, triggers, report: *report, given, blocks, start: *start };
         let mut program = Program::build(plan, &roots, shared);
         if *report != Report::Rows {
             program.spill = SpillRule::new(&program);
@@ -48,13 +52,21 @@ impl Program {
 
     /// The program of one stream alone: a nested monitor's output, or the clock.
     pub fn of_stream(plan: &Arc<Plan>, output: StreamId, shared: &mut SharedCode) -> Program {
-        let roots = Roots { observed: &[output], triggers: &[], report: Report::Rows, clock: None };
-        Program::build(plan, &roots, shared)
+        Program::build(plan, &Roots { observed: &[output], ..Roots::default() }, shared)
     }
 
     pub fn of_part(plan: &Arc<Plan>, per: &Per, shared: &mut SharedCode) -> Program {
-        let clock = plan.clock.filter(|clock| per.inputs.contains(clock));
-        let roots = Roots { observed: &[per.body], triggers: &[], report: Report::Triggers, clock };
+        let given = per
+            .inputs
+            .iter()
+            .copied()
+            .filter(|it| !matches!(plan[*it].definition, Definition::Input));
+        let roots = Roots {
+            observed: &[per.body],
+            report: Report::Triggers,
+            given: given.collect(),
+            ..Roots::default()
+        };
         let mut program = deep(|| Program::build(plan, &roots, shared));
         program.max_step = PART_SLACK;
         if per.looks_ahead {
@@ -66,35 +78,78 @@ impl Program {
 
     fn build(plan: &Arc<Plan>, roots: &Roots<'_>, shared: &mut SharedCode) -> Program {
         let watched = [roots.observed, roots.triggers].concat();
-        let wanted = watched.iter().copied().chain(roots.clock);
-        let graph = match roots.clock {
-            Some(_) => Graph::with_clock_given(plan, wanted),
-            None => Graph::new(plan, wanted),
-        };
+        let graph =
+            Graph::with_given(plan, watched.iter().chain(&roots.given).copied(), &roots.given);
         assert!(graph.zero_walks.is_empty(), "a plan with a zero cycle has no meaning");
-        let layout = Layout::new(plan, &graph, &watched, roots.clock);
-        let clock = roots.clock.map(|clock| layout.stored(clock));
+        let layout = Layout::new(plan, &graph, &watched, &roots.given);
+        let clock = plan.clock.filter(|it| roots.given.contains(it)).map(|it| layout.stored(it));
 
         let compiler = Compiler::new(plan, &layout.sources);
-        let (windows, pers) = Default::default();
-        let mut rules = Rules { plan, layout: &layout, clock, compiler, shared, windows, pers };
+        let (windows, panes, silences, pers) = Default::default();
+        let mut rules = Rules {
+            plan,
+            graph: &graph,
+            layout: &layout,
+            given: &roots.given,
+            start: roots.start,
+            compiler,
+            shared,
+            windows,
+            panes,
+            silences,
+            pers,
+        };
         let mut nodes: Vec<Node> = (0..layout.streams.len()).map(|it| rules.node(it)).collect();
-        let Rules { mut compiler, shared, windows, pers, .. } = rules;
+        let Rules { mut compiler, shared, windows, panes, silences, pers, .. } = rules;
         compiler.link(&mut shared.functions);
         shared.monitors.extend(compiler.monitors());
         let can_fault = compiler.can_fault()
-            || windows.iter().any(WindowRule::can_fault)
+            || windows.iter().chain(&panes).any(WindowRule::can_fault)
             || pers.iter().any(|per| per.program.can_fault);
 
         let columns = layout.streams.iter().copied().zip(0..);
         let given = columns.filter(|(_, it)| matches!(nodes[*it].rule, Rule::Input)).collect();
-        let heavy = layout.streams.iter().any(|stream| is_heavy(&plan[*stream]));
+        let max_step_of = |is_counted: &dyn Fn(&Node) -> bool| {
+            let mut streams = layout.streams.iter().zip(&nodes).filter(|it| is_counted(it.1));
+            let heavy = streams.any(|(stream, _)| is_heavy(&plan[*stream]));
+            max_step(&nodes, &windows, is_counted).min(if heavy {
+                MAX_HEAVY_STEP
+            } else {
+                MAX_STEP
+            })
+        };
+        let (max_step, max_ticks) =
+            (max_step_of(&|it| it.axis == 0), max_step_of(&|it| it.axis > 0) as i64);
 
         let stored = |streams: &[StreamId]| streams.iter().map(|it| layout.stored(*it)).collect();
         let observed: Vec<ColumnId> = stored(roots.observed);
-        let tasks = schedule(&mut nodes, &layout, &graph);
+        let mut tasks = schedule(&mut nodes, &layout, &graph);
+        for (index, window) in windows.iter().enumerate().filter(|it| it.1.warns_if_empty) {
+            tasks.extend([Task::Enter(nodes[window.column].axis), Task::FindEmpty(index)]);
+        }
+        let axis =
+            |index: usize, pace: Pace, clock: ColumnId, partial: Option<ColumnId>| AxisRule {
+                pace,
+                clock,
+                partial,
+                observed: observed.iter().copied().filter(|it| nodes[*it].axis == index).collect(),
+                needs_event: windows
+                    .iter()
+                    .any(|it| it.needs_event && nodes[it.column].axis == index),
+            };
+        let of_events =
+            clock.filter(|_| !roots.blocks.is_empty()).map(|it| axis(0, Pace::EVENTS, it, None));
+        let of_blocks = (roots.blocks.iter().zip(1..)).map(|(it, index)| {
+            axis(index, it.pace, layout.stored(it.now), layout.column(it.partial))
+        });
+        let axes: Vec<AxisRule> = of_events.into_iter().chain(of_blocks).collect();
+        tasks.extend((!axes.is_empty()).then_some(Task::Enter(0)));
         let inputs = plan.inputs.iter().enumerate();
-        let mut latencies = roots.triggers.iter().map(|trigger| graph.latency(*trigger));
+        // Latencies of different paces cannot be compared.
+        let latency =
+            |it: &StreamId| graph.latency(*it).filter(|latency| *latency == 0 || axes.is_empty());
+        let trigger_latency =
+            roots.triggers.iter().try_fold(0, |most, it| Some(latency(it)?.max(most)));
         Program {
             report: roots.report,
             tasks,
@@ -107,9 +162,13 @@ impl Program {
             observed,
             triggers: stored(roots.triggers),
             watched: watched.iter().map(|stream| (*stream, layout.stored(*stream))).collect(),
-            trigger_latency: latencies.try_fold(0, |most, latency| Some(latency?.max(most))),
+            trigger_latency,
             can_fault,
-            max_step: max_step(&nodes, &windows).min(if heavy { MAX_HEAVY_STEP } else { MAX_STEP }),
+            max_step,
+            max_ticks,
+            axes,
+            panes,
+            silences,
             nodes,
             windows,
             pers,
@@ -119,7 +178,7 @@ impl Program {
 }
 
 fn schedule(nodes: &mut [Node], layout: &Layout, graph: &Graph) -> Vec<Task> {
-    let mut tasks = Vec::new();
+    let (mut tasks, mut axis) = (Vec::new(), 0);
     for (members, direction) in layout.components.iter().cloned() {
         let is_prompt_formula = |column: ColumnId| {
             matches!(nodes[column].rule, Rule::Formula(_))
@@ -127,6 +186,9 @@ fn schedule(nodes: &mut [Node], layout: &Layout, graph: &Graph) -> Vec<Task> {
         };
         if matches!(nodes[members.start].rule, Rule::Input) {
             continue;
+        }
+        if std::mem::replace(&mut axis, nodes[members.start].axis) != axis {
+            tasks.push(Task::Enter(axis));
         }
         if members.clone().all(is_prompt_formula) {
             nodes[members.clone()].iter_mut().for_each(|node| node.is_prompt = true);
@@ -159,9 +221,9 @@ fn is_heavy(stream: &Stream) -> bool {
     !matches!(stream.role, Role::Input | Role::Trigger) && stream.ty.any(&mut is_unbounded)
 }
 
-fn max_step(nodes: &[Node], windows: &[WindowRule]) -> usize {
-    let boxed = nodes.iter().filter(|node| node.repr == Repr::Boxed).count();
-    let lists = windows.iter().filter(|window| window.aggregate.is_none());
+fn max_step(nodes: &[Node], windows: &[WindowRule], is_counted: &dyn Fn(&Node) -> bool) -> usize {
+    let boxed = nodes.iter().filter(|node| is_counted(node) && node.repr == Repr::Boxed).count();
+    let lists = windows.iter().filter(|it| is_counted(&nodes[it.column]) && it.aggregate.is_none());
     let length = |it: &WindowRule| it.clock.map_or_else(|| it.width() as usize, |_| TIMED_LIST);
     let elements = lists.map(length).fold(0, usize::saturating_add);
     let limits =

@@ -20,16 +20,11 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    /// A `given` clock is filled from outside, like an input.
-    pub fn new(
-        plan: &Plan,
-        graph: &Graph,
-        watched: &[StreamId],
-        given: Option<StreamId>,
-    ) -> Layout {
+    /// The `given` streams are filled from outside, like inputs.
+    pub fn new(plan: &Plan, graph: &Graph, watched: &[StreamId], given: &[StreamId]) -> Layout {
         let in_order = || graph.components.iter().flat_map(|it| it.streams.iter().copied());
         let mut target: Vec<StreamId> = plan.stream_ids().collect();
-        for stream in in_order().filter(|it| Some(*it) != given) {
+        for stream in in_order().filter(|it| !given.contains(it)) {
             if let Definition::Expr(body) = plan[stream].definition
                 && let Expr::Read { stream: source, offset: 0, .. } = plan.exprs[body]
             {
@@ -47,7 +42,7 @@ impl Layout {
             own.dedup();
             own.iter().for_each(|(source, _)| uses[source.index()] += 1);
         }
-        watched.iter().chain(&given).for_each(|stream| uses[target[stream.index()].index()] += 2);
+        watched.iter().chain(given).for_each(|stream| uses[target[stream.index()].index()] += 2);
 
         let sources = vec![Source::Unused; count];
         let mut layout = Layout { sources, streams: Vec::new(), components: Vec::new(), reads };

@@ -9,11 +9,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use lola_eval::{ColumnId, Formula, Functions};
-use lola_plan::{Direction, Plan, StreamId};
+use lola_plan::{Direction, Pace, Plan, StreamId};
 use lola_theory::Repr;
 
 use crate::options::Report;
-use crate::window::WindowRule;
+use crate::window::{SilenceRule, WindowRule};
 pub(crate) use spill::SpillRule;
 
 pub(crate) struct Program {
@@ -22,7 +22,12 @@ pub(crate) struct Program {
     /// One for each column.
     pub nodes: Vec<Node>,
     pub windows: Vec<WindowRule>,
+    /// The windows that keep summaries, and none of the events.
+    pub panes: Vec<WindowRule>,
+    pub silences: Vec<SilenceRule>,
     pub pers: Vec<PerRule>,
+    /// The events and then each block, in the order of their paces. Empty if there is no block.
+    pub axes: Vec<AxisRule>,
     /// Whether and how instants that wait for a part can leave the rings.
     pub spill: Option<SpillRule>,
     pub tasks: Vec<Task>,
@@ -44,11 +49,25 @@ pub(crate) struct Program {
     pub trigger_latency: Option<i64>,
     pub can_fault: bool,
     pub max_step: usize,
+    /// The most ticks of one block in a step.
+    pub max_ticks: i64,
+}
+
+/// The instants of one pace.
+pub(crate) struct AxisRule {
+    pub pace: Pace,
+    pub clock: ColumnId,
+    pub partial: Option<ColumnId>,
+    pub observed: Vec<ColumnId>,
+    /// Whether it reads the value of an event stream, and so cannot tick before there is one.
+    pub needs_event: bool,
 }
 
 pub(crate) struct Node {
     pub rule: Rule,
     pub repr: Repr,
+    /// An index into the axes. The events are 0, also where there are no axes.
+    pub axis: usize,
     /// Whether each cell is settled by the event at its own instant, with nothing to track.
     pub is_prompt: bool,
     /// Sources and offsets. A window has one entry for each source, whose offset means nothing.
@@ -62,6 +81,10 @@ pub(crate) enum Rule {
     Formula(Formula),
     /// An index into the windows.
     Window(usize),
+    /// An index into the panes.
+    Panes(usize),
+    /// An index into the silences.
+    Silence(usize),
     /// An index into the `per`s.
     Per(usize),
 }
@@ -70,16 +93,26 @@ pub(crate) struct PerRule {
     pub stream: StreamId,
     pub column: ColumnId,
     pub key: ColumnId,
+    /// Whether the key is a set, each of whose elements has a part.
+    pub is_over_set: bool,
+    /// The column of a part that holds its element, if it is read.
+    pub member: Option<ColumnId>,
     pub ending: Option<ColumnId>,
     /// The column of times, if the parts need it.
     pub clock: Option<ColumnId>,
     /// Columns of the enclosing trace, and those of a part that they fill.
     pub inputs: Vec<(ColumnId, ColumnId)>,
+    /// Those of the former that may be pending in a cycle.
+    pub computed_inputs: Vec<ColumnId>,
     /// It observes the body alone.
     pub program: Program,
 }
 
 pub(crate) enum Task {
+    /// The tasks from here on are those of this axis.
+    Enter(usize),
+    /// Looks for a window that is vacuous, by its index.
+    FindEmpty(usize),
     /// Consecutive components of prompt formulas.
     Prompt {
         columns: Range<ColumnId>,
@@ -100,9 +133,21 @@ pub(crate) struct SharedCode {
     pub monitors: Vec<u32>,
 }
 
+impl Program {
+    #[inline]
+    pub fn axis_of(&self, pace: Pace) -> usize {
+        self.axes.iter().position(|axis| axis.pace == pace).unwrap_or(0)
+    }
+
+    #[inline]
+    pub fn pace_of(&self, axis: usize) -> Pace {
+        self.axes.get(axis).map_or(Pace::EVENTS, |axis| axis.pace)
+    }
+}
+
 impl Node {
     pub fn new(rule: Rule, repr: Repr, reads: Vec<(ColumnId, i64)>) -> Node {
         let is_prompt = matches!(rule, Rule::Input);
-        Node { rule, repr, is_prompt, reads, cycle_readers: Vec::new() }
+        Node { rule, repr, axis: 0, is_prompt, reads, cycle_readers: Vec::new() }
     }
 }

@@ -3,20 +3,25 @@
 use std::sync::Arc;
 
 use lola_eval::{ColumnId, Compiler};
-use lola_plan::{Definition, Plan};
+use lola_plan::{Definition, Graph, Pace, Plan, StreamId, Window};
 use lola_theory::Element;
 
 use super::layout::Layout;
 use super::{Node, PerRule, Program, Rule, SharedCode};
-use crate::window::WindowRule;
+use crate::options::Start;
+use crate::window::{SilenceRule, WindowRule};
 
 pub(crate) struct Rules<'a> {
     pub plan: &'a Arc<Plan>,
+    pub graph: &'a Graph,
     pub layout: &'a Layout,
-    pub clock: Option<ColumnId>,
+    pub given: &'a [StreamId],
+    pub start: Option<Start>,
     pub compiler: Compiler<'a>,
     pub shared: &'a mut SharedCode,
     pub windows: Vec<WindowRule>,
+    pub panes: Vec<WindowRule>,
+    pub silences: Vec<SilenceRule>,
     pub pers: Vec<PerRule>,
 }
 
@@ -26,32 +31,17 @@ impl Rules<'_> {
         let stream = &plan[layout.streams[column]];
         let mut reads: Vec<_> = layout.reads(column).collect();
         let rule = match &stream.definition {
-            _ if Some(column) == self.clock => Rule::Input,
-            Definition::Input => Rule::Input,
+            _ if self.given.contains(&layout.streams[column]) => Rule::Input,
+            Definition::Input | Definition::Member => Rule::Input,
             Definition::Expr(body) => Rule::Formula(self.compiler.formula(*body, column)),
-            Definition::Window(window) => {
-                reads.retain(|(source, _)| Some(*source) != self.clock);
-                reads.dedup_by_key(|(source, _)| *source);
-                self.windows.push(WindowRule {
-                    column,
-                    goal: layout.stored(window.source),
-                    hold: window.hold.map(|hold| layout.stored(hold)),
-                    // Bounds of 0 mean this event in either unit.
-                    clock: self
-                        .clock
-                        .filter(|_| window.is_timed && (window.from, window.to) != (0, 0)),
-                    from: window.from,
-                    to: window.to,
-                    aggregate: window.aggregate,
-                    element: match (window.is_flattened, &plan[window.source].ty) {
-                        (true, option) => {
-                            Element { repr: option.args()[0].repr(), is_optional: true }
-                        }
-                        (false, ty) => ty.repr().into(),
-                    },
-                    site: stream.site,
-                });
-                Rule::Window(self.windows.len() - 1)
+            Definition::Window(window) => self.window(column, window, &mut reads),
+            Definition::Latest(source) => {
+                self.window(column, &Window::value_at(*source, 0), &mut reads)
+            }
+            Definition::Silence(span) => {
+                let clock = self.clock(stream.pace).expect("silence needs a clock");
+                self.silences.push(SilenceRule { column, clock, span: *span });
+                Rule::Silence(self.silences.len() - 1)
             }
             Definition::Per(per) => {
                 let program = Program::of_part(plan, per, self.shared);
@@ -59,11 +49,20 @@ impl Rules<'_> {
                     stream: layout.streams[column],
                     column,
                     key: layout.stored(per.key),
+                    is_over_set: per.member.is_some(),
+                    member: program.given.iter().find(|it| Some(it.0) == per.member).map(|it| it.1),
                     ending: per.ending.map(|ending| layout.stored(ending)),
-                    clock: program.clock.and(self.clock),
+                    clock: program.clock.and(self.clock(Pace::EVENTS)),
+                    computed_inputs: per
+                        .inputs
+                        .iter()
+                        .filter(|it| plan.other_pace(**it).is_some())
+                        .map(|it| layout.stored(*it))
+                        .collect(),
                     inputs: program
                         .given
                         .iter()
+                        .filter(|it| Some(it.0) != per.member)
                         .map(|(it, to)| (layout.stored(*it), *to))
                         .collect(),
                     program,
@@ -71,6 +70,63 @@ impl Rules<'_> {
                 Rule::Per(self.pers.len() - 1)
             }
         };
-        Node::new(rule, stream.ty.repr(), reads)
+        Node { axis: self.axis(stream.pace), ..Node::new(rule, stream.ty.repr(), reads) }
+    }
+
+    fn axis(&self, pace: Pace) -> usize {
+        self.plan.blocks.iter().position(|block| block.pace == pace).map_or(0, |block| block + 1)
+    }
+
+    fn clock(&self, pace: Pace) -> Option<ColumnId> {
+        self.layout.column(self.plan.clock_of(pace)?)
+    }
+
+    fn window(
+        &mut self,
+        column: ColumnId,
+        window: &Window,
+        reads: &mut Vec<(ColumnId, i64)>,
+    ) -> Rule {
+        let (plan, layout, stream) = (self.plan, self.layout, self.layout.streams[column]);
+        let (own, other) = (plan[stream].pace, plan[window.source].pace);
+        let clocks = [self.clock(other), self.clock(own)];
+        reads.retain(|(source, _)| !clocks.contains(&Some(*source)));
+        reads.dedup_by_key(|(source, _)| *source);
+        // Over another pace, 0 is the reader's place among the instants that bear its time.
+        let from = window.from + i64::from(window.from == 0 && other < own);
+        let to = window.to - i64::from(window.to == 0 && other > own);
+        // Bounds of 0 mean this instant in either unit.
+        let is_timed = window.is_timed && (from, to) != (0, 0);
+        let goal = layout.stored(window.source);
+        let start = self.start.filter(|start| layout.column(start.input) == Some(goal));
+        let is_held =
+            matches!(plan[stream].definition, Definition::Latest(_)) && other == Pace::EVENTS;
+        let rule = WindowRule {
+            column,
+            goal,
+            hold: window.hold.map(|hold| layout.stored(hold)),
+            clock: clocks[0].filter(|_| is_timed),
+            across: clocks[1].filter(|_| own != other).map(|clock| (self.axis(other), clock)),
+            from,
+            to,
+            is_one_value: window.is_one_value(),
+            before_first: start.filter(|_| is_held).map(|start| start.time),
+            needs_event: is_held && start.is_none(),
+            warns_if_empty: window.is_vacuous_if_empty
+                && is_timed
+                && (own != other || from > 0 || to < 0),
+            aggregate: window.aggregate,
+            element: match (window.is_flattened, &plan[window.source].ty) {
+                (true, option) => Element { repr: option.args()[0].repr(), is_optional: true },
+                (false, ty) => ty.repr().into(),
+            },
+            site: plan[stream].site,
+        };
+        if self.graph.keeps_summaries(plan, stream) {
+            self.panes.push(rule);
+            return Rule::Panes(self.panes.len() - 1);
+        }
+        self.windows.push(rule);
+        Rule::Window(self.windows.len() - 1)
     }
 }

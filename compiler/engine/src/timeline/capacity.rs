@@ -1,6 +1,6 @@
 //! Sizing the columns. Nothing is forgotten until some column runs out of room.
 
-use super::Timeline;
+use super::{Progress, Timeline};
 use crate::options::Report;
 use crate::program::{Program, Rule};
 
@@ -13,22 +13,31 @@ impl Timeline {
     /// Finds the oldest cell of each column that a reader or a report can need.
     #[inline]
     pub(crate) fn find_needs(&mut self, program: &Program) {
-        let len = self.machine.len;
-        for progress in &mut self.progress {
-            progress.oldest_needed = progress.first_pending.min(len);
+        let current = self.current;
+        for column in 0..self.progress.len() {
+            self.progress[column].oldest_needed = self.first_pending(column);
         }
         if program.report == Report::Rows {
-            program.observed.iter().for_each(|column| self.progress[*column].need(self.rows.end));
-        }
-        for label in program.clock.into_iter().chain(program.origin) {
-            for column in program.observed.iter().chain(&program.triggers) {
-                let reported = self.progress[*column].oldest_needed;
-                self.progress[label].need(reported);
+            for column in &program.observed {
+                let shown = self.axis(self.progress[*column].axis).rows.end;
+                self.progress[*column].need(shown);
             }
+        }
+        for column in program.observed.iter().chain(&program.triggers) {
+            let Progress { axis, oldest_needed, .. } = self.progress[*column];
+            let clock = if axis == 0 { program.clock } else { Some(program.axes[axis].clock) };
+            clock
+                .into_iter()
+                .chain(program.origin)
+                .for_each(|label| self.progress[label].need(oldest_needed));
         }
         for (column, node) in program.nodes.iter().enumerate() {
             let first_pending = self.first_pending(column);
             match node.rule {
+                Rule::Silence(index) => {
+                    self.progress[program.silences[index].clock].need(first_pending)
+                }
+                Rule::Panes(_) => self.progress[program.axes[node.axis].clock].need(first_pending),
                 Rule::Input => {}
                 Rule::Formula(_) => {
                     for (source, offset) in &node.reads {
@@ -36,10 +45,14 @@ impl Timeline {
                     }
                 }
                 Rule::Window(index) => {
+                    self.enter(node.axis);
                     let oldest = self.windows[index].oldest_source(first_pending, &self.machine);
                     node.reads.iter().for_each(|(source, _)| self.progress[*source].need(oldest));
-                    if let Some(clock) = program.windows[index].clock {
-                        self.progress[clock].need(oldest.min(first_pending));
+                    let rule = &program.windows[index];
+                    if let Some(clock) = rule.clock {
+                        self.progress[clock].need(oldest);
+                        self.progress[rule.across.map_or(clock, |(_, own)| own)]
+                            .need(first_pending);
                     }
                 }
                 // To say which key holds up a row.
@@ -49,19 +62,21 @@ impl Timeline {
                 Rule::Per(_) => {}
             }
         }
+        self.enter(current);
     }
 
-    /// Forgets what no reader can need, and makes room for `events` more.
+    /// Forgets what no reader can need, and makes room for `events` more on the current axis.
     #[inline(never)]
     pub(crate) fn grow_columns(&mut self, program: &Program, events: usize) {
-        if let Some(rule) = &program.spill {
+        if let Some(rule) = program.spill.as_ref().filter(|_| self.current == 0) {
             self.spill_backlog(program, rule);
         }
         self.find_needs(program);
         let len = self.machine.len;
         let ahead = events.max(SLACK.min(program.max_step));
         self.capacity_until = len + MAX_EVENTS_BETWEEN;
-        for (column, progress) in self.machine.columns.iter_mut().zip(&mut self.progress) {
+        let columns = self.machine.columns.iter_mut().zip(&mut self.progress);
+        for (column, progress) in columns.filter(|(_, it)| it.axis == self.current) {
             let needed = (len - progress.oldest_needed) as usize + ahead;
             let mut capacity = column.capacity();
             if capacity < needed || capacity > 8 * needed.max(program.max_step) {
@@ -82,7 +97,8 @@ impl Timeline {
     pub(crate) fn cells_held(&self) -> usize {
         let cells: usize = self.machine.columns.iter().map(|column| column.capacity()).sum();
         let parts: usize = self.partitioners.iter().map(|it| it.parts.cells_held).sum();
-        let apart = parts + self.spilled.cells_held();
+        let panes: usize = self.panes.iter().map(|it| it.summaries_held()).sum();
+        let apart = parts + panes + self.spilled.cells_held();
         cells + apart + self.windows.iter().map(|window| window.cells_held()).sum::<usize>()
     }
 }

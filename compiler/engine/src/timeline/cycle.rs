@@ -13,6 +13,7 @@ use crate::program::{Program, Rule};
 
 /// How far the scan has come.
 struct Scan {
+    axis: usize,
     cells: Range<i64>,
     backward: bool,
     instant: i64,
@@ -21,8 +22,10 @@ struct Scan {
 
 impl Scan {
     #[inline]
-    fn has_visited(&self, column: ColumnId, instant: i64) -> bool {
-        if instant == self.instant {
+    fn has_visited(&self, axis: usize, column: ColumnId, instant: i64) -> bool {
+        if axis != self.axis {
+            true
+        } else if instant == self.instant {
             column <= self.column
         } else {
             instant < self.cells.start || (instant > self.instant) == self.backward
@@ -38,36 +41,48 @@ impl Timeline {
         members: Range<ColumnId>,
         direction: Direction,
     ) {
-        let mut cells = self.fresh.clone();
+        let current = self.current;
         for column in members.clone() {
+            let fresh = self.fresh_of(column).clone();
             self.progress[column].settled.clear();
-            self.machine.columns[column].fill(self.fresh.clone(), State::Pending);
             if let Rule::Per(index) = program.nodes[column].rule {
-                self.partitioners[index].next = self.fresh.start;
+                self.partitioners[index].next = fresh.start;
             }
-            if self.machine.ended {
-                cells.start = cells.start.min(self.first_pending(column));
-            }
+            self.machine.columns[column].fill(fresh, State::Pending);
         }
         for column in members.clone() {
             self.take_outside_changes(program, column, &members);
         }
+        for axis in 0..self.axes.len().max(1) {
+            self.scan(program, axis, members.clone(), direction == Direction::Future);
+        }
+        self.enter(current);
+        members.for_each(|column| self.find_first_pending(column));
+    }
 
-        let backward = direction == Direction::Future;
+    #[inline]
+    fn scan(&mut self, program: &Program, axis: usize, members: Range<ColumnId>, backward: bool) {
+        let is_own = |column: &ColumnId| program.nodes[*column].axis == axis;
+        let Some(first) = members.clone().find(is_own) else { return };
+        let mut cells = self.fresh_of(first).clone();
+        if self.machine.ended {
+            let pending = members.clone().filter(is_own).map(|column| self.first_pending(column));
+            cells.start = pending.fold(cells.start, i64::min);
+        }
         let before_first = if backward { cells.end } else { cells.start - 1 };
-        let mut scan = Scan { cells, backward, instant: before_first, column: members.end };
+        let mut scan = Scan { axis, cells, backward, instant: before_first, column: members.end };
         self.wake_readers(program, &scan);
         for _ in scan.cells.clone() {
             scan.instant += if backward { -1 } else { 1 };
-            for column in members.clone() {
+            for column in members.clone().filter(is_own) {
                 scan.column = column;
+                self.enter(axis);
                 if self.visit(program, column, scan.instant) {
                     self.note_settled(column, scan.instant..scan.instant + 1);
                     self.wake_readers(program, &scan);
                 }
             }
         }
-        members.for_each(|column| self.advance(column));
     }
 
     /// Tells `column` of the new instants, and of what this step settled in earlier components.
@@ -78,8 +93,11 @@ impl Timeline {
         members: &Range<ColumnId>,
     ) {
         let node = &program.nodes[column];
+        self.enter(node.axis);
         let fresh = self.fresh.clone();
-        if let Rule::Window(_) | Rule::Per(_) = node.rule {
+        if let Rule::Window(index) = node.rule {
+            self.wake_window(index, column, self.fresh_of(program.windows[index].goal).clone());
+        } else if let Rule::Per(_) = node.rule {
             self.wake(program, column, 0, fresh.clone(), |_| false);
         } else if self.machine.ended || self.progress[column].first_pending == fresh.start {
             return;
@@ -108,7 +126,7 @@ impl Timeline {
             Rule::Formula(formula) => formula.evaluate(&mut self.machine, instant),
             Rule::Window(index) => self.windows[*index].open(&mut self.machine, instant),
             // A `per` takes each event as soon as it is woken by the key.
-            Rule::Per(_) | Rule::Input => false,
+            Rule::Per(_) | Rule::Input | Rule::Panes(_) | Rule::Silence(_) => false,
         }
     }
 
@@ -124,7 +142,9 @@ impl Timeline {
     fn wake_readers(&mut self, program: &Program, scan: &Scan) {
         while let Some((source, cells)) = self.worklist.pop() {
             for (reader, offset) in &program.nodes[source].cycle_readers {
-                let visited = |instant| scan.has_visited(*reader, instant);
+                let axis = program.nodes[*reader].axis;
+                let visited = |instant| scan.has_visited(axis, *reader, instant);
+                self.enter(axis);
                 self.wake(program, *reader, *offset, cells.clone(), visited);
             }
         }
@@ -155,7 +175,7 @@ impl Timeline {
             }
             Rule::Window(index) => self.wake_window(*index, reader, cells),
             Rule::Per(index) => self.wake_per(program, *index),
-            Rule::Input => {}
+            Rule::Input | Rule::Panes(_) | Rule::Silence(_) => {}
         }
     }
 

@@ -1,5 +1,6 @@
 //! The changing state of a monitor, and the step that takes it over some events.
 
+mod axes;
 mod capacity;
 mod cycle;
 mod spill;
@@ -15,7 +16,9 @@ use crate::instants::NEVER;
 use crate::options::Report;
 use crate::parts::Partitioner;
 use crate::program::{Program, Rule, Task};
-use crate::window::Window;
+use crate::window::{Panes, Window};
+use axes::Axis;
+pub(crate) use axes::Position;
 use spill::Spilled;
 
 #[derive(Clone)]
@@ -24,6 +27,13 @@ pub(crate) struct Timeline {
     /// One for each column.
     pub progress: Vec<Progress>,
     pub windows: Vec<Window>,
+    pub panes: Vec<Box<dyn Panes>>,
+    /// With blocks, the state of each pace. That of the `current` one is in the machine and in the
+    /// fields below instead. Between steps, it is the events'.
+    pub axes: Vec<Axis>,
+    pub current: usize,
+    /// The time of the last event, if there are blocks.
+    pub last_event: Option<i64>,
     /// One for each `per`.
     pub partitioners: Vec<Partitioner>,
     pub spilled: Spilled,
@@ -41,6 +51,7 @@ pub(crate) struct Timeline {
 
 #[derive(Clone, Default)]
 pub(crate) struct Progress {
+    pub axis: usize,
     /// All cells before this are settled. [`NEVER`] for a prompt stream.
     pub first_pending: i64,
     /// The cells of earlier steps that the last step settled.
@@ -79,6 +90,7 @@ impl Timeline {
         let mut machine = outer.inner(columns);
         machine.time = i64::MIN;
         let progress = program.nodes.iter().map(|node| Progress {
+            axis: node.axis,
             first_pending: if node.is_prompt { NEVER } else { 0 },
             ..Progress::default()
         });
@@ -86,6 +98,14 @@ impl Timeline {
             machine,
             progress: progress.collect(),
             windows: program.windows.iter().map(Window::new).collect(),
+            panes: program
+                .panes
+                .iter()
+                .map(|it| <dyn Panes>::of(it, program.axes[program.nodes[it.column].axis].pace.0))
+                .collect(),
+            axes: vec![Axis::UNSTARTED; program.axes.len()],
+            current: 0,
+            last_event: None,
             partitioners: program.pers.iter().map(|_| Partitioner::default()).collect(),
             spilled: Spilled::default(),
             fresh: 0..0,
@@ -122,10 +142,11 @@ impl Timeline {
 
     #[inline]
     pub fn first_pending(&self, column: ColumnId) -> i64 {
-        self.progress[column].first_pending.min(self.machine.len)
+        self.progress[column].first_pending.min(self.len_of(column))
     }
 
-    /// The first instant at which any of `columns` is pending or has not arrived.
+    /// The first instant at which any of `columns`, of the current axis, is pending or has not
+    /// arrived.
     #[inline]
     pub fn first_pending_of(&self, columns: &[ColumnId]) -> i64 {
         columns.iter().fold(self.machine.len, |it, column| it.min(self.first_pending(*column)))
@@ -137,6 +158,11 @@ impl Timeline {
     pub fn step(&mut self, program: &Program, batch: &Batch, times: &[i64], events: Range<usize>) {
         let start = self.machine.len;
         self.reserve(program, events.len());
+        if !self.axes.is_empty() {
+            self.start_ticks(program, times[0], |_| true);
+            self.last_event = Some(times[events.len() - 1]);
+            self.add_ticks(program, |_| times[events.len() - 1]);
+        }
         if let Some(clock) = program.clock {
             for (instant, time) in (start..).zip(&times[..events.len()]) {
                 self.machine.columns[clock].set_word(instant, *time as u64);
@@ -165,39 +191,53 @@ impl Timeline {
         self.run_tasks(program);
     }
 
-    /// The time of an instant that is still held, if there is a clock.
-    #[inline]
-    pub fn time(&self, program: &Program, instant: i64) -> Option<i64> {
-        program.clock.map(|clock| self.cells(clock).word(instant as u64) as i64)
-    }
-
     #[inline]
     pub fn cells(&self, column: ColumnId) -> Cells<'_> {
         Cells { ring: &self.machine.columns[column], late: self.spilled.late(column) }
     }
 
+    /// Lets the clock reach `time` with no event.
+    pub fn pass_time(&mut self, program: &Program, time: i64) {
+        self.add_ticks(program, |_| time);
+        self.machine.time = self.machine.time.max(time);
+        self.admit(program, 0);
+    }
+
     /// Ends the trace, which settles every cell.
     pub fn end(&mut self, program: &Program) {
-        self.fresh = self.machine.len..self.machine.len;
+        self.add_last_ticks(program);
         self.machine.ended = true;
-        self.run_tasks(program);
+        self.admit(program, 0);
     }
 
     fn run_tasks(&mut self, program: &Program) {
+        if !self.axes.is_empty() {
+            self.show_other_paces(program);
+        }
         for task in &program.tasks {
             match task {
                 Task::Prompt { columns, .. } if self.fresh.end - self.fresh.start == 1 => {
                     self.run_prompt_instant(program, columns.clone(), self.fresh.start);
                 }
+                Task::Prompt { .. } if self.fresh.is_empty() => {}
                 Task::Prompt { components, .. } => self.run_prompt(program, components),
                 Task::Acyclic(column) => self.run_acyclic(program, *column),
                 Task::Cycle { columns, direction } => {
                     self.run_cycle(program, columns.clone(), *direction);
                 }
+                Task::Enter(axis) => self.enter(*axis),
+                Task::FindEmpty(index) if self.machine.empty_window.is_none() => {
+                    let time = self.windows[*index].find_empty(&self.machine);
+                    self.machine.empty_window =
+                        time.map(|time| (program.windows[*index].site, time));
+                }
+                Task::FindEmpty(_) => {}
             }
         }
-        if program.report == Report::Rows {
+        if program.report == Report::Rows && self.axes.is_empty() {
             self.rows = self.rows.end..self.first_pending_of(&program.lagging);
+        } else if program.report == Report::Rows {
+            self.complete_rows_in_order(program);
         } else if let Some(rule) = &program.spill {
             self.settle_spilled(program, rule);
         }
@@ -238,11 +278,19 @@ impl Timeline {
         self.progress[column].settled.clear();
         match &node.rule {
             Rule::Formula(formula) => self.run_formula(formula, column, &node.reads),
-            Rule::Window(index) => self.run_window(*index, column, &node.reads),
+            Rule::Window(index) => self.run_window(program, *index, column, &node.reads),
+            Rule::Panes(index) => self.run_panes(program, *index, column),
+            Rule::Silence(index) => {
+                let latest = self.progress[column].first_pending..self.fresh.start;
+                program.silences[*index].decide(&mut self.machine, latest.start..self.fresh.end);
+                if !latest.is_empty() && !self.machine.columns[column].is_pending(latest.start) {
+                    self.progress[column].record(latest);
+                }
+            }
             Rule::Per(index) => self.run_per(program, *index),
             Rule::Input => {}
         }
-        self.advance(column);
+        self.find_first_pending(column);
     }
 
     fn run_formula(&mut self, formula: &Formula, column: ColumnId, reads: &[(ColumnId, i64)]) {
@@ -267,12 +315,31 @@ impl Timeline {
         formula.fill(&mut self.machine, self.fresh.clone());
     }
 
-    fn run_window(&mut self, index: usize, column: ColumnId, reads: &[(ColumnId, i64)]) {
+    fn run_window(
+        &mut self,
+        program: &Program,
+        index: usize,
+        column: ColumnId,
+        reads: &[(ColumnId, i64)],
+    ) {
+        let arrived = self.fresh_of(program.windows[index].goal).clone();
         let (sources, [own, ..]) = self.progress.split_at_mut(column) else { return };
         let changes = reads.iter().map(|(source, _)| &sources[*source].settled[..]);
         let backlog = own.first_pending..self.fresh.start;
         let record = &mut |settled| own.record(settled);
-        self.revisits += self.windows[index].step(&mut self.machine, changes, backlog, record);
+        self.revisits +=
+            self.windows[index].step(&mut self.machine, changes, arrived, backlog, record);
+    }
+
+    fn run_panes(&mut self, program: &Program, index: usize, column: ColumnId) {
+        let (events, arrived) = (self.instants(program, 0), self.axes[0].fresh.clone());
+        let open = self.progress[column].first_pending..self.fresh.end;
+        self.machine.columns[column].fill(self.fresh.clone(), State::Pending);
+        let closed = self.panes[index].step(&mut self.machine, events, arrived, open.clone());
+        let older = open.start..closed.min(self.fresh.start);
+        if !older.is_empty() {
+            self.progress[column].record(older);
+        }
     }
 
     #[inline(never)]
@@ -288,9 +355,8 @@ impl Timeline {
     }
 
     #[inline(always)]
-    pub fn advance(&mut self, column: ColumnId) {
-        let first_pending = &mut self.progress[column].first_pending;
-        *first_pending =
-            self.machine.columns[column].first_pending(*first_pending..self.machine.len);
+    pub fn find_first_pending(&mut self, column: ColumnId) {
+        let backlog = self.progress[column].first_pending..self.len_of(column);
+        self.progress[column].first_pending = self.machine.columns[column].first_pending(backlog);
     }
 }

@@ -94,7 +94,7 @@ impl Timeline {
         }
         for column in &rule.waiting {
             self.progress[*column].first_pending = self.first_pending(*column).max(end);
-            self.advance(*column);
+            self.find_first_pending(*column);
         }
         for (partitioner, per) in self.partitioners.iter_mut().zip(&program.pers) {
             if per.program.origin.is_some() {

@@ -13,7 +13,7 @@ use crate::instants::NEVER;
 const NEAR: u64 = 8;
 
 /// Wide enough for any time plus any bound.
-pub(super) type Wide = i128;
+pub(crate) type Wide = i128;
 
 #[inline(always)]
 pub(super) fn time(clock: &Column, instant: i64) -> Wide {
@@ -23,7 +23,7 @@ pub(super) fn time(clock: &Column, instant: i64) -> Wide {
 /// The first of `instants` whose time is `target` or later, or else their end. It costs the
 /// logarithm of its distance from `hint`.
 #[inline]
-pub(super) fn search(clock: &Column, instants: Range<i64>, hint: i64, target: Wide) -> i64 {
+pub(crate) fn search(clock: &Column, instants: Range<i64>, hint: i64, target: Wide) -> i64 {
     let is_early = |instant| time(clock, instant) < target;
     let Range { start: mut low, end: mut high } = instants;
     let (hint, mut stride) = (hint.clamp(low, high), 1);
@@ -47,7 +47,16 @@ pub(super) fn search(clock: &Column, instants: Range<i64>, hint: i64, target: Wi
     low
 }
 
-/// Finds the first event that comes at least `gap` after another.
+/// The instants of one pace so far.
+#[derive(Clone, Copy)]
+pub(crate) struct Instants {
+    pub clock: ColumnId,
+    pub len: i64,
+    /// The next one does not come before this.
+    pub time: i64,
+}
+
+/// Finds the first instant that comes at least `gap` after another.
 #[derive(Clone)]
 struct Seek {
     gap: i64,
@@ -63,15 +72,19 @@ impl Seek {
 
     /// An `instant` that has not arrived stands for the present time.
     #[inline]
-    fn after(&mut self, instant: i64, clock: ColumnId, machine: &Machine) -> i64 {
-        let clock = &machine.columns[clock];
-        let from = if instant < machine.len { time(clock, instant) } else { machine.time.into() };
+    fn after(&mut self, instant: i64, [of, among]: [Instants; 2], machine: &Machine) -> i64 {
+        let from = if instant < of.len {
+            time(&machine.columns[of.clock], instant)
+        } else {
+            of.time.into()
+        };
+        let clock = &machine.columns[among.clock];
         let [latest, other] = self.hints.map(|(asked, _)| asked.abs_diff(instant));
         let hint = self.hints[usize::from(other < latest)].1;
         if latest > NEAR {
             self.hints.swap(0, 1);
         }
-        let found = search(clock, clock.oldest()..machine.len, hint, from + Wide::from(self.gap));
+        let found = search(clock, clock.oldest()..among.len, hint, from + Wide::from(self.gap));
         self.hints[0] = (instant, found);
         found
     }
@@ -80,9 +93,16 @@ impl Seek {
 /// An end that has not arrived is taken to be the next instant.
 #[derive(Clone)]
 pub(crate) struct Durations {
+    /// The windows' own times.
     pub(super) clock: ColumnId,
+    /// The source's instants, if it has another pace.
+    pub(super) other: Option<Instants>,
     from: i64,
     to: i64,
+    /// A bound of 0 within one pace, which is the window's own instant.
+    pub(super) starts_here: bool,
+    ends_here: bool,
+    is_one_value: bool,
     first: Seek,
     beyond: Seek,
     passing: Seek,
@@ -90,38 +110,71 @@ pub(crate) struct Durations {
     floor: i64,
     /// The windows before this are known to be closed.
     closed: i64,
+    /// Those before this have been looked at by `find_empty`.
+    searched: i64,
 }
 
 impl Durations {
     pub fn new(rule: &WindowRule, clock: ColumnId) -> Durations {
-        let WindowRule { from, to, .. } = *rule;
+        let WindowRule { from, to, across, is_one_value, .. } = *rule;
         let [first, beyond, passing, reaching] = [from, to + 1, 1 - from, -to].map(Seek::new);
-        Durations { clock, from, to, first, beyond, passing, reaching, floor: 0, closed: 0 }
+        Durations {
+            clock: across.map_or(clock, |(_, own)| own),
+            other: across.map(|_| Instants { clock, len: 0, time: i64::MIN }),
+            from,
+            to,
+            starts_here: from == 0 && across.is_none(),
+            ends_here: to == 0 && across.is_none(),
+            is_one_value,
+            first,
+            beyond,
+            passing,
+            reaching,
+            floor: 0,
+            closed: 0,
+            searched: 0,
+        }
+    }
+
+    /// The windows' instants, and the source's.
+    #[inline(always)]
+    fn paces(&self, machine: &Machine) -> [Instants; 2] {
+        let own = Instants { clock: self.clock, len: machine.len, time: machine.time };
+        [own, self.other.unwrap_or(own)]
     }
 
     /// Finds the oldest source cell that a window from `first_pending` on can hold.
     pub fn raise_floor(&mut self, first_pending: i64, machine: &Machine) -> i64 {
+        // A window that was decided while it was open is not empty.
+        self.searched = self.searched.max(first_pending);
         self.floor = self.first(first_pending, machine);
         self.floor
     }
 
     /// For a state that is about to serve another trace.
-    pub fn reopen(&mut self) {
-        self.closed = 0;
+    pub fn reopen(&mut self, first_pending: i64) {
+        (self.closed, self.searched) = (0, first_pending);
     }
 
     #[inline]
     fn first(&mut self, window: i64, machine: &Machine) -> i64 {
-        if self.from == 0 { window } else { self.first.after(window, self.clock, machine) }
+        let paces = self.paces(machine);
+        match () {
+            _ if self.starts_here => window,
+            _ if !self.is_one_value => self.first.after(window, paces, machine),
+            _ if self.ends_here => window,
+            _ => (self.beyond.after(window, paces, machine) - 1).max(0),
+        }
     }
 
-    /// The first window that a later event could still fall into.
+    /// The first window that a later source cell could still fall into.
     #[inline]
     pub fn first_open(&mut self, machine: &Machine) -> i64 {
         if self.to <= 0 || machine.ended {
             return machine.len;
         }
-        self.reaching.after(machine.len, self.clock, machine)
+        let [own, source] = self.paces(machine);
+        self.reaching.after(source.len, [source, own], machine)
     }
 
     /// The last time that lies inside `window`.
@@ -133,46 +186,67 @@ impl Durations {
     pub fn expiry(&self, machine: &Machine) -> Option<i64> {
         let (clock, latest) = (&machine.columns[self.clock], machine.len - 1);
         let is_held = self.from < 0 && latest >= self.floor.max(clock.oldest());
-        let expiry = is_held.then(|| (time(clock, latest) as i64).saturating_sub(self.from));
+        let reach = if self.is_one_value { self.to.min(0) } else { self.from };
+        let expiry = is_held.then(|| (time(clock, latest) as i64).saturating_sub(reach));
         expiry.filter(|expiry| *expiry >= machine.time)
+    }
+
+    /// The time of a newly closed window that lies inside the trace and holds nothing.
+    pub fn find_empty(&mut self, machine: &Machine) -> Option<i64> {
+        let (open, [own, source]) = (self.first_open(machine), self.paces(machine));
+        let found = (self.searched..open).find(|window| {
+            let (first, last) = self.span(*window, machine);
+            first > last && first > 0 && self.end_time(*window, machine) < source.time
+        });
+        self.searched = self.searched.max(open);
+        found.map(|window| time(&machine.columns[own.clock], window) as i64)
     }
 }
 
 impl Extent for Durations {
     #[inline]
     fn span(&mut self, window: i64, machine: &Machine) -> (i64, i64) {
+        let paces @ [_, source] = self.paces(machine);
         let last = match self.to {
-            0 => window,
-            1.. if !machine.ended && machine.time <= self.end_time(window, machine) => machine.len,
-            _ => self.beyond.after(window, self.clock, machine) - 1,
+            _ if self.ends_here => window,
+            1.. if !machine.ended && source.time <= self.end_time(window, machine) => source.len,
+            _ => self.beyond.after(window, paces, machine) - 1,
         };
-        (self.first(window, machine), last)
+        (if self.is_one_value { last.max(0) } else { self.first(window, machine) }, last)
     }
 
     #[inline]
     fn starting_from(&mut self, instant: i64, machine: &Machine) -> i64 {
+        let [own, source] = self.paces(machine);
         match instant {
-            _ if self.from == 0 => instant,
-            _ if instant <= machine.columns[self.clock].oldest() => -NEVER,
-            _ if instant > machine.len => NEVER,
-            _ => self.passing.after(instant - 1, self.clock, machine),
+            _ if self.starts_here => instant,
+            _ if self.is_one_value && instant > 0 => self.reaching(instant, machine),
+            _ if instant <= machine.columns[source.clock].oldest() => -NEVER,
+            _ if instant > source.len => NEVER,
+            _ => self.passing.after(instant - 1, [source, own], machine),
         }
     }
 
     #[inline]
     fn reaching(&mut self, instant: i64, machine: &Machine) -> i64 {
+        let [own, source] = self.paces(machine);
         match instant {
-            _ if self.to == 0 => instant,
-            _ if instant < machine.columns[self.clock].oldest() => -NEVER,
-            _ if instant > machine.len => NEVER,
-            _ if instant == machine.len => self.first_open(machine),
-            _ => self.reaching.after(instant, self.clock, machine),
+            _ if self.ends_here => instant,
+            _ if instant < machine.columns[source.clock].oldest() => -NEVER,
+            _ if instant > source.len => NEVER,
+            _ if instant == source.len => self.first_open(machine),
+            _ => self.reaching.after(instant, [source, own], machine),
         }
     }
 
     #[inline]
     fn floor(&self, _: i64) -> i64 {
         self.floor
+    }
+
+    #[inline(always)]
+    fn arrived(&self, machine: &Machine) -> i64 {
+        self.other.map_or(machine.len, |source| source.len)
     }
 
     #[inline]

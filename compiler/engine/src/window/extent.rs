@@ -6,6 +6,7 @@ use std::ops::Range;
 use lola_eval::Machine;
 
 use super::WindowRule;
+use crate::instants::NEVER;
 
 pub(crate) trait Extent: Clone + Send + Sync + 'static {
     /// The first and last source cells of a window. The last may not have arrived.
@@ -19,6 +20,18 @@ pub(crate) trait Extent: Clone + Send + Sync + 'static {
 
     /// No window from `first_pending` on starts before this.
     fn floor(&self, first_pending: i64) -> i64;
+
+    /// How many source cells have arrived.
+    #[inline(always)]
+    fn arrived(&self, machine: &Machine) -> i64 {
+        machine.len
+    }
+
+    /// The first source cell that is unknown only because it has not arrived.
+    #[inline(always)]
+    fn horizon(&self, machine: &Machine) -> i64 {
+        if machine.ended { NEVER } else { self.arrived(machine) }
+    }
 
     /// The windows that time has closed since the last call. No cell of theirs need have changed.
     #[inline(always)]

@@ -31,12 +31,14 @@ pub(super) trait Fold<E>: Send + Sync {
     );
 
     /// No window that starts before `instant` will be filled.
-    fn forget_before(&mut self, instant: i64);
+    fn forget_before(&mut self, _instant: i64) {}
 
     /// Forgets everything, to serve another trace.
-    fn restart(&mut self);
+    fn restart(&mut self) {}
 
-    fn summaries_held(&self) -> usize;
+    fn summaries_held(&self) -> usize {
+        0
+    }
 
     fn duplicate(&self) -> Box<dyn Fold<E>>;
 }
@@ -94,14 +96,6 @@ impl<E: Extent> Fold<E> for Elements {
             };
             machine.columns[rule.column].set_boxed(window, Value::List(list));
         }
-    }
-
-    fn forget_before(&mut self, _: i64) {}
-
-    fn restart(&mut self) {}
-
-    fn summaries_held(&self) -> usize {
-        0
     }
 
     fn duplicate(&self) -> Box<dyn Fold<E>> {

@@ -7,6 +7,8 @@ mod durations;
 mod extent;
 mod fold;
 mod moving;
+mod panes;
+mod silence;
 mod sliding;
 mod summaries;
 mod timed_fold;
@@ -19,7 +21,10 @@ use lola_theory::{Aggregate, Element, Repr, SiteId, Stop};
 
 use crate::instants::NEVER;
 use durations::Durations;
+pub(crate) use durations::{Instants, search};
 use extent::{Extent, Offsets};
+pub(crate) use panes::Panes;
+pub(crate) use silence::SilenceRule;
 use sliding::Sliding;
 
 #[derive(Clone, Copy)]
@@ -27,10 +32,19 @@ pub(crate) struct WindowRule {
     pub column: ColumnId,
     pub goal: ColumnId,
     pub hold: Option<ColumnId>,
-    /// The column of times, if the bounds are nanoseconds.
+    /// The column of the source's times, if the bounds are nanoseconds.
     pub clock: Option<ColumnId>,
+    /// If the source has another pace: its axis, and the column of the window's own times.
+    pub across: Option<(usize, ColumnId)>,
     pub from: i64,
     pub to: i64,
+    /// It holds only the last cell up to `to`.
+    pub is_one_value: bool,
+    /// The time that it gives while there is no such cell.
+    pub before_first: Option<i64>,
+    /// Its readers take for granted that there is one.
+    pub needs_event: bool,
+    pub warns_if_empty: bool,
     pub aggregate: Option<Aggregate>,
     pub element: Element,
     pub site: SiteId,
@@ -63,12 +77,6 @@ impl WindowRule {
     }
 }
 
-/// The first instant that is unknown only because it has not arrived.
-#[inline]
-fn horizon(machine: &Machine) -> i64 {
-    if machine.ended { NEVER } else { machine.len }
-}
-
 #[derive(Clone)]
 pub(crate) enum Window {
     Counted(Sliding<Offsets>),
@@ -98,10 +106,23 @@ impl Window {
     /// Forgets everything, and learns from the cells that `machine` holds.
     pub fn restart(&mut self, machine: &Machine, first_pending: i64) {
         if let Window::Timed(window) = self {
-            window.extent.reopen();
+            window.extent.reopen(first_pending);
             window.extent.raise_floor(first_pending, machine);
         }
         either!(self, restart(machine, first_pending));
+    }
+
+    /// Tells a window over another pace how far that has come.
+    pub fn follow(&mut self, source: Instants) {
+        if let Window::Timed(window) = self {
+            window.extent.other = Some(source);
+        }
+    }
+
+    /// The time of a window that has closed with nothing in it, if there is a new one.
+    pub fn find_empty(&mut self, machine: &Machine) -> Option<i64> {
+        let Window::Timed(window) = self else { return None };
+        window.extent.find_empty(machine)
     }
 
     /// See [`Sliding::step`].
@@ -110,10 +131,11 @@ impl Window {
         &mut self,
         machine: &mut Machine,
         sources: impl Iterator<Item = &'a [Range<i64>]> + Clone,
+        arrived: Range<i64>,
         backlog: Range<i64>,
         settled: &mut dyn FnMut(Range<i64>),
     ) -> u64 {
-        either!(self, step(machine, sources, backlog, settled))
+        either!(self, step(machine, sources, arrived, backlog, settled))
     }
 
     /// Evaluates a window that is not settled. Returns whether it is now.

@@ -9,10 +9,10 @@ use std::ops::Range;
 use lola_eval::{Machine, State, lanes};
 use lola_theory::Aggregate;
 
+use super::WindowRule;
 use super::extent::Extent;
 use super::fold::Fold;
 use super::until::Until;
-use super::{WindowRule, horizon};
 use crate::instants::{InstantSet, NEVER};
 
 #[derive(Clone)]
@@ -69,12 +69,13 @@ impl<E: Extent> Sliding<E> {
     }
 
     /// A step of a window that is in no cycle. `sources` gives the older source cells that the
-    /// step settled, and `backlog` the windows that may be pending. Counts those revisited.
+    /// step settled, `arrived` the new ones, and `backlog` the windows that may be pending. Counts those revisited.
     #[inline(always)]
     pub fn step<'a>(
         &mut self,
         machine: &mut Machine,
         sources: impl Iterator<Item = &'a [Range<i64>]> + Clone,
+        arrived: Range<i64>,
         backlog: Range<i64>,
         settled: &mut dyn FnMut(Range<i64>),
     ) -> u64 {
@@ -84,7 +85,7 @@ impl<E: Extent> Sliding<E> {
                 self.observe(machine, cells.clone(), backlog.start);
             }
         }
-        self.observe(machine, fresh.clone(), backlog.start);
+        self.observe(machine, arrived.clone(), backlog.start);
 
         if machine.ended {
             count += self.revisit(machine, backlog, settled);
@@ -94,7 +95,7 @@ impl<E: Extent> Sliding<E> {
                     count += self.wake(machine, cells.clone(), settled);
                 }
             }
-            count += self.wake(machine, fresh.clone(), settled);
+            count += self.wake(machine, arrived, settled);
         }
         self.open(machine, fresh);
         count
@@ -231,7 +232,7 @@ impl<E: Extent> Sliding<E> {
         }
         if matches!(self.kind, Kind::Fold(_)) || self.rule.has_faults(machine) {
             let starts = self.unsettled.previous(at) + 1..at;
-            let ends = at..self.unsettled.next(at).min(horizon(machine));
+            let ends = at..self.unsettled.next(at).min(self.extent.horizon(machine));
             let complete = self.extent.windows(starts, ends, machine);
             count += self.revisit(machine, complete, settled);
         }
@@ -282,14 +283,14 @@ fn complete<E: Extent>(
     let mut window = windows.start;
     while window < windows.end {
         let (first, last) = extent.span(window, machine);
-        let gap = unsettled.next(first).min(horizon(machine));
+        let gap = unsettled.next(first).min(extent.horizon(machine));
         let fault = rule.fault_from(first, machine);
         let mut end = window + 1;
         match fault {
             _ if gap <= last => {
                 // So are the later windows that hold the gap, or that reach past the horizon.
                 end = windows.end;
-                if gap < machine.len {
+                if gap < extent.arrived(machine) {
                     end = end.min(extent.starting_from(gap + 1, machine));
                 }
                 machine.columns[rule.column].fill(window..end, State::Pending);

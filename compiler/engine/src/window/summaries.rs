@@ -128,7 +128,7 @@ fn accumulate_many<Acc: Clone>(
 
 /// A number is lifted from a value of a fixed variant, which the optimiser then never builds.
 #[inline(always)]
-fn lift<M: Monoid>(repr: Repr, goal: &Column, hold: &Column, instant: i64) -> M::Acc {
+pub(super) fn lift<M: Monoid>(repr: Repr, goal: &Column, hold: &Column, instant: i64) -> M::Acc {
     #[inline(always)]
     fn scalar(repr: Repr, column: &Column, instant: i64) -> ManuallyDrop<Value> {
         debug_assert!(column.state(instant).is_known(), "{COMPLETE}");

@@ -7,13 +7,14 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use lola_eval::Machine;
+use lola_theory::Value;
 use lola_theory::monoid::{Monoid, MonoidVisitor};
 
 use super::WindowRule;
 use super::durations::{Durations, Wide, search, time};
 use super::extent::Extent;
 use super::fold::{Fold, of_elements};
-use super::summaries::{Summaries, write};
+use super::summaries::{COMPLETE, Summaries, write};
 
 /// Fewer summaries than this are as cheap to make again as to keep.
 const MIN_SUSPENDED: usize = 32;
@@ -30,8 +31,35 @@ pub(super) fn new(rule: &WindowRule) -> Box<dyn Fold<Durations>> {
         }
     }
 
+    if rule.is_one_value {
+        return Box::new(OneValue);
+    }
     let summarised = rule.aggregate.and_then(|it| it.with_monoid(rule.element, New));
     summarised.unwrap_or_else(|| of_elements(rule))
+}
+
+struct OneValue;
+
+impl Fold<Durations> for OneValue {
+    fn fill(
+        &mut self,
+        rule: &WindowRule,
+        extent: &mut Durations,
+        machine: &mut Machine,
+        windows: Range<i64>,
+    ) {
+        for window in windows {
+            let value = match extent.span(window, machine) {
+                (_, ..0) => rule.before_first.map(Value::Int),
+                (_, last) => Some(machine.columns[rule.goal].value(last).expect(COMPLETE)),
+            };
+            machine.columns[rule.column].set_boxed(window, value.map_or(Value::NONE, Value::some));
+        }
+    }
+
+    fn duplicate(&self) -> Box<dyn Fold<Durations>> {
+        Box::new(OneValue)
+    }
 }
 
 struct Blocks<M: Monoid> {
@@ -72,12 +100,12 @@ impl<M: Monoid> Fold<Durations> for Blocks<M> {
                 write(&mut machine.columns[rule.column], window, M::finish(None), rule);
                 continue;
             }
-            let clock = &machine.columns[extent.clock];
-            let now = time(clock, window);
+            let now = time(&machine.columns[extent.clock], window);
             if !(now + from..=now + to).contains(&self.time) {
                 self.time = now + to - (now + to).rem_euclid(to - from + 1);
                 // A window that starts at its own event leaves out earlier ones with that time.
-                let target = self.time + Wide::from(from == 0);
+                let target = self.time + Wide::from(extent.starts_here);
+                let clock = &machine.columns[extent.other.map_or(extent.clock, |it| it.clock)];
                 let pivot = search(clock, first..last + 1, last, target);
                 if pivot != self.pivot {
                     self.move_to(pivot);

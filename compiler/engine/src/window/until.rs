@@ -7,8 +7,8 @@ use std::ops::Range;
 use lola_eval::lanes::Lanes;
 use lola_eval::{Machine, State};
 
+use super::WindowRule;
 use super::extent::Extent;
-use super::{WindowRule, horizon};
 use crate::instants::{InstantSet, NEVER};
 
 /// What is known of a window, and two instants. The same holds of the windows after it, up to the
@@ -58,13 +58,13 @@ impl Until {
         while window < windows.end {
             let (first, last) = extent.span(window, machine);
             let (mut state, passing, reaching) = if SINCE {
-                self.look_back(first, last, horizon(machine))
+                self.look_back(first, last, extent.horizon(machine))
             } else {
-                self.look_ahead(first, last, horizon(machine))
+                self.look_ahead(first, last, extent.horizon(machine))
             };
             let mut end = window + 1;
             if state == State::Pending && rule.has_faults(machine) {
-                if unsettled.next(first).min(horizon(machine)) > last {
+                if unsettled.next(first).min(extent.horizon(machine)) > last {
                     let (_, fault) = rule.fault_from(first, machine).expect("only a fault is left");
                     machine.columns[rule.column].set_stop(window, fault);
                     state = State::Faulty;
@@ -125,7 +125,7 @@ impl Until {
         } else {
             0..0
         };
-        let possible = self.possible.next(at).min(horizon(machine));
+        let possible = self.possible.next(at).min(extent.horizon(machine));
         let excluded = if possible > at {
             let ends = at..if self.broken.next(at) < possible { NEVER } else { possible };
             extent.windows(self.possible.previous(at) + 1..at, ends, machine)
@@ -144,14 +144,14 @@ impl Until {
     ) -> [Range<i64>; 2] {
         let met = self.met.previous(at);
         let found = if met > -NEVER && met >= self.doubtful.previous(at) {
-            let ends = at..self.doubtful.next(at).min(horizon(machine));
+            let ends = at..self.doubtful.next(at).min(extent.horizon(machine));
             extent.windows(-NEVER..met + 1, ends, machine)
         } else {
             0..0
         };
         let possible = self.possible.previous(at);
         let starts = if self.broken.previous(at) > possible { -NEVER } else { possible + 1 }..at;
-        let ends = at..self.possible.next(at).min(horizon(machine));
+        let ends = at..self.possible.next(at).min(extent.horizon(machine));
         [found, extent.windows(starts, ends, machine)]
     }
 

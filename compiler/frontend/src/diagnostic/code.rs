@@ -67,6 +67,8 @@ codes! {
     ZeroCycle "zero-cycle" Error,
     NoClock "no-clock" Error,
     LooksAhead "looks-ahead" Error,
+    MixedPace "mixed-pace" Error,
+    HiddenNow "hidden-now" Warning,
     Unused "unused" Warning,
     UnreachableArm "unreachable-arm" Warning,
     ImportedTrigger "imported-trigger" Warning,

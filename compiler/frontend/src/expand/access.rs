@@ -1,10 +1,11 @@
 //! Offsets and windows.
 
-use lola_plan::{Definition, Expr, ExprId, MAX_OFFSET, MAX_SPAN, Op, Role, StreamId, Window};
+use lola_plan::{Definition, Expr, ExprId, MAX_OFFSET, MAX_SPAN, Op, Pace, Role, StreamId, Window};
 use lola_syntax::ast;
 use lola_theory::{Type, Value};
 
 use super::Expander;
+use super::bounds::Bounds;
 use super::frame::{At, Frame, Val};
 use crate::diagnostic::{Code, Diagnostic};
 
@@ -20,7 +21,7 @@ impl<'db> Expander<'db> {
         self.add(Expr::Read { stream, offset, default }, self.out.plan[stream].ty.clone())
     }
 
-    fn mention(&mut self, stream: StreamId, offset: i64, at: At) {
+    pub(super) fn mention(&mut self, stream: StreamId, offset: i64, at: At) {
         self.out.mentions.entry((self.current, stream, offset)).or_insert(at.users);
     }
 
@@ -66,13 +67,27 @@ impl<'db> Expander<'db> {
     ) -> Val {
         let operand = self.operand(frame, stream, "the value under this window");
         let is_timed = frame.type_of(bounds[0]) == Type::DURATION;
-        let bounds = bounds.map(|bound| self.distance(frame, bound, "a window's bound"));
+        let bounds = [0, 1].map(|end| self.bound(frame, bounds[end], end == 1));
         let (Some(operand), [Some(from), Some(to)]) = (operand, bounds) else {
             return self.broken();
         };
-        if is_timed
-            && !self.demand_clock(at, "a window of time needs a clock", "its bounds are durations")
-        {
+        let widest = Bounds { from: from.limit, to: to.limit, open, is_timed };
+        match from.varies || to.varies {
+            true => self.varying_window(operand, widest, [from.code, to.code], ty, at),
+            false => self.fixed_window(operand, widest, ty, [frame.at(stream), at]),
+        }
+    }
+
+    /// The operand stands at the first place, and the window at the second.
+    pub(super) fn fixed_window(
+        &mut self,
+        operand: ExprId,
+        bounds: Bounds,
+        ty: Type,
+        [operand_at, at]: [At; 2],
+    ) -> Val {
+        let Bounds { from, to, open, is_timed } = bounds;
+        if is_timed && !self.demand_clock(at, "a window of time", "its bounds are durations") {
             return self.broken();
         }
         let (from, to) = (from + i64::from(open.from), to - i64::from(open.to));
@@ -85,20 +100,47 @@ impl<'db> Expander<'db> {
                     .help("a closed bound of `0s` is the present event");
             return self.report(at, problem);
         }
-        let source = self.stream_of(operand, frame.at(stream));
+        let source = self.stream_of(operand, operand_at);
         self.mention(source, from, at);
         self.mention(source, to, at);
         Val::Expr(self.window_stream(
-            Window { source, hold: None, from, to, is_timed, is_flattened: false, aggregate: None },
+            Window {
+                source,
+                hold: None,
+                from,
+                to,
+                is_timed,
+                is_flattened: false,
+                aggregate: None,
+                is_vacuous_if_empty: false,
+            },
+            None,
             ty,
             at,
         ))
     }
 
-    pub(super) fn window_stream(&mut self, window: Window, ty: Type, at: At) -> ExprId {
-        let stream = self.windows.get(&window).copied().unwrap_or_else(|| {
-            let stream = self.add_helper(Definition::Window(window.clone()), ty, at);
-            self.windows.insert(window, stream);
+    /// A window that has a name stays at that name's pace, wherever it is aggregated.
+    pub(super) fn pace_of_name(&self, window: ExprId) -> Option<Pace> {
+        let stream = &self.out.plan[self.plain_read(window)?];
+        (self.blocks.exist && stream.is_named()).then_some(stream.pace)
+    }
+
+    pub(super) fn window_stream(
+        &mut self,
+        window: Window,
+        pace: Option<Pace>,
+        ty: Type,
+        at: At,
+    ) -> ExprId {
+        let key = (window, pace);
+        let stream = self.windows.get(&key).copied().unwrap_or_else(|| {
+            let stream = self.add_helper(Definition::Window(key.0.clone()), ty, at);
+            if let Some(pace) = pace {
+                self.out.plan.streams[stream.index()].pace = pace;
+                self.out.paced.insert(stream);
+            }
+            self.windows.insert(key, stream);
             stream
         });
         self.read(stream, 0, None, at)
@@ -138,7 +180,12 @@ impl<'db> Expander<'db> {
             .then_some(code)
     }
 
-    fn distance(&mut self, frame: &mut Frame<'db>, expr: ast::ExprId, what: &str) -> Option<i64> {
+    pub(super) fn distance(
+        &mut self,
+        frame: &mut Frame<'db>,
+        expr: ast::ExprId,
+        what: &str,
+    ) -> Option<i64> {
         let (value, at) = (self.eval(frame, expr), frame.at(expr));
         let Val::Expr(id) = self.demand_constant(value, at, what)? else { return None };
         let distance = self.value_of(id)?.to_word() as i64;

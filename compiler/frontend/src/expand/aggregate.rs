@@ -18,6 +18,10 @@ impl Expander<'_> {
     ) -> Option<ExprId> {
         let windows: Vec<Window> =
             args.iter().map(|arg| self.as_window(*arg)).collect::<Option<_>>()?;
+        let pace = self.pace_of_name(args[0]);
+        if args.iter().any(|arg| self.pace_of_name(*arg) != pace) {
+            return None;
+        }
         let mut window = match &windows[..] {
             [only] => only.clone(),
             // Flattening pairs the elements of different instants.
@@ -36,16 +40,25 @@ impl Expander<'_> {
             (window.source, window.is_flattened) = (self.stream_of(filled, at), false);
         }
         window.aggregate = Some(aggregate);
+        let file = at.location.file;
+        window.is_vacuous_if_empty = window.is_timed
+            && !matches!(
+                aggregate,
+                Aggregate::Any | Aggregate::Until | Aggregate::Since | Aggregate::Len
+            )
+            && file.is_std(self.db)
+            && matches!(&file.module_name(self.db)[..], "mtl" | "mltl" | "stl");
         // A window that holds its own event always has a number, which is then stored unboxed.
         if let (Some(Con::Option), [number]) = (ty.con(), ty.args())
             && matches!(number.repr(), Repr::Int | Repr::Float)
             && (window.from..=window.to).contains(&0)
             && !window.is_flattened
+            && !(window.is_timed && self.blocks.exist)
         {
-            let content = self.window_stream(window, number.clone(), at);
+            let content = self.window_stream(window, pace, number.clone(), at);
             return Some(self.op(Op::Some, &[content], ty.clone(), at));
         }
-        Some(self.window_stream(window, ty.clone(), at))
+        Some(self.window_stream(window, pace, ty.clone(), at))
     }
 
     /// A method as an engine operator, if its receiver and arguments allow.
@@ -57,7 +70,7 @@ impl Expander<'_> {
         at: At,
     ) -> Option<ExprId> {
         let list = if method == Windowed::SetLen { self.list_of_set(args[0])? } else { args[0] };
-        let mut window = self.as_window(list)?;
+        let (mut window, pace) = (self.as_window(list)?, self.pace_of_name(list));
         match method {
             Windowed::Flatten if window.is_flattened => return None,
             Windowed::Flatten => window.is_flattened = true,
@@ -77,7 +90,7 @@ impl Expander<'_> {
                 window.aggregate = Some(Aggregate::GroupBy);
             }
         }
-        Some(self.window_stream(window, ty.clone(), at))
+        Some(self.window_stream(window, pace, ty.clone(), at))
     }
 
     /// The stream of `function` of each element that `window` can hold. It is optional if they are.

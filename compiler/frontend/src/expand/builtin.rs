@@ -6,20 +6,26 @@ use lola_theory::{
 };
 
 use super::Expander;
-use super::frame::{At, Val, is_broken};
+use super::frame::{At, Frame, Val, is_broken};
 use crate::diagnostic::{Code, Diagnostic};
 
-impl Expander<'_> {
+impl<'db> Expander<'db> {
     /// `None` for a function.
-    pub(super) fn builtin_value(&mut self, id: BuiltinId, ty: &Type, at: At) -> Option<ExprId> {
+    pub(super) fn builtin_value(
+        &mut self,
+        id: BuiltinId,
+        frame: &Frame<'db>,
+        ty: &Type,
+        at: At,
+    ) -> Option<ExprId> {
         match &self.db.theory()[id].implementation {
             Implementation::Constant(value) => Some(self.literal(value.clone(), ty.clone())),
-            Implementation::Intrinsic(Intrinsic::Instant) => {
-                Some(self.add(Expr::Instant, Type::INT))
-            }
+            Implementation::Intrinsic(
+                name @ (Intrinsic::Instant | Intrinsic::Now | Intrinsic::Partial),
+            ) => Some(self.built_in_stream(*name, frame, ty, at)),
             // A clock of durations keeps its type, which no operator on times can tell apart.
-            Implementation::Intrinsic(Intrinsic::Now) => {
-                self.demand_clock(at, "this needs a clock", "it reads the times of events");
+            Implementation::Intrinsic(Intrinsic::Time) => {
+                self.demand_clock(at, "this", "it reads the times of events");
                 Some(match self.out.plan.clock {
                     Some(clock) => self.read(clock, 0, None, at),
                     None => self.error(),
@@ -87,7 +93,14 @@ impl Expander<'_> {
 
     fn intrinsic(&mut self, intrinsic: Intrinsic, args: &[ExprId], result: Type, at: At) -> ExprId {
         let op = match intrinsic {
-            Intrinsic::Instant | Intrinsic::Now | Intrinsic::Run => return self.error(),
+            Intrinsic::Instant
+            | Intrinsic::Time
+            | Intrinsic::Now
+            | Intrinsic::Partial
+            | Intrinsic::Run => return self.error(),
+            Intrinsic::Latest => return self.latest(args[0], result, at),
+            Intrinsic::ValueAt => return self.value_at(args[0], args[1], result, at),
+            Intrinsic::SilentFor => return self.silence(args[0], at),
             Intrinsic::ToInt | Intrinsic::ToFloat if *self.out.plan.exprs.ty(args[0]) == result => {
                 return args[0];
             }

@@ -45,6 +45,9 @@ impl<'db> Expander<'db> {
         let tree = frame.body.tree;
         match &tree[id] {
             Expr::Error => self.broken(),
+            Expr::PerMember { member, set, body } => {
+                self.per_member(frame, *member, [*set, *body], ty, at)
+            }
             Expr::Per { key, ending, body } => self.per(frame, *key, *ending, *body, at),
             Expr::Literal(literal) => Val::Expr(self.number(*literal, ty, at)),
             Expr::Text(parts) => Val::Expr(self.text(frame, parts, at)),
@@ -131,10 +134,12 @@ impl<'db> Expander<'db> {
                 return frame.locals.get(name).copied().unwrap_or_else(|| self.broken());
             }
             Meaning::Item(item) if item.kind.is_stream() => {
+                self.warn_of_hidden_now(item, frame, at);
                 let stream = self.named_stream(item);
                 return Val::Expr(self.read(stream, 0, None, at));
             }
             Meaning::Item(item) if item.kind == Kind::Const => {
+                self.warn_of_hidden_now(item, frame, at);
                 return self.constant_item(item, generics(), at);
             }
             Meaning::Item(item) => Form::Item(item.clone(), generics()),
@@ -146,7 +151,7 @@ impl<'db> Expander<'db> {
             }
             Meaning::Some => Form::Constructor(Op::Some),
             Meaning::None => return Val::Expr(self.literal(Value::NONE, ty)),
-            Meaning::Builtin(id) => match self.builtin_value(*id, &ty, at) {
+            Meaning::Builtin(id) => match self.builtin_value(*id, frame, &ty, at) {
                 Some(value) => return Val::Expr(value),
                 None => Form::Builtin(*id),
             },

@@ -6,6 +6,8 @@
 mod access;
 mod aggregate;
 mod apply;
+mod blocks;
+mod bounds;
 mod build;
 mod builtin;
 mod constant;
@@ -20,7 +22,7 @@ use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 use lola_eval::Evaluator;
-use lola_plan::{ExprId, FunctionId, Plan, Site, StreamId, Window};
+use lola_plan::{ExprId, FunctionId, Pace, Plan, Site, StreamId, Window};
 use lola_theory::{SiteId, Type};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
@@ -47,6 +49,9 @@ pub struct Expansion {
     /// Where the text of a stream reads another at an offset.
     pub mentions: FxHashMap<(StreamId, StreamId, i64), Location>,
     pub written: Vec<Written>,
+    /// The streams with no name whose pace is settled all the same. The others get theirs from the
+    /// place that reads them.
+    pub paced: FxHashSet<StreamId>,
 }
 
 /// An expression outside the standard library, and the code that it became. Parts come first.
@@ -87,7 +92,9 @@ struct Expander<'db> {
     unexplored: Vec<StreamId>,
     instances: FxHashMap<Application, StreamId>,
     helpers: FxHashMap<ExprId, StreamId>,
-    windows: FxHashMap<Window, StreamId>,
+    /// With its pace, if it is a named stream's.
+    windows: FxHashMap<(Window, Option<Pace>), StreamId>,
+    blocks: blocks::Blocks,
     /// By key, ending and body.
     splits: FxHashMap<(StreamId, Option<StreamId>, StreamId), StreamId>,
     /// The monitor of each of the plan's nested runs, and where it is first run.
@@ -131,6 +138,7 @@ pub fn expand(db: &dyn Db, root: SourceFile) -> Expansion {
         instances: FxHashMap::default(),
         helpers: FxHashMap::default(),
         windows: FxHashMap::default(),
+        blocks: blocks::Blocks::new(db, root),
         splits: FxHashMap::default(),
         runs: IndexMap::default(),
         constants: FxHashMap::default(),

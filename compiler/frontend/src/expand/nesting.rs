@@ -44,16 +44,17 @@ impl<'db> Expander<'db> {
         self.unexplored.push(stream);
     }
 
-    /// Whether there is a clock. Its lack is one mistake, so only the first need reports it.
-    pub(super) fn demand_clock(&mut self, at: At, message: &str, label: &str) -> bool {
+    /// Whether there is a clock. Its lack is one mistake, so only the first use reports it.
+    pub(super) fn demand_clock(&mut self, at: At, what: &str, why: &str) -> bool {
         let is_reported = self.out.diagnostics.iter().any(|it| it.code == Code::NoClock);
         if self.out.plan.clock.is_none() && !is_reported {
             let plan = &self.out.plan;
             let is_time =
                 |stream: &&lola_plan::Stream| stream.role == Role::Input && stream.ty == Type::TIME;
-            let problem = Diagnostic::new(Code::NoClock, at.location, message)
-                .label(label)
-                .note("`clock e`, in the file that is run, says when each event happened");
+            let problem =
+                Diagnostic::new(Code::NoClock, at.location, format!("{what} needs a clock"))
+                    .label(why)
+                    .note("`clock e`, in the file that is run, says when each event happened");
             let problem = match plan.streams.iter().find(is_time) {
                 Some(input) => {
                     let (file, end) = (self.root, self.root.text(self.db).trim_end().len());
@@ -94,10 +95,42 @@ impl<'db> Expander<'db> {
         let ending = ending.flatten();
         let split = self.splits.get(&(key, ending, body)).copied().unwrap_or_else(|| {
             // What it takes and whether it waits are known once the whole graph is.
-            let per = Per { key, ending, body, inputs: Vec::new(), looks_ahead: false };
+            let per =
+                Per { key, member: None, ending, body, inputs: Vec::new(), looks_ahead: false };
             self.add_helper(Definition::Per(per), self.out.plan[body].ty.clone(), at)
         });
         self.splits.insert((key, ending, body), split);
+        Val::Expr(self.read(split, 0, None, at))
+    }
+
+    pub(super) fn per_member(
+        &mut self,
+        frame: &mut Frame<'db>,
+        pattern: ast::PatternId,
+        [set, body]: [ast::ExprId; 2],
+        ty: Type,
+        at: At,
+    ) -> Val {
+        let Some(code) = self.operand(frame, set, "the set of this `per`") else {
+            return self.broken();
+        };
+        let key = self.stream_of(code, frame.at(set));
+        let member = self.add_helper(Definition::Member, ty.args()[0].clone(), frame.at(pattern));
+        let value = Val::Expr(self.read(member, 0, None, at));
+        self.bind(frame, pattern, value);
+        let Some(code) = self.operand(frame, body, "the body of this `per`") else {
+            return self.broken();
+        };
+        let body = self.stream_of(code, frame.at(body));
+        let per = Per {
+            key,
+            member: Some(member),
+            ending: None,
+            body,
+            inputs: Vec::new(),
+            looks_ahead: false,
+        };
+        let split = self.add_helper(Definition::Per(per), ty, at);
         Val::Expr(self.read(split, 0, None, at))
     }
 

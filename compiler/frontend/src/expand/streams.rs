@@ -1,6 +1,6 @@
 //! Declared streams and template instances, and the worklist that expands them.
 
-use lola_plan::{Definition, Expr, ExprId, Op, Role, Stream, StreamId, edges_with_parts};
+use lola_plan::{Definition, Expr, ExprId, Op, Pace, Role, Stream, StreamId, edges_with_parts};
 use lola_syntax::ast::{self, Callable, ItemKind};
 use lola_theory::{Type, Value, deep};
 
@@ -23,7 +23,7 @@ impl<'db> Expander<'db> {
         let items = items(self.db, self.root);
         for item in items.iter().filter(|item| item.kind.is_stream() || item.kind == Kind::Trigger)
         {
-            let stream = self.named_stream(item);
+            let stream = self.declare_stream(item);
             match item.kind {
                 Kind::Output => self.out.plan.outputs.push(stream),
                 Kind::Trigger => self.out.plan.triggers.push(stream),
@@ -32,6 +32,12 @@ impl<'db> Expander<'db> {
             self.unexplored.push(stream);
         }
         self.declare_clock();
+        self.declare_blocks();
+        // A pace can be worked out only once the clock is declared.
+        for item in items.iter().filter(|item| item.kind.is_stream() || item.kind == Kind::Trigger)
+        {
+            self.named_stream(item);
+        }
         // A generic constant has a value only once a use gives it a type.
         for item in items.iter().filter(|item| item.kind == Kind::Const) {
             if let Some(body) = self.body(item).filter(|it| it.inferred.scheme.generics.is_empty())
@@ -87,7 +93,15 @@ impl<'db> Expander<'db> {
         let unexpanded = Definition::Expr(self.literal(Value::NONE, ty.clone()));
         let definition = if role == Role::Input { Definition::Input } else { unexpanded };
         let site = self.site(location);
-        self.out.plan.streams.push(Stream { name, role, ty, definition, site, is_filter: false });
+        self.out.plan.streams.push(Stream {
+            name,
+            role,
+            ty,
+            pace: Pace::EVENTS,
+            definition,
+            site,
+            is_filter: false,
+        });
         let is_users = role != Role::Helper;
         self.out.sources.push(StreamSource {
             location,
@@ -98,6 +112,14 @@ impl<'db> Expander<'db> {
     }
 
     pub(super) fn named_stream(&mut self, item: &ItemRef) -> StreamId {
+        let stream = self.declare_stream(item);
+        if !self.set_pace(stream, item) {
+            self.jobs.remove(&stream);
+        }
+        stream
+    }
+
+    fn declare_stream(&mut self, item: &ItemRef) -> StreamId {
         if let Some(stream) = self.out.named.get(item) {
             return *stream;
         }

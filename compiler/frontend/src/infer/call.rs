@@ -1,7 +1,7 @@
 //! The types of names, constructors and calls.
 
 use lola_syntax::ast::{Expr, ExprId, ItemKind, Name, NameId};
-use lola_theory::{Bounds, BuiltinId, Con, Style, Type, Variant};
+use lola_theory::{Bounds, BuiltinId, Con, Intrinsic, Style, Type, Variant};
 
 use super::checker::{Checker, Pending, Reason};
 use super::signature;
@@ -24,7 +24,14 @@ impl<'db> Checker<'_, 'db> {
         match self.own.resolved.path(path) {
             Meaning::Local(name) => self.own.locals.get(name).cloned().unwrap_or(Type::Error),
             Meaning::Item(item) if item.kind.is_value() => self.mention(item, last),
-            Meaning::Builtin(id) => self.builtin(*id),
+            Meaning::Builtin(id) => {
+                let db = self.group.db;
+                let is_now = db.theory()[*id].intrinsic() == Some(Intrinsic::Now);
+                match is_now.then(|| self.own.item.clock_of_block(db)).flatten() {
+                    Some(clock) => self.mention(&clock, last),
+                    None => self.builtin(*id),
+                }
+            }
             Meaning::None => Type::option(self.fresh()),
             Meaning::Some => {
                 let inner = self.fresh();

@@ -105,6 +105,12 @@ impl Checker<'_, '_> {
                 }
                 Type::list(self.infer(*stream))
             }
+            Expr::PerMember { member, set, body } => {
+                let key = self.group.table.fresh(Bounds::EQUAL.and(Bounds::ORDER));
+                self.check(*set, &Type::new(Con::Set, [key.clone()]), Reason::Plain);
+                self.pattern(*member, &key);
+                Type::new(Con::Map, [key, self.infer(*body)])
+            }
             Expr::Per { key, ending, body } => {
                 self.infer_bounded(*key, Bounds::EQUAL.and(Bounds::ORDER), None);
                 if let Some(ending) = ending {

@@ -46,6 +46,7 @@ impl Checker<'_, '_> {
                 Type::Error
             }
             ItemKind::Template(_) | ItemKind::Fn(_) => self.declare_callable(position),
+            ItemKind::Clock(_) => self.group.table.fresh(Bounds::TEMPORAL),
             _ => Type::BOOL,
         }
     }
@@ -83,8 +84,10 @@ impl Checker<'_, '_> {
             }
             ItemKind::Test { steps, .. } => steps.iter().for_each(|step| self.test_step(step)),
             ItemKind::Clock(expr) => {
-                let axis = self.group.table.fresh(Bounds::TEMPORAL);
-                self.check(*expr, &axis, Reason::Clock);
+                self.check(*expr, &self.own.head.clone(), Reason::Clock);
+            }
+            ItemKind::Every(period) => {
+                self.check(*period, &Type::DURATION, Reason::Plain);
             }
             _ => {}
         }

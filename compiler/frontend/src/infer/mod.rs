@@ -22,6 +22,7 @@ use std::sync::Arc;
 
 use lola_syntax::ast::ItemKind;
 use lola_theory::{Type, deep};
+pub(crate) use phases::clamp_limits;
 use rustc_hash::FxHashMap;
 pub use scheme::{Generic, Inferred, Requirement, Scheme};
 

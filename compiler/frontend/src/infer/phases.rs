@@ -3,9 +3,11 @@
 //! This catches what an item's own text shows, even in a template that nothing calls. Expansion
 //! catches the rest.
 
+use crate::names::Resolved;
 use lola_plan::reachable;
-use lola_syntax::ast::{Expr, ExprId, ItemKind, NameId, Param};
-use lola_theory::{Implementation, Intrinsic};
+use lola_syntax::ast::{Expr, ExprId, Item, ItemKind, NameId, Param, UnaryOp};
+use lola_theory::Intrinsic;
+use lola_theory::Owner;
 use rustc_hash::FxHashSet;
 
 use super::checker::Member;
@@ -27,13 +29,20 @@ pub fn check(db: &dyn Db, own: &mut Member<'_>) {
 fn is_stream(db: &dyn Db, meaning: &Meaning) -> bool {
     match meaning {
         Meaning::Item(item) => item.kind.is_stream(),
-        _ => [Intrinsic::Instant, Intrinsic::Now].iter().any(|it| is_intrinsic(db, meaning, *it)),
+        _ => [
+            Intrinsic::Instant,
+            Intrinsic::Time,
+            Intrinsic::Now,
+            Intrinsic::Partial,
+            Intrinsic::Latest,
+        ]
+        .into_iter()
+        .any(|it| is_intrinsic(db, meaning, it)),
     }
 }
 
 fn is_intrinsic(db: &dyn Db, meaning: &Meaning, wanted: Intrinsic) -> bool {
-    matches!(meaning, Meaning::Builtin(id)
-        if matches!(db.theory()[*id].implementation, Implementation::Intrinsic(it) if it == wanted))
+    matches!(meaning, Meaning::Builtin(id)if db.theory()[*id].intrinsic() == Some(wanted))
 }
 
 /// All that is inside the first argument of a `run`, which has a trace of its own.
@@ -64,7 +73,10 @@ fn streams_in_function(db: &dyn Db, own: &Member<'_>) -> Option<Diagnostic<Place
                     let message = format!("a function cannot use the {noun} `{name}`");
                     Some(Diagnostic::new(Code::StreamInFunction, at, message))
                 }
-                Expr::Offset { .. } | Expr::Window { .. } | Expr::Per { .. } => {
+                Expr::Offset { .. }
+                | Expr::Window { .. }
+                | Expr::Per { .. }
+                | Expr::PerMember { .. } => {
                     let message = "a function cannot look at other instants";
                     let problem = Diagnostic::new(Code::NotConstant, at, message);
                     Some(
@@ -90,6 +102,33 @@ fn template_parameter(own: &Member<'_>) -> Option<Diagnostic<Place>> {
     Some(problem.help("remove it, or write `define` for `fn` to make a template"))
 }
 
+/// The limits of a bound that is written `clamp(e, low, high)`, and whether that is negated.
+pub(crate) fn clamp_limits(
+    db: &dyn Db,
+    tree: &Item,
+    resolved: &Resolved,
+    mut bound: ExprId,
+) -> Option<([ExprId; 2], bool)> {
+    let mut is_negated = false;
+    loop {
+        match &tree[bound] {
+            Expr::Paren(inner) => bound = *inner,
+            Expr::Unary { op: UnaryOp::Negate, operand } => {
+                (bound, is_negated) = (*operand, !is_negated)
+            }
+            Expr::Call { callee, args } => {
+                let (Expr::Path(path), [_, low, high]) = (&tree[*callee], &args[..]) else {
+                    return None;
+                };
+                let clamp = db.theory().find_standard(&Owner::Prelude, "clamp")?;
+                return (*resolved.path(path) == Meaning::Builtin(clamp))
+                    .then_some(([*low, *high], is_negated));
+            }
+            _ => return None,
+        }
+    }
+}
+
 fn varying_constants(db: &dyn Db, own: &Member<'_>) -> Vec<Diagnostic<Place>> {
     let params: &[Param] = match &own.tree.kind {
         ItemKind::Template(template) => &template.params,
@@ -99,7 +138,11 @@ fn varying_constants(db: &dyn Db, own: &Member<'_>) -> Vec<Diagnostic<Place>> {
     let offsets = own.tree.nodes.exprs.iter().flat_map(|expr| match expr {
         Expr::Offset { offset, .. } => vec![(*offset, "an offset")],
         Expr::Window { from, to, .. } => {
-            vec![(*from, "a window's bound"), (*to, "a window's bound")]
+            let constants = |bound: &ExprId| {
+                clamp_limits(db, own.tree, own.resolved, *bound)
+                    .map_or(vec![*bound], |it| it.0.into())
+            };
+            [from, to].into_iter().flat_map(constants).map(|it| (it, "a window's bound")).collect()
         }
         _ => Vec::new(),
     });
@@ -122,9 +165,9 @@ fn varying_constants(db: &dyn Db, own: &Member<'_>) -> Vec<Diagnostic<Place>> {
                 let title = "a parameter is a stream unless it is marked `const`";
                 problems.push(problem.wrap(title, own.item.at(*param), "const ", ""));
             }
-            _ => problems.push(
-                problem.help("take a window of the greatest width, and index it with `.get(i)`"),
-            ),
+            _ => problems.push(problem.help(
+                "a window's bound may vary between constant limits: `x[-clamp(n, 0, 100)..0]`",
+            )),
         }
     }
     problems

@@ -23,7 +23,7 @@ fn unused_items(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic<Place>> {
         return Vec::new();
     }
     let is_root = |item: &&ItemRef| {
-        matches!(item.kind, Kind::Output | Kind::Trigger | Kind::Test | Kind::Clock)
+        matches!(item.kind, Kind::Output | Kind::Trigger | Kind::Test | Kind::Clock | Kind::Every)
             || item.name.starts_with('_')
     };
     let used = reachable(items.iter().filter(is_root).cloned(), |item| {

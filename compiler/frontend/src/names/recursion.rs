@@ -62,6 +62,7 @@ fn dependencies(db: &dyn Db, item: ItemRef, _key: ()) -> Vec<ItemRef> {
     named
         .filter(|it| it.file == item.file && it.kind.is_value() && !is_annotated_stream(db, it))
         .cloned()
+        .chain(item.clock_of_block(db))
         .collect()
 }
 

@@ -86,7 +86,7 @@ impl<'a> Resolver<'a> {
                 self.declare_locals(params);
                 self.expr(*body);
             }
-            ItemKind::Clock(expr) => self.expr(*expr),
+            ItemKind::Clock(expr) | ItemKind::Every(expr) => self.expr(*expr),
             ItemKind::Test { steps, .. } => {
                 for step in steps {
                     match *step {
@@ -198,6 +198,11 @@ impl<'a> Resolver<'a> {
                 self.expr(*source);
                 self.bind(&[*pattern]);
                 [*element].into_iter().chain(*filter).for_each(|expr| self.expr(expr));
+            }
+            Expr::PerMember { member, set, body } => {
+                self.expr(*set);
+                self.bind(&[*member]);
+                self.expr(*body);
             }
             Expr::Let { pattern, ty, value, body } => {
                 ty.iter().for_each(|ty| self.ty(*ty));

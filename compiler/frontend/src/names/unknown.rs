@@ -33,7 +33,7 @@ const FOREIGN_VALUES: &[(&str, &[&str])] = &[
     ("false", &["False", "FALSE"]),
     ("Some", &["Just"]),
     ("None", &["Nothing", "null", "nil"]),
-    ("instant", &["now", "instantN"]),
+    ("instant", &["instantN"]),
     ("INFINITY", &["inf", "Infinity"]),
     ("ln", &["log"]),
 ];

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use lola_plan::{Definition, Graph, Plan, Role, StreamId, Window};
+use lola_plan::{Definition, Graph, Plan, Role, Stream, StreamId, Window};
+use lola_theory::time::duration_text;
 use lola_theory::{Shapes, Type, Value};
 
 use crate::diagnostic::words::{excerpt, visible};
@@ -27,12 +28,21 @@ impl Drawing {
 
         // A window is drawn as an arrow from its readers, unless one of them shifts it.
         let is_arrow = |stream: StreamId| {
-            matches!(plan[stream].definition, Definition::Window(_))
+            matches!(plan[stream].definition, Definition::Window(_) | Definition::Latest(_))
                 && graph.readers(stream).iter().all(|edge| {
                     edge.offset == 0 && matches!(plan[edge.reader].definition, Definition::Expr(_))
                 })
         };
-        streams.retain(|stream| !is_arrow(*stream));
+        // A block's `now` is drawn only if an expression reads it.
+        let is_unread_time = |stream: StreamId| {
+            plan.blocks.iter().any(|block| block.now == stream)
+                && graph.readers(stream).iter().all(|edge| is_arrow(edge.reader))
+        };
+        streams.retain(|stream| !is_arrow(*stream) && !is_unread_time(*stream));
+        let name = |stream: &Stream| {
+            let block = stream.pace.period().map(|it| format!(" (every {})", duration_text(it)));
+            visible(&excerpt(&stream.name)) + &block.unwrap_or_default()
+        };
 
         let mut offsets: BTreeMap<(StreamId, StreamId), Vec<String>> = BTreeMap::new();
         for &reader in &streams {
@@ -42,6 +52,7 @@ impl Drawing {
                     Definition::Window(window) => (window.hold.into_iter().chain([window.source]))
                         .map(|source| (source, bounds(plan, window)))
                         .collect(),
+                    Definition::Latest(source) => vec![(*source, "latest".to_owned())],
                     _ => vec![(edge.source, edge.offset.to_string())],
                 };
                 for (source, label) in ends {
@@ -60,10 +71,7 @@ impl Drawing {
             (reader, source, label)
         };
         Drawing {
-            nodes: streams
-                .iter()
-                .map(|id| (*id, plan[*id].role, visible(&excerpt(&plan[*id].name))))
-                .collect(),
+            nodes: streams.iter().map(|id| (*id, plan[*id].role, name(&plan[*id]))).collect(),
             arrows: offsets.into_iter().map(arrow).collect(),
         }
     }
@@ -117,7 +125,14 @@ impl Drawing {
 fn bounds(plan: &Plan, window: &Window) -> String {
     let mut shapes = Shapes::default();
     let shape = shapes.add(&if window.is_timed { Type::DURATION } else { Type::INT }, &plan.types);
-    [window.from, window.to]
-        .map(|bound| shapes.abridged_text(shape, &Value::Int(bound), 40))
-        .join("..")
+    if window.is_one_value() {
+        return format!("at {}", duration_text(window.to));
+    }
+    // An open bound is kept as the nanosecond next to it.
+    let is_open = |bound: i64| window.is_timed && bound % 1000 == 0;
+    let open = [is_open(window.from - 1), is_open(window.to + 1)];
+    let [from, to] = [window.from - i64::from(open[0]), window.to + i64::from(open[1])]
+        .map(|bound| shapes.abridged_text(shape, &Value::Int(bound), 40));
+    let [before, after] = open.map(|is_open| if is_open { "<" } else { "" });
+    format!("{from}{before}..{after}{to}")
 }

@@ -1,5 +1,6 @@
 //! A specification's diagnostics and resources, for other programs.
 
+use lola_plan::Pace;
 use serde_json::{Map, Value, json};
 
 use super::role_name;
@@ -18,7 +19,7 @@ pub fn json(db: &dyn Db, file: SourceFile) -> Value {
     let resources = checked.resources();
     let stream = |it: &StreamResources| {
         let stream = &checked.plan[it.stream];
-        json!({
+        let mut fields = json!({
             "name": stream.name,
             "kind": role_name(stream.role),
             "type": stream.ty.to_string(),
@@ -27,16 +28,31 @@ pub fn json(db: &dyn Db, file: SourceFile) -> Value {
             "cells": it.cells.ok(),
             "per_key": it.is_per_key,
             "bytes": it.bytes.ok(),
-        })
+        });
+        if stream.pace != Pace::EVENTS {
+            fields["every"] = seconds(stream.pace);
+        }
+        fields
     };
-    json!({
+    let mut report = json!({
         "file": file.name(db),
         "diagnostics": diagnostics,
         "latency": resources.latency.ok(),
         "back_reference": resources.back_reference,
         "memory_depends_on": resources.dependencies(),
         "streams": resources.streams.iter().map(stream).collect::<Value>(),
-    })
+    });
+    if !resources.blocks.is_empty() {
+        let blocks = resources.blocks.iter().map(|(pace, latency, back_reference)| {
+            json!({ "every": seconds(*pace), "latency": latency.ok(), "back_reference": back_reference })
+        });
+        report["blocks"] = blocks.collect();
+    }
+    report
+}
+
+fn seconds(pace: Pace) -> Value {
+    json!(pace.0 as f64 / 1e9)
 }
 
 /// For a file that could not be read, or whose constants could not be set.

@@ -1,22 +1,68 @@
 //! A specification's resources, for people.
 
-use lola_plan::{Growth, Role};
+use lola_plan::{Growth, Pace, Plan, Role};
 use lola_theory::Repr;
+use lola_theory::time::duration_text;
 use unicode_width::UnicodeWidthStr;
 
 use super::role_name;
 use crate::diagnostic::words::{count, excerpt, plain_list, visible};
+use crate::resources::Resources;
 use crate::{Checked, StreamResources};
 
 pub fn table(name: &str, checked: &Checked) -> String {
     let (plan, resources) = (&checked.plan, checked.resources());
-    let is_inner =
-        |it: &&StreamResources| matches!(plan[it.stream].role, Role::Instance | Role::Helper);
-    let (inner, declared): (Vec<&StreamResources>, Vec<&StreamResources>) =
-        resources.streams.iter().partition(is_inner);
-
     let mut rows =
         vec![["stream", "kind", "type", "latency", "back reference", "memory"].map(str::to_owned)];
+    rows.extend(rows_of(plan, &resources, Pace::EVENTS));
+    for (pace, latency, back_reference) in &resources.blocks {
+        let own = resources.streams.iter().filter(|it| plan[it.stream].pace == *pace);
+        let memory = describe_cells(total(own.map(|it| it.cells)), false);
+        let head = format!("every {}", duration_text(pace.0));
+        rows.push([
+            head,
+            "block".to_owned(),
+            String::new(),
+            describe_latency(*latency),
+            back_reference.to_string(),
+            memory,
+        ]);
+        rows.extend(rows_of(plan, &resources, *pace).into_iter().map(|mut row| {
+            row[0].insert_str(0, "  ");
+            row
+        }));
+    }
+
+    let memory =
+        match (total(resources.streams.iter().map(|it| it.bytes)), &resources.dependencies()[..]) {
+            (Ok(bytes), []) => {
+                let is_boxed = |it: &StreamResources| {
+                    plan[it.stream].ty.repr() == Repr::Boxed
+                        && plan[it.stream].role != Role::Trigger
+                };
+                let rest = if resources.streams.iter().any(is_boxed) {
+                    ", plus what strings and collections hold"
+                } else {
+                    ""
+                };
+                format!("{}{rest}", describe_bytes(bytes))
+            }
+            (_, causes) => format!("depends on {}", plain_list(causes)),
+        };
+    let (name, latency) = (visible(name), describe_latency(resources.latency));
+    let summary = format!(
+        "{name}: latency {latency}, back reference {}, memory {memory}\n",
+        resources.back_reference
+    );
+    if rows.len() == 1 { summary } else { summary + &align(&rows) }
+}
+
+fn rows_of(plan: &Plan, resources: &Resources, pace: Pace) -> Vec<[String; 6]> {
+    let is_inner =
+        |it: &&StreamResources| matches!(plan[it.stream].role, Role::Instance | Role::Helper);
+    let own = resources.streams.iter().filter(|it| plan[it.stream].pace == pace);
+    let (inner, declared): (Vec<&StreamResources>, Vec<&StreamResources>) = own.partition(is_inner);
+    let mut rows = Vec::new();
     for it in declared {
         let stream = &plan[it.stream];
         rows.push([
@@ -44,28 +90,7 @@ pub fn table(name: &str, checked: &Checked) -> String {
         rows.push(row);
     }
 
-    let memory =
-        match (total(resources.streams.iter().map(|it| it.bytes)), &resources.dependencies()[..]) {
-            (Ok(bytes), []) => {
-                let is_boxed = |it: &StreamResources| {
-                    plan[it.stream].ty.repr() == Repr::Boxed
-                        && plan[it.stream].role != Role::Trigger
-                };
-                let rest = if resources.streams.iter().any(is_boxed) {
-                    ", plus what strings and collections hold"
-                } else {
-                    ""
-                };
-                format!("{}{rest}", describe_bytes(bytes))
-            }
-            (_, causes) => format!("depends on {}", plain_list(causes)),
-        };
-    let (name, latency) = (visible(name), describe_latency(resources.latency));
-    let summary = format!(
-        "{name}: latency {latency}, back reference {}, memory {memory}\n",
-        resources.back_reference
-    );
-    if rows.len() == 1 { summary } else { summary + &align(&rows) }
+    rows
 }
 
 pub fn describe_latency(latency: Result<i64, Growth>) -> String {

@@ -83,6 +83,7 @@ fn a_foreign_form_gets_one_error_and_its_translation() {
         assert_fixed(&format!("output o = {theirs}"), &format!("output o = {ours}"));
     }
     assert_fixed("output o := x.offset(by: -1, or: 0.0)", "output o = x[-1, 0.0]");
+    assert_fixed("output o @2Hz := x.hold()", "every 500ms { output o = x }");
     assert_fixed("output o eval when p with x", "output o = x when p");
     assert_fixed("trigger H p \"always\"", "trigger ltl::historically(p) \"always\"");
     assert_fixed("def twice(v): return 2 * v", "fn twice(v) = 2 * v");

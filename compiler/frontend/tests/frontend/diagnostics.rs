@@ -8,6 +8,17 @@ use crate::{errors, fixed, open};
 const CASES: &[(&str, &str)] = &[
     ("syntax", "input x: int\noutput y = x[-1|0]\noutput z = (x *\noutput fine = y + z"),
     ("syntax-foreign", "input p: bool\ninput xs: List<int>\ntrigger !G(p -> F[0,5] len(xs) > 0)"),
+    (
+        "mixed-pace",
+        "input t: time\ninput p: bool\nclock t\nevery 1s {\n  output a = p[-1, false]\n  output b = per p { p }\n  output c = latest(d)\n  output d = p\n}\noutput e = d\noutput f = now",
+    ),
+    ("hidden-now", "input now: time\nclock now\nevery 1s { output at = now }"),
+    (
+        "zero-cycle-paces",
+        "input t: time\nclock t\noutput a: int = latest(b).unwrap_or(0)\nevery 1s { output b = a[0s..1s].sum() }",
+    ),
+    ("bad-constant-period", "input t: time\nclock t\nevery 0s { output a = t }"),
+    ("syntax-block", "input t: time\nclock t\nevery 1s {\n  input x: int\n  output a = t\n"),
     ("syntax-const-in-fn", "fn scale(const k, x) = k * x"),
     ("unknown-name", "input altitude: float\noutput a = altitdue > 3\noutput b = humidity"),
     ("unknown-name-foreign", "input p: Bool\ninput n: Int64\noutput q = p || True"),

@@ -63,7 +63,11 @@ pub(super) fn comparison(phrase: &Phrase, at: usize, _: Surroundings) -> Option<
     }
     // Each `let` and `for` has an `in` of its own.
     let count = |words: &[&str]| (0..at).filter(|it| words.contains(&phrase.at(*it))).count();
-    if phrase.at(last) != "in" || !is_negated && count(&["let", "for"]) > count(&["in"]) {
+    if phrase.at(last) != "in"
+        || !is_negated
+            && count(&["let", "for"]) + usize::from(phrase.before(left.start) == "per")
+                > count(&["in"])
+    {
         return None;
     }
     let listed = phrase.group(right.start, "(").or(phrase.group(right.start, "{"));

@@ -98,6 +98,14 @@ impl<'a> Printer<'a> {
                 let layout = if is_long { Layout::Block } else { Layout::Padded };
                 head + self.list(layout, |this, index| this.arm(tree, &arms[index]))
             }
+            Expr::PerMember { set, body, .. } => {
+                let head = self.word()
+                    + self.plain(&|this| this.peek() == Keyword::In.into())
+                    + self.spaced()
+                    + self.expr(tree, *set);
+                head + self.gap(Gap::Space)
+                    + self.enclosed(Gap::Line, |this| this.on_own_line(tree, *body))
+            }
             Expr::Per { key, ending, body } => {
                 let head = self.word() + self.expr(tree, *key);
                 let head = head + ending.map(|ending| self.spaced() + self.expr(tree, ending));
@@ -266,6 +274,7 @@ fn is_bracketed(tree: &ParsedItem, id: ExprId) -> bool {
             Expr::Match { .. }
                 | Expr::Struct { .. }
                 | Expr::Per { .. }
+                | Expr::PerMember { .. }
                 | Expr::Comprehension { .. }
         ),
     }

@@ -9,8 +9,16 @@ use crate::{ParsedItem, TokenKind};
 impl<'a> Printer<'a> {
     pub fn file(&mut self, items: &[ParsedItem]) -> Doc<'a> {
         let mut doc = self.nil();
-        for item in items {
+        let mut items = items.iter();
+        while let Some(item) = items.next() {
             doc += self.gap(Gap::Paragraph) + self.item(item);
+            if let ItemKind::Every(_) = item.item.kind {
+                let member = |this: &mut Self, _| match items.next() {
+                    Some(member) => this.item(member),
+                    None => this.token(),
+                };
+                doc += self.gap(Gap::Space) + self.list(Layout::Steps, member);
+            }
         }
         doc + self.gap(Gap::Hard)
     }
@@ -28,7 +36,7 @@ impl<'a> Printer<'a> {
             }
             ItemKind::Simplify { body, .. } => self.definition(tree, *body),
             ItemKind::Template(callable) | ItemKind::Fn(callable) => self.callable(tree, callable),
-            ItemKind::Clock(time) => self.expr(tree, *time),
+            ItemKind::Clock(time) | ItemKind::Every(time) => self.expr(tree, *time),
             ItemKind::Trigger { condition, message, .. } => {
                 let condition = self.expr(tree, *condition);
                 let message = message.map(|_| (self.gap(Gap::Line) + self.token()).nest(INDENT));

@@ -60,7 +60,7 @@ fn first_change(before: &Parsed, after: &Parsed) -> Option<Span> {
 fn is_same(old: &Item, new: &Item) -> bool {
     match (&old.kind, &new.kind) {
         (ItemKind::Trigger { message: a, .. }, ItemKind::Trigger { message: b, .. }) => {
-            a == b && old.nodes == new.nodes
+            a == b && (&old.nodes, old.block) == (&new.nodes, new.block)
         }
         _ => old == new,
     }

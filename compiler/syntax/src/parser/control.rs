@@ -219,15 +219,28 @@ fn arm_arrow(state: &mut State) {
     }
 }
 
-pub(super) fn per<'t>(expr: Rule<'t, ExprId>) -> Rule<'t, ExprId> {
+pub(super) fn per<'t>(expr: Rule<'t, ExprId>, pattern: Rule<'t, PatternId>) -> Rule<'t, ExprId> {
     let head = expr.clone().within(Context::Head);
     let missing = always(|state| {
         state.fail_expecting("`{` and the body of the `per`");
         state.lost_expr()
     });
-    step(|state| state.is_at_per().then(|| state.bump()))
+    let body = open(OpenBrace).ignore_then(expr).then_ignore(close()).or(missing).boxed();
+    let is_over_set = |state: &State| {
+        let after_member = state.partner(state.at + 1).unwrap_or(state.at + 1) + 1;
+        state.ahead(after_member - state.at) == Keyword::In.into()
+    };
+    let over_set =
+        step(move |state| (state.is_at_per() && is_over_set(state)).then(|| state.bump()))
+            .ignore_then(pattern)
+            .then_ignore(token(Keyword::In))
+            .then(head.clone())
+            .then(body.clone())
+            .node(|((member, set), body)| Expr::PerMember { member, set, body });
+    let by_key = step(|state| state.is_at_per().then(|| state.bump()))
         .ignore_then(head.clone())
         .then(token(Keyword::Ending).ignore_then(head).or_not())
-        .then(open(OpenBrace).ignore_then(expr).then_ignore(close()).or(missing))
-        .node(|((key, ending), body)| Expr::Per { key, ending, body })
+        .then(body)
+        .node(|((key, ending), body)| Expr::Per { key, ending, body });
+    over_set.or(by_key).boxed()
 }

@@ -15,7 +15,7 @@ pub(super) fn expression<'t>(ty: Rule<'t, TypeId>) -> Rule<'t, ExprId> {
         let expr = expr.boxed();
         let pattern = patterns::pattern();
         let atom = choice([
-            control::per(expr.clone()),
+            control::per(expr.clone(), pattern.clone()),
             path_or_struct(expr.clone()),
             step(|state| state.peek().is_literal().then(|| state.literal()))
                 .node(|literal| literal.map_or(Expr::Error, Expr::Literal)),

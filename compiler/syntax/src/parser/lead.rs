@@ -83,7 +83,7 @@ pub(super) fn lead(
 }
 
 const ITEMS: &str = "An item starts with `input`, `output`, `define`, `trigger`, `const`, `fn`, \
-                     `struct`, `enum`, `type`, `use`, `simplify`, `clock` or `test`.";
+                     `struct`, `enum`, `type`, `use`, `simplify`, `clock`, `every` or `test`.";
 
 fn nearest(word: &str) -> Option<Keyword> {
     let word = word.to_lowercase();

@@ -1,5 +1,6 @@
 //! Tokens to trees. The file is cut into items, and a chumsky grammar parses each on its own.
 
+mod blocks;
 mod brackets;
 mod combinators;
 mod control;
@@ -19,10 +20,12 @@ use std::sync::Arc;
 use chumsky::Parser as _;
 use chumsky::extra::SimpleState;
 
+use self::blocks::Blocks;
 use self::combinators::Rule;
 use self::items::Items;
+use self::split::Piece;
 use self::state::State;
-use crate::ast::{Item, ItemKind};
+use crate::ast::{ExprId, Item, ItemKind};
 use crate::lexer::{self, line_breaks};
 use crate::{
     Comment, Keyword, Parsed, ParsedExpression, ParsedItem, Span, Spans, SyntaxError, Token,
@@ -44,17 +47,38 @@ pub fn parse(text: &str) -> Parsed {
 pub(crate) fn parse_source(source: &Source) -> Parsed {
     let mut parser = ItemParser::new(source);
     let mut items = Vec::new();
-    let mut previous_end = 0;
-    for range in split::split(source.text, &source.tokens) {
+    let (mut previous_end, mut blocks) = (0, Blocks::default());
+    for (piece, range) in split::split(source.text, &source.tokens) {
         let tokens = &source.tokens[range];
-        let whole = tokens[0].span.to(tokens[tokens.len() - 1].span);
+        let (first, last) = (tokens[0], tokens[tokens.len() - 1]);
+        let whole = first.span.to(last.span);
         let above = std::mem::replace(&mut previous_end, whole.end);
-        let Some((keyword, taken)) = lead::lead(source.text, tokens, &mut parser.state.errors)
-        else {
-            continue;
+        let brace = (last.kind == TokenKind::OpenBrace).then_some(last.span);
+        let (mut item, spans) = match piece {
+            Piece::BlockEnd => {
+                blocks.end(whole);
+                continue;
+            }
+            Piece::BlockHead => {
+                let period = &tokens[1..tokens.len() - usize::from(brace.is_some())];
+                let (item, period, spans) = parser.expression(first.span, period);
+                (Item { kind: ItemKind::Every(period), ..item }, spans)
+            }
+            Piece::Item => {
+                let errors = &mut parser.state.errors;
+                let Some((keyword, taken)) = lead::lead(source.text, tokens, errors) else {
+                    continue;
+                };
+                let lead = if taken == 0 { whole.before() } else { first.span };
+                parser.parse(keyword, lead, &tokens[taken..])
+            }
         };
-        let lead = if taken == 0 { whole.before() } else { tokens[0].span };
-        let (item, spans) = parser.parse(keyword, lead, &tokens[taken..]);
+        let misplaced = blocks.check_member(&item.kind, first.span);
+        item.block = blocks.current().filter(|_| misplaced.is_none());
+        parser.state.errors.extend(misplaced);
+        if piece == Piece::BlockHead {
+            blocks.begin(whole, brace, &mut parser.state.errors);
+        }
         if item.name().is_none_or(|name| !item[name].is_empty()) {
             items.push(ParsedItem {
                 item: Arc::new(item),
@@ -63,16 +87,16 @@ pub(crate) fn parse_source(source: &Source) -> Parsed {
             });
         }
     }
+    parser.state.errors.extend(blocks.unclosed());
     let comments = source.comments.iter().map(|token| Comment { span: token.span }).collect();
-    Parsed { items, comments, errors: parser.into_errors() }
+    Parsed { items, blocks: blocks.spans, comments, errors: parser.into_errors() }
 }
 
 /// Parses a text that is one expression.
 pub fn parse_expression(text: &str) -> ParsedExpression {
     let source = Source::new(text);
     let mut parser = ItemParser::new(&source);
-    let (item, spans) = parser.parse(Keyword::Clock, Span::default(), &source.tokens);
-    let ItemKind::Clock(root) = item.kind else { unreachable!("a clock's rule gives a clock") };
+    let (item, root, spans) = parser.expression(Span::default(), &source.tokens);
     let mut errors = parser.into_errors();
     for error in &mut errors {
         error.message = error.message.replace(" or a new item", "");
@@ -176,8 +200,14 @@ impl<'t> ItemParser<'t> {
         let kind = rule.parse_with_state(tokens, state).into_output();
         let kind = kind.expect("an item's rule is committed from the start, and takes every token");
         let damaged = state.damaged || state.lost_from.is_some();
-        let item = Item { kind, nodes: std::mem::take(&mut state.nodes), damaged };
+        let item = Item { kind, nodes: std::mem::take(&mut state.nodes), block: None, damaged };
         (item, Spans { item: whole, ..std::mem::take(&mut state.spans) })
+    }
+
+    fn expression(&mut self, lead: Span, tokens: &'t [Token]) -> (Item, ExprId, Spans) {
+        let (item, spans) = self.parse(Keyword::Clock, lead, tokens);
+        let ItemKind::Clock(root) = item.kind else { unreachable!("a clock's rule gives a clock") };
+        (item, root, spans)
     }
 
     fn into_errors(self) -> Vec<SyntaxError> {

@@ -11,21 +11,46 @@ use crate::Token;
 use crate::TokenKind::{self, Keyword as Word};
 use crate::lexer::is_line_break;
 
-pub(super) fn split(text: &str, tokens: &[Token]) -> Vec<Range<usize>> {
-    let mut items = Vec::new();
-    let mut item = OpenItem::new(text, tokens, 0, 0);
-    for at in 1..tokens.len() {
-        if item.ends_before(at) {
-            items.push(item.start..at);
-            item = OpenItem::new(text, tokens, at, item.indent);
-        } else {
-            item.take(at);
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Piece {
+    Item,
+    /// From `every` to the `{`, or to the next item if that is missing.
+    BlockHead,
+    /// The `}` of a block.
+    BlockEnd,
+}
+
+pub(super) fn split(text: &str, tokens: &[Token]) -> Vec<(Piece, Range<usize>)> {
+    let mut pieces = Vec::new();
+    let (mut start, mut indent, mut open_blocks) = (0, 0, 0);
+    while start < tokens.len() {
+        let mut item = OpenItem::new(text, tokens, start, indent);
+        let piece = match item.kind(start) {
+            TokenKind::CloseBrace if open_blocks > 0 => Piece::BlockEnd,
+            _ if item.is_every(start)
+                && !matches!(item.kind(start + 1), TokenKind::Colon | TokenKind::Equals) =>
+            {
+                Piece::BlockHead
+            }
+            _ => Piece::Item,
+        };
+        let mut end = start + 1;
+        while piece != Piece::BlockEnd && end < tokens.len() && !item.ends_before(end) {
+            if item.kind(end) == TokenKind::CloseBrace && item.braces == 0 && open_blocks > 0 {
+                break;
+            }
+            item.take(end);
+            end += 1;
+            if piece == Piece::BlockHead && (item.depth, item.braces) == (1, 1) {
+                open_blocks += 1;
+                break;
+            }
         }
+        open_blocks -= usize::from(piece == Piece::BlockEnd);
+        pieces.push((piece, start..end));
+        (start, indent) = (end, item.indent);
     }
-    if !tokens.is_empty() {
-        items.push(item.start..tokens.len());
-    }
-    items
+    pieces
 }
 
 struct OpenItem<'t> {
@@ -34,6 +59,8 @@ struct OpenItem<'t> {
     start: usize,
     indent: usize,
     depth: usize,
+    /// How many of the open brackets are braces.
+    braces: usize,
     /// The declared name may be yet to come, as after the type in `input bool clock`.
     awaits_name: bool,
     has_per: bool,
@@ -49,6 +76,7 @@ impl<'t> OpenItem<'t> {
             start,
             indent: line_indent,
             depth: 0,
+            braces: 0,
             awaits_name: false,
             has_per: false,
             filter: None,
@@ -89,6 +117,8 @@ impl<'t> OpenItem<'t> {
             let is_name = kind.is_word() && self.follows_whole(at);
             self.awaits_name = !is_name && !matches!(kind, TokenKind::Colon | TokenKind::Equals);
         }
+        self.braces += usize::from(kind == TokenKind::OpenBrace);
+        self.braces = self.braces.saturating_sub(usize::from(kind == TokenKind::CloseBrace));
         if kind.closer().is_some() {
             self.depth += 1;
         } else if kind.is_closer() {
@@ -101,6 +131,7 @@ impl<'t> OpenItem<'t> {
         let first = self.kind(self.start);
         match self.kind(at - 1) {
             Word(_) if at - 1 == self.start => false,
+            _ if at - 1 == self.start && self.is_every(self.start) => false,
             // These are names themselves only where an operand is due.
             Word(As) if first == Word(Use) => !self.kind(at - 2).ends_operand(),
             Word(Ending) if self.has_per => !self.kind(at - 2).ends_operand(),
@@ -127,6 +158,10 @@ impl<'t> OpenItem<'t> {
         }
         let may_end = || self.depth == 0 && !self.awaits_name && self.follows_whole(at);
         match kind {
+            _ if self.is_every(at) && self.kind_in_line(at + 1) == TokenKind::Duration => {
+                may_end() || self.tokens[at].starts_line
+            }
+            _ if self.is_every(at) && may_end() => true,
             Word(Const) if matches!(self.kind(at - 1), TokenKind::OpenParen | TokenKind::Comma) => {
                 self.tokens[at].starts_line && self.reaches_equals(at)
             }
@@ -140,6 +175,11 @@ impl<'t> OpenItem<'t> {
             _ if self.awaits_name || !self.is_outdented(at) => false,
             _ => may_end() || kind == TokenKind::Name && self.is_declaration(at + 1),
         }
+    }
+
+    /// It is no keyword, since only the start of an item can be a block.
+    fn is_every(&self, at: usize) -> bool {
+        self.kind(at) == TokenKind::Name && &self.text[self.tokens[at].span.range()] == "every"
     }
 
     fn is_declaration(&self, name: usize) -> bool {

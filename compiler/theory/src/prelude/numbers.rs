@@ -34,7 +34,8 @@ const UNARY: [Unary; 17] = [
 
 pub(super) fn declare(p: &mut Prelude) {
     let constant = |value| Implementation::Constant(Value::Float(value));
-    p.add("instant: int", "The number of the current event, from 0.").intrinsic(Intrinsic::Instant);
+    p.add("instant: int", "The number of the current event or tick, from 0.")
+        .intrinsic(Intrinsic::Instant);
     p.add("PI: float", "Half a turn, in radians.").is(constant(std::f64::consts::PI));
     p.add("INFINITY: float", "The float above all others.").is(constant(f64::INFINITY));
     p.add("NAN: float", "The float that is not a number.").is(constant(f64::NAN));

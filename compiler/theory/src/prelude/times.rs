@@ -20,7 +20,27 @@ pub(super) fn declare(p: &mut Prelude) {
     p.add("string.parse_duration() -> Option<duration>", "The duration it spells, likewise.")
         .runs(|c| Ok(TimeReader::default().duration(c.string(0)?).map_or(Value::NONE, Value::Int)));
 
-    p.add("_now: time", "The time of the present instant.").intrinsic(Intrinsic::Now);
+    p.add("_now: time", "The time of the present instant.").intrinsic(Intrinsic::Time);
+    p.add("now: time", "In an `every` block, the time of the tick. It has the clock's type.")
+        .intrinsic(Intrinsic::Now);
+    p.add(
+        "partial: bool",
+        "In an `every` block, true at the first tick and at the one that the end of the trace adds.",
+    )
+    .intrinsic(Intrinsic::Partial);
+    p.add(
+        "latest(stream: T) -> Option<T>",
+        "Outside a stream's `every` block, its value at the latest tick, or `None` before the first.",
+    )
+    .intrinsic(Intrinsic::Latest);
+    p.add(
+        "_value_at(distance: duration, stream: T) -> Option<T>",
+        "Its last value up to that far from now.",
+    )
+    .intrinsic(Intrinsic::ValueAt);
+    p.add("_silent_for(span: duration) -> bool", "What `signal::silent_for` stands for.")
+        .intrinsic(Intrinsic::SilentFor);
+
     // These let the library take both kinds of bound. The `_` keeps them out of users' sight.
     p.add("_is_timed(bound: D) -> bool", "Whether the bound is a duration.").specialised(|usage| {
         let is_timed = usage.generics.first() == Some(&Type::DURATION);

@@ -1,5 +1,6 @@
 //! A finished run, and the questions that it answers.
 
+mod order;
 mod packed;
 mod record;
 mod times;
@@ -8,7 +9,7 @@ mod track;
 use std::sync::Arc;
 
 use lola_engine::StreamFault;
-use lola_plan::{Plan, Role, StreamId};
+use lola_plan::{Pace, Plan, Role, StreamId};
 use lola_trace::{Problem, escape_controls};
 
 pub use record::Options;
@@ -16,8 +17,12 @@ pub use times::{Times, Unit};
 pub use track::{Decided, Kind, Track};
 
 use crate::EventLog;
+use order::Order;
 
 /// All that a plan decided on a trace. [`Recording::record`] makes one.
+///
+/// With blocks, its instants are the events and the ticks in their one order, and each stream keeps
+/// its value through those of other paces.
 pub struct Recording {
     plan: Arc<Plan>,
     /// The streams, then the triggers.
@@ -25,6 +30,7 @@ pub struct Recording {
     events: u64,
     /// If there is a clock.
     pub times: Option<Times>,
+    order: Order,
     log: EventLog,
     early_end: Option<EarlyEnd>,
 }
@@ -47,6 +53,23 @@ impl Recording {
         self.events
     }
 
+    /// How many of its instants are events, and how many are ticks.
+    pub fn events_and_ticks(&self) -> (u64, u64) {
+        let events = self.order.positions(Pace::EVENTS).map_or(self.events, |it| it.len() as u64);
+        (events, self.events - events)
+    }
+
+    /// Its pace, and its number there.
+    pub fn own_instant(&self, instant: u64) -> (Pace, u64) {
+        self.order.instant(instant)
+    }
+
+    /// As `lola run` names it.
+    pub fn instant_text(&self, instant: u64) -> String {
+        let (pace, own) = self.own_instant(instant);
+        pace.instant_text(own)
+    }
+
     pub fn streams(&self) -> &[Track] {
         &self.tracks[..self.tracks.len() - self.plan.triggers.len()]
     }
@@ -67,7 +90,8 @@ impl Recording {
 
     /// The line of the trace on which an event starts, from 1.
     pub fn line_of(&self, instant: u64) -> Option<u64> {
-        (instant < self.events).then(|| self.log.lines.line_of(instant))
+        let (pace, event) = self.order.instant(instant);
+        (instant < self.events && pace == Pace::EVENTS).then(|| self.log.lines.line_of(event))
     }
 
     /// The time of an event as written in Lola, if there is a clock.
@@ -100,9 +124,12 @@ impl Recording {
             Role::Trigger => format!("the trigger at {}", self.plan.site(stream.site)),
             _ => format!("`{}`", stream.name),
         };
-        let (site, line) = (self.plan.site(cause.site), self.log.lines.line_of(*instant));
-        let text =
-            format!("{site}: {cause}, in {subject} at instant {instant} ({trace_name}:{line})");
+        let place = match stream.pace {
+            Pace::EVENTS => format!("{trace_name}:{}", self.log.lines.line_of(*instant)),
+            _ => self.plan.clock_text(fault.time.unwrap_or_default()),
+        };
+        let (site, instant) = (self.plan.site(cause.site), stream.pace.instant_text(*instant));
+        let text = format!("{site}: {cause}, in {subject} at {instant} ({place})");
         escape_controls(&text).into_owned()
     }
 

@@ -4,9 +4,10 @@ use std::io::Read;
 use std::sync::Arc;
 
 use lola_engine::{Report, Step, StreamFault};
-use lola_plan::{Plan, Role, StreamId};
+use lola_plan::{Pace, Plan, Role, StreamId};
 use lola_trace::{Events, StopFlag};
 
+use super::order::Order;
 use super::{EarlyEnd, Kind, Recording, Times, Track, Unit};
 use crate::{EventLog, Replay, ReplayError};
 
@@ -60,11 +61,14 @@ impl Recording {
                 Ok(()) => {}
             }
         };
-        let (Recorder { mut tracks, times: nanos, .. }, events) = (recorder, monitor.events_read());
-        tracks.iter_mut().for_each(|track| track.finish(events));
+        let events = recorder.instants(monitor.events_read());
+        let Recorder { mut tracks, times: nanos, order, .. } = recorder;
+        for track in &mut tracks {
+            track.finish(events, order.positions(plan[track.id].pace));
+        }
         let times =
             plan.clock.and_then(|id| Unit::of(&plan[id].ty)).map(|unit| Times { unit, nanos });
-        Some(Recording { plan, tracks, events, times, log, early_end })
+        Some(Recording { plan, tracks, events, times, order, log, early_end })
     }
 }
 
@@ -75,6 +79,7 @@ struct Recorder<'a> {
     observed: Vec<usize>,
     /// Empty without a clock.
     times: Vec<i64>,
+    order: Order,
 }
 
 impl Recorder<'_> {
@@ -83,38 +88,44 @@ impl Recorder<'_> {
         let tracks: Vec<Track> =
             streams.iter().chain(&plan.triggers).map(|id| Track::new(plan, *id)).collect();
         let observed = (0..tracks.len()).filter(|it| tracks[*it].kind != Kind::Formless).collect();
-        Recorder { options, tracks, observed, times: Vec::new() }
+        Recorder { options, tracks, observed, times: Vec::new(), order: Order::new(plan) }
+    }
+
+    fn instants(&self, events: u64) -> u64 {
+        events.max(self.times.len() as u64)
     }
 
     fn is_full(&self, events: u64) -> bool {
-        let values = events.saturating_mul(self.tracks.len() as u64);
+        let values = self.instants(events).saturating_mul(self.tracks.len() as u64);
         self.options.max_values.is_some_and(|most| values >= most)
     }
 
     /// Fails with the fault that ends the run. One in a `define` is harmless until it reaches an
     /// output.
     fn keep(&mut self, step: &Step) -> Result<(), ReplayError> {
-        let new_events = self.times.len() as u64..step.events_read();
-        self.times.extend(new_events.map_while(|instant| step.time(instant)));
+        self.order.extend(step, &mut self.times);
+        let latest = self.instants(step.events_read()).saturating_sub(1);
+        let decided_at = (!step.is_end()).then_some(latest);
         for verdict in step.verdicts() {
-            self.tracks[self.observed[verdict.observed]]
-                .keep(verdict, step.cells(verdict.observed));
+            let position = self.order.position(verdict.pace, verdict.instant);
+            let track = &mut self.tracks[self.observed[verdict.observed]];
+            track.keep(position, decided_at, step.cells(verdict.observed), verdict.instant);
         }
-        let mut fatal: Option<StreamFault> = None;
-        for (position, index) in self.observed.iter().enumerate() {
-            let track = &mut self.tracks[*index];
-            step.faults(position, |instant, stop| {
-                let stream = track.id;
-                let fault = || StreamFault { stream, instant, cause: step.describe(stop) };
+        let mut fatal: Option<(u64, StreamFault)> = None;
+        for (observed, index) in self.observed.iter().enumerate() {
+            let (track, pace) = (&mut self.tracks[*index], step.pace(observed));
+            step.faults(observed, |instant, stop| {
+                let (stream, position) = (track.id, self.order.position(pace, instant));
+                let time = step.time(pace, instant).filter(|_| pace != Pace::EVENTS);
+                let fault = || StreamFault { stream, instant, time, cause: step.describe(stop) };
                 if track.role == Role::Define {
-                    let decided_at = (!step.is_end()).then(|| step.events_read() - 1);
-                    track.keep_fault(instant, decided_at, fault);
-                } else if fatal.as_ref().is_none_or(|it| instant < it.instant) {
-                    fatal = Some(fault());
+                    track.keep_fault(position, decided_at, fault);
+                } else if fatal.as_ref().is_none_or(|it| position < it.0) {
+                    fatal = Some((position, fault()));
                 }
             });
         }
-        fatal.map_or(Ok(()), |fault| Err(ReplayError::Fault(fault)))
+        fatal.map_or(Ok(()), |(_, fault)| Err(ReplayError::Fault(fault)))
     }
 }
 

@@ -1,7 +1,7 @@
 //! The values of one stream or trigger over a whole run.
 
 use indexmap::IndexSet;
-use lola_engine::{Cells, StreamFault, Verdict};
+use lola_engine::{Cells, StreamFault};
 use lola_plan::{Plan, Role, StreamId};
 use lola_theory::{Repr, Shape, ShapeId, Shapes, Type, Value};
 use rustc_hash::FxBuildHasher;
@@ -54,6 +54,7 @@ pub struct Track {
     pub type_name: String,
     /// The first fault of a `define`. Unlike that of an output, it does not end the run.
     pub fault: Option<StreamFault>,
+    first_fault: u64,
     pub events: u64,
     /// Whether its type is an `Option`.
     pub is_optional: bool,
@@ -108,6 +109,7 @@ impl Track {
             type_name: if kind == Kind::Trigger { Type::BOOL } else { stream.ty.clone() }
                 .to_string(),
             fault: None,
+            first_fault: u64::MAX,
             events: 0,
             is_optional: matches!(shapes[shape], Shape::Option(_)),
             words: Packed::default(),
@@ -121,12 +123,11 @@ impl Track {
     }
 
     #[inline]
-    pub(crate) fn keep(&mut self, verdict: Verdict, cells: Cells) {
-        let instant = verdict.instant;
-        self.decide(instant, verdict.decided_at);
+    pub(crate) fn keep(&mut self, instant: u64, decided_at: Option<u64>, cells: Cells, cell: u64) {
+        self.decide(instant, decided_at);
         let word = match cells.repr() {
-            Repr::Boxed => self.word_for(instant, cells.boxed(instant)),
-            _ => cells.word(instant),
+            Repr::Boxed => self.word_for(instant, cells.boxed(cell)),
+            _ => cells.word(cell),
         };
         let zigzag = word << 1 ^ ((word as i64) >> 63) as u64;
         self.words.set(instant, if self.kind == Kind::Int { zigzag } else { word });
@@ -140,8 +141,8 @@ impl Track {
     ) {
         self.decide(instant, decided_at);
         self.gaps.set(instant, FAULTY);
-        if self.fault.as_ref().is_none_or(|first| instant < first.instant) {
-            self.fault = Some(fault());
+        if instant < self.first_fault {
+            (self.first_fault, self.fault) = (instant, Some(fault()));
         }
     }
 
@@ -174,8 +175,29 @@ impl Track {
         known.unwrap_or_else(|| self.labels.insert_full(text.into()).0) as u64
     }
 
-    pub(crate) fn finish(&mut self, events: u64) {
+    /// Keeps each value through the instants that are not among its `own`.
+    fn hold_between(&mut self, own: &[u64]) {
+        let (mut own, mut latest) = (own.iter().peekable(), None);
+        for instant in 0..self.events {
+            if own.next_if_eq(&&instant).is_some() {
+                latest = Some(instant).filter(|_| self.kind != Kind::Trigger);
+                continue;
+            }
+            match latest.map(|it| (it, self.decided(it))) {
+                None => self.decide(instant, Some(instant)),
+                Some((_, Decided::Never)) => {}
+                Some((_, Decided::AtEnd)) => self.decide(instant, None),
+                Some((_, Decided::At(at))) => self.decide(instant, Some(at.max(instant))),
+            }
+            let absent = if self.kind == Kind::Trigger { 0 } else { ABSENT };
+            self.words.set(instant, latest.map_or(0, |it| self.words.get(it)));
+            self.gaps.set(instant, latest.map_or(absent, |it| self.gaps.get(it)));
+        }
+    }
+
+    pub(crate) fn finish(&mut self, events: u64, own: Option<&[u64]>) {
         self.events = events;
+        own.into_iter().for_each(|own| self.hold_between(own));
         if self.unit == Some(Unit::Time) {
             self.origin = (0..events).find_map(|instant| self.word(instant)).unwrap_or(0) as i64;
         }

@@ -74,7 +74,14 @@ impl CauseSearch<'_> {
             if matches!(plan.exprs[code.expr], Expr::Constant(_)));
         let (label, claim) = match is_literal {
             true => (String::new(), values),
-            false => (label, format!(" at {} = {values}", self.in_whole(instants))),
+            false => (
+                label,
+                format!(
+                    " at {}{} = {values}",
+                    if self.is_at_ticks() { "tick " } else { "" },
+                    self.in_whole(instants)
+                ),
+            ),
         };
         let source = match subject {
             Subject::Stream(stream) if plan[stream].role != Role::Helper => {
@@ -84,6 +91,10 @@ impl CauseSearch<'_> {
         };
         let source = source.filter(|source| *source != label);
         Line { label: cut(&label, WIDEST_LABEL), claim, remark, source }
+    }
+
+    fn is_at_ticks(&self) -> bool {
+        self.plan.clock.is_some_and(|clock| self.plan[clock].pace.period().is_some())
     }
 
     fn values(&mut self, subject: Subject, instants: &Instants, printer: &Printer) -> String {

@@ -47,7 +47,7 @@ impl<'a> CauseSearch<'a> {
         }
         let events = EventLog::of(events);
         let has_ended = has_end || slice.has_ended();
-        let time = plan.clock.map(|_| slice.time());
+        let time = plan.clock.filter(|_| !has_end).map(|_| slice.time());
         let prefix = Prefix { events: &events, len: members.len() as u64, has_ended, time };
         let own = members.partition_point(|at| *at < instant) as i64;
         let inside = Slice::gather(&Arc::new(plan), per.body, own, prefix, &slice.stop)?;

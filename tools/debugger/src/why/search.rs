@@ -153,6 +153,7 @@ impl<'a> CauseSearch<'a> {
         self.is_folding = fold != Fold::Nothing;
         let is_passed = |stream: StreamId| match (&plan[stream].definition, fold) {
             (Definition::Input | Definition::Per(_), _) => false,
+            _ if is_opaque(plan, stream) => false,
             (_, Fold::AllButInputs) => true,
             (_, Fold::Template(like)) if wording.template(like) == wording.template(stream) => true,
             // The recursion of a library operator is no step of the user's.
@@ -179,6 +180,8 @@ impl<'a> CauseSearch<'a> {
         match subject {
             Subject::Stream(stream) => {
                 match (&plan[stream].definition, self.wording.body(stream)) {
+                    _ if is_opaque(plan, stream) => {}
+                    (Definition::Silence(span), _) => self.trace_silence(stream, *span, instant),
                     (Definition::Window(window), _) => self.trace_window(stream, window, instant),
                     (Definition::Expr(_), _) if !self.slice.can_evaluate(stream, instant) => {
                         self.report(Subject::Beyond, instant);
@@ -199,6 +202,19 @@ impl<'a> CauseSearch<'a> {
             }
             Subject::Fault(code) => self.trace_operands(code, instant),
             _ => {}
+        }
+    }
+
+    fn trace_silence(&mut self, stream: StreamId, span: i64, instant: i64) {
+        let Some(Ok(time)) = self.value(Subject::Closing, instant) else { return };
+        let deadline = (time.to_word() as i64).saturating_add(span);
+        match (truth(&self.slice.cell(stream, instant)), self.plan.clock) {
+            (None, _) => self.report(Subject::Deadline(deadline), instant),
+            (Some(true), _) => self.report(Subject::Expired(deadline), instant),
+            (_, Some(clock)) if self.slice.held.contains(&(instant + 1)) => {
+                self.report(Subject::Stream(clock), instant + 1)
+            }
+            _ => self.report(Subject::End, instant),
         }
     }
 
@@ -228,7 +244,7 @@ impl<'a> CauseSearch<'a> {
     }
 
     pub fn is_input(&self, subject: Subject) -> bool {
-        matches!(subject, Subject::Stream(stream) if self.plan[stream].role == Role::Input)
+        matches!(subject, Subject::Stream(stream) if self.plan[stream].role == Role::Input || is_opaque(self.plan, stream))
     }
 
     /// The same instants, as the whole trace numbers them.
@@ -239,5 +255,16 @@ impl<'a> CauseSearch<'a> {
             }
             None => instants.clone(),
         }
+    }
+}
+
+/// Whether an explanation gives its value and stops, as it does for a read of another pace.
+fn is_opaque(plan: &Plan, stream: StreamId) -> bool {
+    match &plan[stream].definition {
+        Definition::Window(window) if window.is_one_value() => true,
+        Definition::Per(per) => {
+            per.member.is_some() || per.inputs.iter().any(|it| plan.other_pace(*it).is_some())
+        }
+        _ => plan.other_pace(stream).is_some(),
     }
 }

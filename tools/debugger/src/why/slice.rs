@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use lola_eval::{ColumnId, Compiler, Formula, Machine, Source};
-use lola_plan::{Expr, ExprId, Graph, Plan, Role, Stream, StreamId};
+use lola_plan::{Expr, ExprId, Graph, Pace, Plan, Role, Stream, StreamId};
 use lola_theory::{Con, Repr, Stop, Type};
 use lola_trace::StopFlag;
 use rustc_hash::FxHashMap;
@@ -41,24 +41,36 @@ impl Slice {
         prefix: Prefix<'_>,
         stop: &StopFlag,
     ) -> Result<Slice, ReplayError> {
-        let graph = Graph::new(plan, [root].into_iter().chain(plan.clock));
+        // It follows one pace. What that reads of others is taken as it is.
+        let (pace, clock) = (plan[root].pace, plan.clock_of(plan[root].pace));
+        let given: Vec<StreamId> =
+            plan.stream_ids().filter(|it| plan.other_pace(*it).is_some()).collect();
+        let graph = Graph::with_given(plan, [root].into_iter().chain(clock), &given);
         let streams: Vec<StreamId> =
             graph.components.iter().flat_map(|it| it.streams.iter().copied()).collect();
         let bytes: i64 = streams.iter().map(|stream| cell_bytes(&plan[*stream])).sum();
-        let (len, room) = (prefix.len as i64, (MOST_BYTES / bytes).max(64));
+        let len = match pace {
+            Pace::EVENTS => prefix.len,
+            _ => Replay::new(plan, Vec::new(), stop).once(prefix, |_| {})?.instants(pace),
+        };
+        let (len, room) = (len as i64, (MOST_BYTES / bytes).max(64));
         let start = (instant - room / 2).min(len - room).max(0);
         let reprs = streams.iter().map(|stream| plan[*stream].ty.repr());
         let mut table = CellTable::new(reprs, 0, start..len.min(start + room));
         let replay = Replay::new(plan, streams.clone(), stop);
         let mut machine = replay.once(prefix, |step| table.copy(step))?.into_machine();
-        machine.columns = table.columns;
+        (machine.columns, machine.len) = (table.columns, len);
 
         let mut sources = vec![Source::Unused; plan.streams.len()];
         for (column, stream) in streams.iter().enumerate() {
             sources[stream.index()] = Source::Column(column);
         }
         Ok(Slice {
-            plan: plan.clone(),
+            plan: if clock == plan.clock {
+                plan.clone()
+            } else {
+                Arc::new(Plan { clock, ..Plan::clone(plan) })
+            },
             graph,
             held: table.held,
             messages: table.messages,

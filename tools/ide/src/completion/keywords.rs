@@ -23,6 +23,7 @@ const ITEMS: Words = &[
     ("test", " \"${1:title}\" {\n\t$0\n}"),
     ("simplify", " ${1:function}($2) = $0"),
     ("clock", " $0"),
+    ("every", " ${1:1s} {\n\t$0\n}"),
 ];
 
 const TEST_STEPS: Words = &[

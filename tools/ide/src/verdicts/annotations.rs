@@ -50,9 +50,10 @@ pub fn value_hints(db: &dyn Db, file: SourceFile, verdicts: &VerdictState) -> Ve
         let (track, summary) = run.track(*checked.streams.get(entry.item)?)?;
         let value = value(track, instant)?;
         let (wait, when) = match track.decided(instant) {
-            Decided::At(later) if later > instant => {
-                (format!(" (decided at {later})"), format!("\nDecided at instant {later}."))
-            }
+            Decided::At(later) if later > instant => (
+                format!(" (decided at {})", brief(run, later)),
+                format!("\nDecided at {}.", in_full(run, later)),
+            ),
             Decided::AtEnd => {
                 (" (decided at the end)".into(), "\nDecided by the end of the trace.".into())
             }
@@ -62,7 +63,7 @@ pub fn value_hints(db: &dyn Db, file: SourceFile, verdicts: &VerdictState) -> Ve
         if track.role == Role::Trigger {
             label = format!("{label} {}", firings(track, run));
         }
-        let tooltip = format!("At instant {instant}: {value}{when}");
+        let tooltip = format!("At {}: {value}{when}", in_full(run, instant));
         Some(ValueHint {
             offset: entry.spans.item.end,
             label: label.trim_end().to_owned(),
@@ -84,6 +85,18 @@ fn value(track: &Track, instant: u64) -> Option<String> {
     Some(escape_controls(&text).into_owned())
 }
 
+fn in_full(run: &Run, instant: u64) -> String {
+    run.recording.as_ref().map_or(String::new(), |it| it.instant_text(instant))
+}
+
+/// An event's number, or `tick` and a tick's.
+fn brief(run: &Run, instant: u64) -> String {
+    match run.recording.as_ref().map(|it| it.own_instant(instant)) {
+        Some((pace, tick)) if pace.period().is_some() => format!("tick {tick}"),
+        own => own.map_or(instant, |it| it.1).to_string(),
+    }
+}
+
 fn shorten(text: &str) -> String {
     match text.char_indices().nth(MOST_VALUE_CHARS) {
         Some((end, _)) => format!("{}…", &text[..end]),
@@ -95,8 +108,10 @@ fn firings(trigger: &Track, run: &Run) -> String {
     let so_far = if run.failure().is_some() { " before the run stopped" } else { "" };
     match trigger.firings() {
         [] => format!("never fired{so_far}"),
-        [only] => format!("fired once{so_far}, at {only}"),
-        all @ [first, ..] => format!("fired {} times{so_far}, first at {first}", all.len()),
+        [only] => format!("fired once{so_far}, at {}", brief(run, *only)),
+        all @ [first, ..] => {
+            format!("fired {} times{so_far}, first at {}", all.len(), brief(run, *first))
+        }
     }
 }
 
@@ -113,9 +128,12 @@ pub fn lenses(db: &dyn Db, file: SourceFile, verdicts: &VerdictState) -> Vec<Len
 
     let state = match (verdicts.phase(), current) {
         (_, Some((run, _))) => {
-            let (instant, events) = (verdicts.instant(), count(run.events(), "event"));
-            let line = run.recording.as_ref().and_then(|it| it.line_of(instant)).unwrap_or(0);
-            format!("instant {instant} (line {line}, {events})")
+            let (instant, recording) = (verdicts.instant(), run.recording.as_ref());
+            let events = count(recording.map_or(0, |it| it.events_and_ticks().0), "event");
+            let line =
+                recording.and_then(|it| it.line_of(instant)).map(|line| format!("line {line}"));
+            let place = line.or_else(|| recording?.time_text(instant)).unwrap_or_default();
+            format!("{} ({place}, {events})", in_full(run, instant))
         }
         (Phase::InvalidSpec, _) => "not run, since the specification has errors".to_owned(),
         (Phase::Done(run), _) if run.events() == 0 => "no events".to_owned(),

@@ -123,11 +123,15 @@ impl Canvas {
                 &format!("{}: {}", trigger.name, times(firings.len() as u64)),
             );
             for &instant in firings.iter().take(FIRINGS_LISTED) {
-                let line = recording.line_of(instant).unwrap_or(0);
+                let line =
+                    recording.line_of(instant).map(|it| format!(", line {it}")).unwrap_or_default();
                 let message = trigger.message_at(instant).unwrap_or_default();
                 let time = recording.time_text(instant).map(|it| format!(", at {it}"));
                 let time = time.unwrap_or_default();
-                self.line("message", &format!("instant {instant}, line {line}{time}: {message}"));
+                self.line(
+                    "message",
+                    &format!("{}{line}{time}: {message}", recording.instant_text(instant)),
+                );
             }
             if let Some(more @ 1..) = firings.len().checked_sub(FIRINGS_LISTED) {
                 self.line("more", &format!("and {more} more"));

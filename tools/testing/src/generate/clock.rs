@@ -77,7 +77,7 @@ fn times(fresh: &Monitor, event: &Event) -> Option<[i64; 2]> {
     let mut times = Vec::new();
     let twice = batch(fresh.plan(), &[event.clone(), event.clone()]);
     let pushed = fresh.clone().push(&twice, |step| {
-        times.extend(step.rows().map(|instant| step.cells(0).word(instant) as i64));
+        times.extend(step.row_instants().map(|instant| step.cells(0).word(instant) as i64));
         Ok::<(), ()>(())
     });
     pushed.ok().and_then(|()| times.try_into().ok())

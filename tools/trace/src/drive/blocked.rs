@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use lola_engine::Monitor;
-use lola_plan::{Graph, Growth, StreamId};
+use lola_plan::{Graph, Growth, Pace, StreamId};
 
 use crate::escape_controls;
 
@@ -27,7 +27,7 @@ impl DelayCheck {
 
     /// Whether the wait has grown long enough to look for its cause.
     pub fn is_due(&mut self, monitor: &Monitor) -> bool {
-        let waiting = monitor.incomplete_rows();
+        let waiting = monitor.incomplete_rows(Pace::EVENTS);
         if self.has_told || waiting.is_empty() {
             return false;
         }
@@ -48,11 +48,14 @@ impl DelayCheck {
 
 /// Why the first incomplete row waits, unless it only needs a known number of events or a known time.
 pub(super) fn cause(monitor: &Monitor, observed: &[StreamId]) -> Option<String> {
-    let (plan, row) = (monitor.plan(), monitor.incomplete_rows().next()?);
+    let (plan, row) = (monitor.plan(), monitor.incomplete_rows(Pace::EVENTS).next()?);
     let graph = Graph::with_parts(plan, observed.iter().copied());
     let has_no_bound = |stream| graph.latency_or_growth(stream) == Err(Growth::Undecided);
-    let is_to_blame =
-        |at: &usize| has_no_bound(observed[*at]) && monitor.cells(*at).value(row).is_none();
+    let is_to_blame = |at: &usize| {
+        plan[observed[*at]].pace == Pace::EVENTS
+            && has_no_bound(observed[*at])
+            && monitor.cells(*at).value(row).is_none()
+    };
     let suspect = observed[(0..observed.len()).find(is_to_blame)?];
     let (stream, reason) =
         match monitor.blocked_row().filter(|blocked| has_no_bound(blocked.stream)) {

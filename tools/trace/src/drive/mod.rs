@@ -1,6 +1,7 @@
 //! Runs a monitor from events to a console.
 
 mod blocked;
+mod idle;
 mod lines;
 mod show;
 mod summary;
@@ -8,9 +9,10 @@ mod summary;
 use std::io::{self, ErrorKind, Read};
 use std::sync::Arc;
 
-use lola_engine::{Halt, Monitor, Options, Report, Step};
-use lola_plan::{Plan, StreamId};
+use lola_engine::{ClockFaultKind, Halt, Monitor, Options, Report, Start, Step};
+use lola_plan::{Pace, Plan, StreamId};
 
+pub use idle::Idle;
 pub use lines::LineMap;
 pub use show::streams_named;
 
@@ -24,6 +26,9 @@ pub struct Run {
     pub escaping: Escaping,
     /// Apply no defaults when the trace ends.
     pub is_open_ended: bool,
+    pub idle: Option<Idle>,
+    pub start: Option<Start>,
+    pub max_gap: Option<u64>,
     /// What messages call the trace.
     pub trace_name: String,
     /// Stops a long computation. The events' source should watch the same flag.
@@ -66,12 +71,24 @@ impl Run {
     /// Everything decided is flushed before each wait for input, and before it returns.
     pub fn drive(&self, events: &mut Events<impl Read>, console: &mut dyn Console) -> Outcome {
         let (observed, interrupt) = (self.observed.clone(), Some(self.stop.0.clone()));
-        let options = Options { observed, report: self.report, interrupt };
+        let options = Options {
+            observed,
+            report: self.report,
+            interrupt,
+            start: self.start,
+            max_gap: self.max_gap,
+        };
         let mut monitor = Monitor::new(self.plan.clone(), options);
         let writer =
             Writer::new(&self.plan, &self.observed, self.report, self.format, self.escaping);
-        let mut output =
-            Output { run: self, writer, console, lines: LineMap::default(), has_fired: false };
+        let mut output = Output {
+            run: self,
+            writer,
+            console,
+            lines: LineMap::default(),
+            has_fired: false,
+            has_told_of_empty_window: false,
+        };
 
         let mut ending = output.read_all(events, &mut monitor).unwrap_or_else(|halt| match halt {
             Halt::Fault(_) => Ending::Fault,
@@ -82,11 +99,16 @@ impl Run {
             ending = Ending::Unwritable(error);
         }
         let mut errors = Vec::new();
-        let reversal = monitor.clock_fault().filter(|it| it.goes_back).map(|it| &it.fault);
-        if let Some(fault) = monitor.fault().filter(|fault| Some(*fault) != reversal) {
-            errors.push(summary::fault(fault, &self.plan, &output.place(fault.instant)));
+        let bad_time = monitor.clock_fault().filter(|it| it.kind != ClockFaultKind::Equation);
+        if let Some(fault) =
+            monitor.fault().filter(|fault| Some(*fault) != bad_time.map(|it| &it.fault))
+        {
+            let event =
+                (self.plan[fault.stream].pace == Pace::EVENTS).then(|| output.place(fault.instant));
+            errors.push(summary::fault(fault, &self.plan, event));
         }
-        errors.extend(reversal.map(|fault| summary::reversal(fault, &output.place(fault.instant))));
+        errors.extend(bad_time.map(|it| summary::bad_time(it, &output.place(it.fault.instant))));
+        summary::late(&monitor, output.console);
         summary::skipped(events.skipped(), &self.trace_name, output.console);
         match ending {
             Ending::Unwritable(error) if error.kind() == ErrorKind::BrokenPipe => {}
@@ -106,7 +128,7 @@ impl Run {
                     format!("{}: the trace has no events", escape_controls(&self.trace_name));
                 output.console.message(Level::Warning, &text);
             }
-            Ending::Fault if reversal.is_some() => {
+            Ending::Fault if bad_time.is_some() => {
                 summary::cut_short(&monitor, self, output.console)
             }
             Ending::Exhausted | Ending::Fault => {}
@@ -123,6 +145,7 @@ struct Output<'a> {
     console: &'a mut dyn Console,
     lines: LineMap,
     has_fired: bool,
+    has_told_of_empty_window: bool,
 }
 
 impl Output<'_> {
@@ -132,17 +155,30 @@ impl Output<'_> {
         monitor: &mut Monitor,
     ) -> Result<Ending, Halt<io::Error>> {
         let (mut batch, mut delay) = (self.run.plan.empty_batch(), blocked::DelayCheck::new());
+        let mut idle = self.run.idle.as_ref().map(|it| idle::IdleClock::new(it, monitor.now()));
+        let mut has_waited = false;
+        summary::unstarted(monitor, self.run, self.console);
         loop {
             batch.clear();
             let mut read = events.read_buffered(&mut batch);
             if matches!(read, Ok(0)) {
                 self.show_warnings(events);
+                if let Some(time) = idle
+                    .as_ref()
+                    .filter(|_| has_waited && !events.has_ended())
+                    .and_then(|it| it.time())
+                {
+                    monitor.idle_until(time, |step| self.step(step))?;
+                    self.warn_of_empty_window(monitor);
+                }
                 // A table's header waits for the first rows, which give its widths.
-                if monitor.events_read() > 0 {
+                if monitor.events_read() > 0 || self.writer.has_lines() {
                     self.flush().map_err(Halt::Sink)?;
                 }
                 self.console.flush_messages();
-                if events.wait() {
+                if !events.has_ended() {
+                    events.wait();
+                    has_waited = true;
                     continue;
                 }
                 read = events.read(&mut batch);
@@ -157,20 +193,33 @@ impl Output<'_> {
                 Err(problem) => return Ok(Ending::BadTrace(problem)),
             }
             monitor.push(&batch, |step| self.step(step))?;
+            has_waited = false;
+            self.warn_of_empty_window(monitor);
+            if let Some((instant, text)) = idle.as_mut().and_then(|it| it.note_events(monitor)) {
+                self.console.message(Level::Warning, &format!("{}: {text}", self.place(instant)));
+            }
             if delay.is_due(monitor)
                 && let Some(cause) = blocked::cause(monitor, &self.run.observed)
             {
                 delay.stop();
-                let place = self.place(monitor.incomplete_rows().start);
+                let place = self.place(monitor.incomplete_rows(Pace::EVENTS).start);
                 self.console
                     .message(Level::Note, &format!("{place}: rows are held up, since {cause}"));
             }
-            self.lines.forget_before(|| oldest_needed(monitor));
+            self.lines.forget_before(|| monitor.oldest_open_event());
         }
         if !self.run.is_open_ended {
             monitor.end(|step| self.step(step))?;
+            self.warn_of_empty_window(monitor);
         }
         Ok(Ending::Exhausted)
+    }
+
+    fn warn_of_empty_window(&mut self, monitor: &Monitor) {
+        if let Some(window) = monitor.empty_window().filter(|_| !self.has_told_of_empty_window) {
+            self.has_told_of_empty_window = true;
+            self.console.message(Level::Warning, &summary::empty_window(window, &self.run.plan));
+        }
     }
 
     fn show_warnings(&mut self, events: &mut Events<impl Read>) {
@@ -184,10 +233,9 @@ impl Output<'_> {
     fn step(&mut self, step: &Step) -> io::Result<()> {
         // First, since a firing counts even if nobody is left to read the rows.
         self.has_fired |= step.firings().len() > 0;
-        if !step.rows().is_empty() {
-            let mut instants = step.rows();
-            while !instants.is_empty() {
-                self.writer.rows(step, &mut instants).map_err(io::Error::other)?;
+        for mut run in step.rows() {
+            while !run.instants.is_empty() {
+                self.writer.rows(step, &mut run).map_err(io::Error::other)?;
                 self.flush_if_full()?;
             }
         }
@@ -197,15 +245,22 @@ impl Output<'_> {
         }
         for firing in step.firings() {
             if self.run.report == Report::Triggers {
-                self.writer.firing(firing, self.lines.line_of(firing.instant));
+                let line =
+                    (firing.pace == Pace::EVENTS).then(|| self.lines.line_of(firing.instant));
+                self.writer.firing(firing, line);
                 self.flush_if_full()?;
                 continue;
             }
-            let (place, message) = (self.place(firing.instant), escape_controls(firing.message));
+            let place = match firing.pace {
+                Pace::EVENTS => self.place(firing.instant),
+                _ => escape_controls(&self.run.trace_name).into_owned(),
+            };
+            let (instant, message) =
+                (firing.pace.instant_text(firing.instant), escape_controls(firing.message));
             let cause = if firing.at_end { " (decided only by the end of the trace)" } else { "" };
             let when = firing.time.map(|time| format!(" at {}", self.run.plan.clock_text(time)));
             let when = when.unwrap_or_default();
-            let text = format!("{place}: instant {}{when}: {message}{cause}", firing.instant);
+            let text = format!("{place}: {instant}{when}: {message}{cause}");
             self.console.message(Level::Trigger, &text);
         }
         Ok(())
@@ -226,11 +281,4 @@ impl Output<'_> {
         self.console.flush_messages();
         written
     }
-}
-
-/// The first instant at which a trigger or a fault may yet be reported.
-fn oldest_needed(monitor: &Monitor) -> u64 {
-    let pending = monitor.events_read() - monitor.undecided().rows;
-    let fault = monitor.fault().map_or(u64::MAX, |fault| fault.instant);
-    pending.min(fault).min(monitor.oldest_open_trigger())
 }

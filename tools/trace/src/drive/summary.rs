@@ -2,8 +2,10 @@
 
 use std::fmt::Write;
 
-use lola_engine::{Monitor, Report, StreamFault};
+use lola_engine::{ClockFault, ClockFaultKind, Monitor, Report, StreamFault};
 use lola_plan::{Plan, Role};
+use lola_theory::SiteId;
+use lola_theory::time::duration_text;
 
 use super::{Console, Level, Run, blocked};
 use crate::{Skipped, escape_controls};
@@ -12,20 +14,56 @@ fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-pub(super) fn fault(fault: &StreamFault, plan: &Plan, place: &str) -> String {
+pub(super) fn fault(fault: &StreamFault, plan: &Plan, event: Option<String>) -> String {
     let stream = &plan[fault.stream];
     let subject = match stream.role {
         Role::Trigger => format!("the trigger at {}", plan.site(stream.site)),
         _ => format!("`{}`", stream.name),
     };
-    let StreamFault { instant, cause, .. } = fault;
-    let headline = format!("{}: {cause}, in {subject} at instant {instant}", plan.site(cause.site));
-    format!("{}\n  note: that is the event at {place}", escape_controls(&headline))
+    let (instant, cause) = (stream.pace.instant_text(fault.instant), &fault.cause);
+    let headline = format!("{}: {cause}, in {subject} at {instant}", plan.site(cause.site));
+    let note = match event {
+        Some(place) => format!("that is the event at {place}"),
+        None => format!("that tick falls at {}", plan.clock_text(fault.time.unwrap_or_default())),
+    };
+    format!("{}\n  note: {note}", escape_controls(&headline))
 }
 
-pub(super) fn reversal(fault: &StreamFault, place: &str) -> String {
-    let help = "sort the trace by time, or leave out late events with `--skip-bad-lines`";
-    format!("{place}: {}\n  help: {help}", fault.cause.message)
+pub(super) fn bad_time(bad: &ClockFault, place: &str) -> String {
+    let help = match bad.kind {
+        ClockFaultKind::Leaps => {
+            "this is nearly always a wrong time stamp; if not, raise `--max-gap`"
+        }
+        _ => "sort the trace by time, or leave out late events with `--skip-bad-lines`",
+    };
+    format!("{place}: {}\n  help: {help}", bad.fault.cause.message)
+}
+
+pub(super) fn empty_window((site, time): (SiteId, i64), plan: &Plan) -> String {
+    let (place, time) = (plan.site(site), plan.clock_text(time));
+    let headline = format!("{place}: at {time}, this window holds no event, so it checked nothing");
+    let help = "to let each value hold until the next event, use `std::dense`";
+    format!("{}\n  help: {help}", escape_controls(&headline))
+}
+
+pub(super) fn late(monitor: &Monitor, console: &mut dyn Console) {
+    if let count @ 2.. = monitor.late_events().count {
+        console.message(
+            Level::Warning,
+            &format!("{count} events came after the clock had run on past them"),
+        );
+    }
+}
+
+/// For a clock that starts with the run.
+pub(super) fn unstarted(monitor: &Monitor, run: &Run, console: &mut dyn Console) {
+    for pace in monitor.unstarted_blocks().filter(|_| run.start.is_some()) {
+        let block = duration_text(pace.0);
+        let text = format!(
+            "`every {block}` reads the latest event, so it starts to tick at the first one"
+        );
+        console.message(Level::Note, &text);
+    }
 }
 
 pub(super) fn skipped(skipped: &Skipped, trace_name: &str, console: &mut dyn Console) {

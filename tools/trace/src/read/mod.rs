@@ -109,14 +109,9 @@ impl<R: Read> Reader<R> {
         self.fill(batch, false)
     }
 
-    /// Waits for the source once, and gives false if it has ended. Call it when
-    /// [`read_buffered`](Reader::read_buffered) gives 0.
-    pub fn wait(&mut self) -> bool {
-        let is_open = !self.file.text.has_ended;
-        if is_open {
-            self.refill();
-        }
-        is_open
+    /// Whether the source has ended. Some of its events may still be unread.
+    pub fn has_ended(&self) -> bool {
+        self.file.text.has_ended
     }
 
     fn fill(&mut self, batch: &mut Batch, may_wait: bool) -> Result<usize, Problem> {
@@ -125,7 +120,7 @@ impl<R: Read> Reader<R> {
             match self.step(batch) {
                 Ok(Step::Went) => {}
                 Ok(Step::Starved) if self.file.text.has_ended || !self.lines.is_empty() => break,
-                Ok(Step::Starved) if may_wait => self.refill(),
+                Ok(Step::Starved) if may_wait => self.wait(),
                 Ok(Step::Starved) => break,
                 Err(bad) if bad.kind == ProblemKind::BadLine && self.options.skip_bad_lines => {
                     self.skipped.add(bad);
@@ -189,7 +184,8 @@ impl<R: Read> Reader<R> {
         })
     }
 
-    fn refill(&mut self) {
+    /// Asks the source for more, once. Call it when [`read_buffered`](Reader::read_buffered) gives 0.
+    pub fn wait(&mut self) {
         match self.source_error.take() {
             Some(error) => self.handle(error),
             None => self.source_error = self.file.refill(&mut self.source).err(),

@@ -99,15 +99,14 @@ impl Follow {
 
 impl Read for Follow {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        loop {
-            self.stop.check()?;
-            let length = self.read_added(buffer)?;
-            if length > 0 || buffer.is_empty() {
-                return Ok(length);
-            }
-            self.move_to_replacement()?;
-            std::thread::sleep(POLL);
+        self.stop.check()?;
+        let length = self.read_added(buffer)?;
+        if length > 0 || buffer.is_empty() {
+            return Ok(length);
         }
+        self.move_to_replacement()?;
+        std::thread::sleep(POLL);
+        Err(io::ErrorKind::Interrupted.into())
     }
 }
 

@@ -1,4 +1,7 @@
 //! Sources of bytes that can be stopped from another thread, even while they wait.
+//!
+//! A source that has waited a moment in vain gives `ErrorKind::Interrupted`, so that a run can let
+//! time pass.
 
 mod fifo;
 mod follow;
@@ -34,6 +37,10 @@ pub fn open_file(
         (true, false) => (Box::new(Stoppable(file, stop)), Some(metadata.len())),
         (false, _) => (Box::new(Pipe::new(file, stop)?), None),
     })
+}
+
+pub fn is_standard_input_a_file() -> bool {
+    same_file::Handle::stdin().and_then(|it| it.as_file().metadata()).is_ok_and(|it| it.is_file())
 }
 
 /// Once raised, reading gives [`ProblemKind::Stopped`](crate::ProblemKind::Stopped).

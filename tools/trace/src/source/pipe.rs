@@ -40,11 +40,11 @@ impl Pipe {
 
 impl Read for Pipe {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while self.current.position() == self.current.get_ref().len() as u64 {
+        if self.current.position() == self.current.get_ref().len() as u64 {
             self.stop.check()?;
             match self.chunks.recv_timeout(POLL) {
                 Ok(chunk) => self.current = Cursor::new(chunk?),
-                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Timeout) => return Err(ErrorKind::Interrupted.into()),
                 // Ctrl-C also ends the program that writes to the pipe, which is no end of the trace.
                 Err(RecvTimeoutError::Disconnected) => return self.stop.check().map(|()| 0),
             }

@@ -5,10 +5,8 @@ mod cell;
 mod marks;
 mod table;
 
-use std::ops::Range;
-
-use lola_engine::{Cells, Firing, Report, Step, Verdict};
-use lola_plan::{Definition, Expr, Plan, StreamId};
+use lola_engine::{Cells, Firing, Report, RowRun, Step, Verdict};
+use lola_plan::{Pace, Plan, StreamId};
 use lola_theory::json::{write_int, write_string};
 use lola_theory::{Con, Repr, ShapeId, Shapes, Type, Value};
 
@@ -36,20 +34,56 @@ pub struct Escaping {
 /// Takes only the kind of line that it was made for. A failed line leaves nothing behind.
 pub struct Writer {
     spelling: Spelling,
-    /// One for each observed stream.
+    /// One for each observed stream, if verdicts are written.
     columns: Vec<Column>,
     /// What starts a verdict of each observed stream.
     names: Vec<Piece>,
     /// What stands before each field of a verdict or a firing.
     leads: Vec<Piece>,
-    /// What stands before the time of a line, and its shape, if lines have a time.
-    time: Option<(Piece, ShapeId)>,
+    stamp: Stamp,
     line_end: Piece,
     table: Option<Table>,
-    /// The faster way to write rows, where it applies.
-    block: Option<Block>,
+    /// One for each pace, if rows are written.
+    row_forms: Vec<RowForm>,
     marks: Option<RowMarks>,
     buffer: Vec<u8>,
+    header_length: usize,
+}
+
+/// The rows of one pace. Its pieces include the empty cells of the other paces.
+struct RowForm {
+    pace: Pace,
+    /// Positions among the observed streams, in step with `columns`.
+    observed: Vec<usize>,
+    columns: Vec<Column>,
+    line_end: Piece,
+    /// The faster way to write them, where it applies.
+    block: Option<Block>,
+}
+
+/// The fields after a line's instant, each with what stands before it and its shape.
+struct Stamp {
+    time: Option<(Piece, ShapeId)>,
+    every: Option<(Piece, ShapeId)>,
+    /// A verdict in JSON has a time only at a tick.
+    is_for_ticks_only: bool,
+}
+
+impl Stamp {
+    #[inline]
+    fn write(&self, out: &mut Vec<u8>, spelling: &Spelling, pace: Pace, time: Option<i64>) {
+        let time = time.filter(|_| !self.is_for_ticks_only || pace != Pace::EVENTS);
+        for (field, nanos) in [(&self.time, time), (&self.every, pace.period())] {
+            match (field, nanos) {
+                (Some((lead, id)), Some(nanos)) => {
+                    lead.write(out);
+                    spelling.value(out, *id, &Value::Int(nanos)).expect("a time has a form");
+                }
+                (Some((lead, _)), None) if spelling.format != Format::JsonLines => lead.write(out),
+                _ => {}
+            }
+        }
+    }
 }
 
 const FULL: usize = 128 << 10;
@@ -79,13 +113,19 @@ impl Writer {
         let mut shapes = Shapes::default();
         let ids: Vec<_> =
             streams.iter().map(|stream| shapes.add(&stream.ty, &plan.types)).collect();
-        let time = plan.clock.filter(|clock| match report {
+        let has_ticks =
+            !plan.blocks.is_empty() && (report != Report::Rows || format == Format::Table);
+        let time = plan.clock.filter(|_| match report {
+            _ if has_ticks => true,
             Report::Triggers => true,
             _ if format != Format::Table => false,
             Report::Verdicts => true,
-            Report::Rows => !observed.is_empty() && !shows_clock(plan, *clock, observed),
+            Report::Rows => {
+                !observed.is_empty() && !observed.iter().any(|it| plan.clock_names(*it))
+            }
         });
         let time = time.map(|clock| shapes.add(&plan[clock].ty, &plan.types));
+        let every = has_ticks.then(|| shapes.add(&Type::DURATION, &plan.types));
         let spelling = Spelling { format, shapes, escaping };
 
         let is_numbered = format == Format::Table && !streams.is_empty();
@@ -106,9 +146,11 @@ impl Writer {
         };
         let untimed = fields.clone();
         let lead = |field: usize| lead(format, field, untimed[field].0);
-        if let Some(id) = time {
-            let (align, width) = room_for(spelling.shapes.type_of(id));
-            fields.insert(1 + usize::from(report == Report::Verdicts), ("time", align, width));
+        for (name, id) in [("every", every), ("time", time)] {
+            if let Some(id) = id.filter(|_| !untimed.is_empty()) {
+                let (align, width) = room_for(spelling.shapes.type_of(id));
+                fields.insert(1 + usize::from(report == Report::Verdicts), (name, align, width));
+            }
         }
         let spell = |mut out: Vec<u8>, text: &str| {
             spelling.text(&mut out, text);
@@ -121,31 +163,54 @@ impl Writer {
             buffer.extend(fields.iter().enumerate().flat_map(title));
             buffer.push(b'\n');
         }
-        let columns = ids.iter().enumerate().filter_map(|(position, id)| {
-            let field = match report {
-                Report::Rows => position + usize::from(is_numbered),
-                Report::Verdicts => 2,
-                Report::Triggers => return None,
-            };
-            Some(spelling.column(lead(field), *id, streams[position].is_filter))
-        });
-        let columns: Vec<Column> = columns.collect();
-        let line_end = Piece::new(match (format, fields.is_empty()) {
+        let line_end = match (format, fields.is_empty()) {
             (Format::JsonLines, false) => "}\n",
             (Format::JsonLines, true) => "{}\n",
             (_, false) => "\n",
             (_, true) => "",
-        });
-        let has_plain_rows = report == Report::Rows && format != Format::Table;
+        };
+        let column =
+            |lead: Vec<u8>, at: usize| spelling.column(lead, ids[at], streams[at].is_filter);
+        let row_form = |pace: Pace| {
+            let (mut observed, mut columns, mut skipped) = (Vec::new(), Vec::new(), Vec::new());
+            for (at, stream) in streams.iter().enumerate() {
+                let field = at + usize::from(is_numbered);
+                if format != Format::JsonLines {
+                    skipped.extend(lead(field));
+                } else if stream.pace == pace {
+                    skipped = self::lead(format, columns.len(), &stream.name);
+                }
+                if stream.pace == pace {
+                    observed.push(at);
+                    columns.push(column(std::mem::take(&mut skipped), at));
+                }
+            }
+            let line_end = Piece::new([&skipped, line_end.as_bytes()].concat());
+            let block =
+                (format != Format::Table).then(|| Block::new(&columns, &line_end)).flatten();
+            RowForm { pace, observed, columns, line_end, block }
+        };
+        let paces = [Pace::EVENTS].into_iter().chain(plan.blocks.iter().map(|block| block.pace));
+        let field = |name: &str, id: Option<ShapeId>| {
+            id.map(|id| (Piece::new(self::lead(format, 1, name)), id))
+        };
         Writer {
-            block: has_plain_rows.then(|| Block::new(&columns, &line_end)).flatten(),
+            row_forms: paces.filter(|_| report == Report::Rows).map(row_form).collect(),
             marks: (format == Format::Csv && !ids.is_empty())
                 .then(|| RowMarks::new(&buffer, &ids, &spelling.shapes)),
-            columns,
+            columns: (0..ids.len())
+                .filter(|_| report == Report::Verdicts)
+                .map(|at| column(lead(2), at))
+                .collect(),
             names: streams.iter().map(|stream| Piece::new(spell(lead(0), &stream.name))).collect(),
             leads: (0..untimed.len().min(4)).map(lead).map(Piece::new).collect(),
-            time: time.map(|id| (Piece::new(self::lead(format, 1, "time")), id)),
-            line_end,
+            stamp: Stamp {
+                time: field("time", time),
+                every: field("every", every),
+                is_for_ticks_only: report == Report::Verdicts && format == Format::JsonLines,
+            },
+            line_end: Piece::new(line_end),
+            header_length: buffer.len(),
             table: (format == Format::Table)
                 .then(|| Table::new(fields.iter().map(|field| (field.1, field.2)).collect())),
             spelling,
@@ -153,10 +218,16 @@ impl Writer {
         }
     }
 
-    /// Takes rows from the front of `instants` until the buffer is full. They must be among `step`'s.
-    pub fn rows(&mut self, step: &Step, instants: &mut Range<u64>) -> Result<(), String> {
-        let Writer { spelling, columns, time, line_end, block, marks, buffer: out, .. } = self;
-        let cells: Vec<Cells> = (0..columns.len()).map(|observed| step.cells(observed)).collect();
+    /// Takes rows from the front of `run` until the buffer is full. They must be among `step`'s.
+    pub fn rows(
+        &mut self,
+        step: &Step,
+        RowRun { pace, instants }: &mut RowRun,
+    ) -> Result<(), String> {
+        let Writer { spelling, row_forms, stamp, marks, buffer: out, .. } = self;
+        let form = row_forms.iter_mut().find(|form| form.pace == *pace);
+        let RowForm { observed, columns, line_end, block, .. } = form.expect("it writes rows");
+        let cells: Vec<Cells> = observed.iter().map(|at| step.cells(*at)).collect();
         if let Some(block) = block {
             while out.len() < FULL && !instants.is_empty() {
                 out.extend_from_slice(block.spell(spelling, (columns, line_end), &cells, instants));
@@ -175,15 +246,17 @@ impl Writer {
             let start = out.len();
             if is_numbered {
                 write_int(out, instant as i64);
-                write_time(out, spelling, time, step.time(instant));
+                stamp.write(out, spelling, *pace, step.time(*pace, instant));
             }
             for (column, cells) in columns.iter().zip(&cells) {
                 spelling.cell(out, column, *cells, instant).inspect_err(|_| out.truncate(start))?;
             }
-            if let Some(marks) = marks {
-                marks.apply(out, start);
-            }
             line_end.write(out);
+            if let Some(marks) = marks {
+                out.pop();
+                marks.apply(out, start);
+                out.push(b'\n');
+            }
             if spelling.format == Format::JsonLines {
                 // The first column may have been left out.
                 out[start] = b'{';
@@ -202,7 +275,7 @@ impl Writer {
         self.names[verdict.observed].write(out);
         self.leads[1].write(out);
         write_int(out, verdict.instant as i64);
-        write_time(out, &self.spelling, &self.time, verdict.time);
+        self.stamp.write(out, &self.spelling, verdict.pace, verdict.time);
         let column = &self.columns[verdict.observed];
         self.spelling
             .cell(out, column, cells, verdict.instant)
@@ -218,19 +291,28 @@ impl Writer {
         Ok(())
     }
 
-    /// `line` is where the firing's event starts in the trace.
-    pub fn firing(&mut self, firing: Firing, line: u64) {
+    /// `line` is where the firing's event starts in the trace. A tick has none.
+    pub fn firing(&mut self, firing: Firing, line: Option<u64>) {
         let out = &mut self.buffer;
         self.leads[0].write(out);
         write_int(out, firing.instant as i64);
-        write_time(out, &self.spelling, &self.time, firing.time);
+        self.stamp.write(out, &self.spelling, firing.pace, firing.time);
         self.leads[1].write(out);
-        write_int(out, line as i64);
+        match line {
+            Some(line) => write_int(out, line as i64),
+            None if self.spelling.format == Format::JsonLines => out.extend(b"null"),
+            None => {}
+        }
         self.leads[2].write(out);
         out.extend_from_slice(if firing.at_end { b"true" } else { b"false" });
         self.leads[3].write(out);
         self.spelling.text(out, firing.message);
         self.line_end.write(out);
+    }
+
+    /// Whether more than the header is waiting.
+    pub fn has_lines(&self) -> bool {
+        self.buffer.len() > self.header_length
     }
 
     /// Whether it is time to [`drain`](Writer::drain).
@@ -247,27 +329,9 @@ impl Writer {
             None => take(&self.buffer),
         };
         self.buffer.clear();
+        self.header_length = 0;
         taken
     }
-}
-
-#[inline]
-fn write_time(
-    out: &mut Vec<u8>,
-    spelling: &Spelling,
-    field: &Option<(Piece, ShapeId)>,
-    time: Option<i64>,
-) {
-    if let (Some((lead, id)), Some(time)) = (field, time) {
-        lead.write(out);
-        spelling.value(out, *id, &Value::Int(time)).expect("a time has a form");
-    }
-}
-
-/// Whether the clock only names a stream that has a column anyway.
-fn shows_clock(plan: &Plan, clock: StreamId, observed: &[StreamId]) -> bool {
-    let Definition::Expr(body) = plan[clock].definition else { return false };
-    matches!(plan.exprs[body], Expr::Read { stream, offset: 0, .. } if observed.contains(&stream))
 }
 
 /// What stands before a field's value.

@@ -1,22 +1,27 @@
 //! The interface: push events, end the trace, take what is decided.
 
+mod queries;
+mod time;
+
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use lola_eval::{ColumnId, Machine};
 use lola_plan::{Plan, StreamId};
 use lola_theory::{Batch, Stop, Value};
+use smallvec::SmallVec;
 
-use crate::blocked::BlockedRow;
 use crate::cells::{Cells, StreamFault};
 use crate::checkpoint::Checkpoint;
 use crate::clock::{Clock, ClockFault};
 use crate::instants::NEVER;
 use crate::nested;
-use crate::options::{Options, Report};
+use crate::options::{DEFAULT_MAX_GAP, Options, Report};
 use crate::program::{Program, SharedCode};
-use crate::report::{CellRef, Step, find_settled};
-use crate::timeline::Timeline;
+use crate::report::{CellRef, RowRun, Step, find_settled};
+use crate::timeline::{Position, Timeline};
+pub use queries::Undecided;
 
 /// Fewer events than this are not worth a checkpoint.
 const MIN_TENTATIVE_STEP: usize = 8;
@@ -27,15 +32,6 @@ pub enum Halt<E> {
     Fault(StreamFault),
     Interrupted,
     Sink(E),
-}
-
-/// How much of the trace so far is not decided.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Undecided {
-    /// The instants from the first at which an observed stream is pending.
-    pub rows: u64,
-    pub values: u64,
-    pub triggers: u64,
 }
 
 /// A run of a plan over one trace. A clone is a snapshot, which shares the compiled program.
@@ -51,6 +47,10 @@ pub struct Monitor {
     /// Steps are single events until this many have been read.
     singly_until: i64,
     fault: Option<StreamFault>,
+    fault_position: Position,
+    max_gap: u64,
+    interrupt: Option<Arc<AtomicBool>>,
+    row_runs: Vec<RowRun>,
     verdicts: Vec<CellRef>,
     firings: Vec<CellRef>,
 }
@@ -60,15 +60,24 @@ impl Monitor {
     pub fn new(plan: Arc<Plan>, options: Options) -> Monitor {
         let mut shared = SharedCode::default();
         let program = Program::new(&plan, &options, &mut shared);
+        let mut timeline = nested::start(&program, shared, options.interrupt.clone());
+        if let Some(start) = options.start {
+            timeline.start_ticks(&program, start.time, |axis| !program.axes[axis].needs_event);
+            (timeline.machine.time, timeline.last_event) = (start.time, Some(start.time));
+        }
         Monitor {
             clock: Clock::of(&plan, options.interrupt.clone()),
+            interrupt: options.interrupt,
             times: Vec::new(),
             clock_fault: None,
-            timeline: nested::start(&program, shared, options.interrupt),
+            timeline,
             program: Arc::new(program),
             checkpoint: None,
             singly_until: if options.report == Report::Verdicts { NEVER } else { 0 },
             fault: None,
+            fault_position: Position::default(),
+            max_gap: options.max_gap.unwrap_or(DEFAULT_MAX_GAP),
+            row_runs: Vec::new(),
             verdicts: Vec::new(),
             firings: Vec::new(),
         }
@@ -86,19 +95,6 @@ impl Monitor {
     /// For a debugger: what the monitor's formulas run on, with the functions that they call.
     pub fn into_machine(self) -> Machine {
         self.timeline.machine
-    }
-
-    /// For a debugger: lets the clock reach `time` with no event, as it does in a part of a `per`.
-    pub fn pass_time<E>(
-        &mut self,
-        time: i64,
-        mut sink: impl FnMut(&Step<'_>) -> Result<(), E>,
-    ) -> Result<(), Halt<E>> {
-        self.checkpoint = None;
-        self.timeline.machine.time = self.timeline.machine.time.max(time);
-        self.timeline.admit(&self.program, 0);
-        self.gather();
-        self.deliver(&mut sink)
     }
 
     /// Reads `batch` in steps, and calls `sink` after each. The trace must not have ended.
@@ -119,7 +115,11 @@ impl Monitor {
                 events.end = start + self.times.len();
             }
             while !events.is_empty() {
-                events.start += self.step(batch, events.clone(), events.start - start);
+                let (mut next, timed) = (events.clone(), events.start - start);
+                if !self.program.axes.is_empty() {
+                    next.end = next.start + self.approach(timed, &mut sink)?;
+                }
+                events.start += self.step(batch, next, timed);
                 self.deliver(&mut sink)?;
             }
             if let Some(untimed) = untimed {
@@ -134,7 +134,11 @@ impl Monitor {
         if self.clock.as_ref().is_some_and(Clock::was_interrupted) {
             return Err(Halt::Interrupted);
         }
-        self.fault.get_or_insert_with(|| untimed.fault.clone());
+        if self.fault.is_none() {
+            let instant = untimed.fault.instant as i64;
+            self.fault_position = Position { time: i64::MAX, axis: 0, instant };
+            self.fault = Some(untimed.fault.clone());
+        }
         self.clock_fault = Some(untimed);
         self.check_running()
     }
@@ -160,7 +164,7 @@ impl Monitor {
             _ if self.timeline.machine.was_interrupted() => Err(Halt::Interrupted),
             Some(fault)
                 if self.program.report != Report::Rows
-                    || self.timeline.rows.end as u64 >= fault.instant
+                    || self.has_rows_up_to_fault()
                     || self.clock_fault().is_some() =>
             {
                 Err(Halt::Fault(fault.clone()))
@@ -169,21 +173,36 @@ impl Monitor {
         }
     }
 
+    #[cold]
+    fn has_rows_up_to_fault(&self) -> bool {
+        self.timeline
+            .first_incomplete_row(&self.program)
+            .is_none_or(|row| row >= self.fault_position)
+    }
+
     #[inline]
     fn deliver<E>(&self, sink: &mut impl FnMut(&Step<'_>) -> Result<(), E>) -> Result<(), Halt<E>> {
         if !self.timeline.machine.was_interrupted() {
             let (program, timeline) = (&*self.program, &self.timeline);
-            let rows = self.before_fault(timeline.rows.clone());
-            let (verdicts, firings) = (&self.verdicts, &self.firings);
-            sink(&Step { program, timeline, rows, verdicts, firings }).map_err(Halt::Sink)?;
+            let rows = if program.axes.is_empty() {
+                self.before_fault(0, timeline.rows.clone())
+            } else {
+                0..0
+            };
+            let (row_runs, verdicts, firings) = (&self.row_runs, &self.verdicts, &self.firings);
+            sink(&Step { program, timeline, rows, row_runs, verdicts, firings })
+                .map_err(Halt::Sink)?;
         }
         self.check_running()
     }
 
     #[inline]
-    fn before_fault(&self, rows: Range<i64>) -> Range<u64> {
-        let limit = self.fault.as_ref().map_or(u64::MAX, |fault| fault.instant);
-        limit.min(rows.start as u64)..limit.min(rows.end as u64)
+    fn before_fault(&self, axis: usize, mut rows: Range<i64>) -> Range<u64> {
+        if self.fault.is_some() {
+            rows.end =
+                self.timeline.end_before(&self.program, axis, rows.clone(), self.fault_position);
+        }
+        rows.start as u64..rows.end as u64
     }
 
     /// Takes one step over the first of `events`, and returns its length. Their times follow the
@@ -261,6 +280,38 @@ impl Monitor {
         {
             self.look_for_faults();
         }
+        if !self.program.axes.is_empty() {
+            self.put_in_one_order();
+        }
+    }
+
+    fn put_in_one_order(&mut self) {
+        let (program, timeline) = (&*self.program, &self.timeline);
+        let sort = |cells: &mut Vec<CellRef>, columns: &[ColumnId]| {
+            let axis = |index: usize| timeline.progress[columns[index]].axis;
+            cells
+                .sort_by_key(|(instant, index)| timeline.position(program, axis(*index), *instant));
+        };
+        sort(&mut self.verdicts, &program.observed);
+        sort(&mut self.firings, &program.triggers);
+
+        let rows_of = |axis: usize| self.before_fault(axis, timeline.axis(axis).rows);
+        let mut left: SmallVec<[Range<u64>; 4]> = (0..program.axes.len()).map(rows_of).collect();
+        self.row_runs.clear();
+        loop {
+            let heads = left.iter().enumerate().filter(|(_, rows)| !rows.is_empty());
+            let heads =
+                heads.map(|(axis, rows)| timeline.position(program, axis, rows.start as i64));
+            let Some(Position { axis, instant, .. }) = heads.clone().min() else { return };
+            let rest = instant..left[axis].end as i64;
+            let other = heads.filter(|head| head.axis != axis).min();
+            let end = other
+                .map_or(rest.end, |limit| timeline.end_before(program, axis, rest, limit))
+                as u64;
+            self.row_runs
+                .push(RowRun { pace: program.axes[axis].pace, instants: instant as u64..end });
+            left[axis].start = end;
+        }
     }
 
     fn look_for_faults(&mut self) {
@@ -271,104 +322,26 @@ impl Monitor {
                 Value::Missing(fault) => Some((*instant, *fault)),
                 _ => None,
             });
-            let faults = late.into_iter().chain(ring.fault_from(0));
+            let axis = self.timeline.progress[column].axis;
+            // A fault whose time is forgotten was noted long ago.
+            let clock =
+                self.program.axes.get(axis).map(|it| &self.timeline.machine.columns[it.clock]);
+            let faults = late.into_iter().chain(ring.fault_from(clock.map_or(0, |it| it.oldest())));
             if let Some((instant, stop)) = faults.min_by_key(|(instant, _)| *instant) {
-                self.note_fault(stream, instant as u64, stop);
+                self.note_fault(stream, self.timeline.position(&self.program, axis, instant), stop);
             }
         }
     }
 
     #[cold]
-    fn note_fault(&mut self, stream: StreamId, instant: u64, stop: Stop) {
+    fn note_fault(&mut self, stream: StreamId, position: Position, stop: Stop) {
         let machine = &self.timeline.machine;
-        if !machine.was_interrupted() && self.fault.as_ref().is_none_or(|it| instant < it.instant) {
-            self.fault = Some(StreamFault { stream, instant, cause: machine.describe(stop) });
+        if !machine.was_interrupted() && (self.fault.is_none() || position < self.fault_position) {
+            let (instant, cause) = (position.instant as u64, machine.describe(stop));
+            let time = (!self.program.axes.is_empty()).then_some(position.time);
+            (self.fault, self.fault_position) =
+                (Some(StreamFault { stream, instant, time, cause }), position);
             self.singly_until = NEVER;
         }
-    }
-
-    pub fn plan(&self) -> &Arc<Plan> {
-        &self.program.plan
-    }
-
-    pub fn events_read(&self) -> u64 {
-        self.timeline.machine.len as u64
-    }
-
-    pub fn has_ended(&self) -> bool {
-        self.timeline.machine.ended
-    }
-
-    /// The earliest fault so far. With rows, the monitor runs on until those before it are complete.
-    pub fn fault(&self) -> Option<&StreamFault> {
-        self.fault.as_ref()
-    }
-
-    /// Why the event after those read has no time, which halts the monitor at once. It is also
-    /// [`Monitor::fault`], unless there is an earlier one.
-    #[inline]
-    pub fn clock_fault(&self) -> Option<&ClockFault> {
-        self.clock_fault.as_deref()
-    }
-
-    /// The time of an incomplete row in nanoseconds, if there is a clock.
-    pub fn time(&self, instant: u64) -> Option<i64> {
-        self.timeline.time(&self.program, instant as i64)
-    }
-
-    /// No trigger will fire at an instant before this.
-    pub fn oldest_open_trigger(&self) -> u64 {
-        let in_rings = self.timeline.first_pending_of(&self.program.triggers);
-        self.timeline.spilled.first().map_or(in_rings, |first| first.min(in_rings)) as u64
-    }
-
-    /// The rows that have not been given, short of any fault. Empty unless rows are reported.
-    pub fn incomplete_rows(&self) -> Range<u64> {
-        let end = if self.program.report == Report::Rows { self.timeline.machine.len } else { 0 };
-        self.before_fault(self.timeline.rows.end..end)
-    }
-
-    /// The part of a `per` that the first incomplete row waits for, if any. The search can cost as
-    /// much as there are pending cells.
-    pub fn blocked_row(&self) -> Option<BlockedRow> {
-        let is_waiting = !self.program.pers.is_empty() && !self.incomplete_rows().is_empty();
-        is_waiting.then(|| self.timeline.blocked_row(&self.program)).flatten()
-    }
-
-    /// How many parts of `per`s have started and not ended, leaving out those inside others.
-    pub fn live_parts(&self) -> usize {
-        self.timeline.partitioners.iter().map(|partitioner| partitioner.parts.live()).sum()
-    }
-
-    /// The cells of an observed stream. Those of the incomplete rows can be read.
-    pub fn cells(&self, observed: usize) -> Cells<'_> {
-        self.timeline.cells(self.program.observed[observed])
-    }
-
-    pub fn undecided(&self) -> Undecided {
-        let Timeline { machine, spilled, .. } = &self.timeline;
-        let apart = |column: &ColumnId| spilled.pending(&self.program, *column);
-        let pending_in = |column: &ColumnId| {
-            let backlog = self.timeline.first_pending(*column)..machine.len;
-            let pending = backlog.filter(|instant| machine.columns[*column].is_pending(*instant));
-            pending.chain(apart(column)).count() as u64
-        };
-        let in_rings = self.timeline.first_pending_of(&self.program.observed);
-        let firsts = self.program.observed.iter().filter_map(|column| apart(column).next());
-        Undecided {
-            rows: (machine.len - firsts.fold(in_rings, i64::min)) as u64,
-            values: self.program.observed.iter().map(pending_in).sum(),
-            triggers: self.program.triggers.iter().map(pending_in).sum(),
-        }
-    }
-
-    /// The cells and window summaries for which memory is allocated. A checkpoint can double it.
-    pub fn cells_held(&self) -> usize {
-        self.timeline.cells_held() + self.clock.as_ref().map_or(0, Clock::cells_held)
-    }
-
-    /// How often a pending cell was looked at again: the work beyond one evaluation a cell.
-    pub fn revisits(&self) -> u64 {
-        self.timeline.revisits
     }
 }

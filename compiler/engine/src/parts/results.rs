@@ -1,0 +1,79 @@
+//! Where the values of a `per` go, by their instants in the enclosing trace.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use lola_eval::{Column, ColumnId, Machine};
+use lola_theory::{Map, Stop, Value};
+
+use super::Late;
+
+pub(super) struct Results<'a> {
+    pub column: ColumnId,
+    pub late: &'a mut Late,
+    pub settled: &'a mut dyn FnMut(i64),
+    /// For a `per` over a set: the element whose part is running, and the maps that lack a value.
+    pub member: Option<Value>,
+    pub unfinished: BTreeMap<i64, UnfinishedMap>,
+}
+
+#[derive(Clone)]
+pub(super) struct UnfinishedMap {
+    /// A fault is [`Value::Missing`].
+    entries: Vec<(Value, Value)>,
+    size: usize,
+}
+
+impl Results<'_> {
+    #[inline]
+    pub fn copy(&mut self, outer: &mut Machine, instant: i64, body: &Column, at: i64) {
+        if self.member.is_some() || instant < self.late.before {
+            return self.give(outer, instant, body.value(at).unwrap_or_else(Value::Missing));
+        }
+        outer.columns[self.column].copy(instant, body, at);
+        (self.settled)(instant);
+    }
+
+    pub fn fault(&mut self, outer: &mut Machine, instant: i64, fault: Stop) {
+        self.give(outer, instant, Value::Missing(fault));
+    }
+
+    /// Begins the map of an instant.
+    pub fn await_members(&mut self, outer: &mut Machine, instant: i64, size: usize) {
+        match size {
+            0 => self.write(outer, instant, Value::Map(Arc::new(Map::new()))),
+            _ => {
+                _ = self
+                    .unfinished
+                    .insert(instant, UnfinishedMap { entries: Vec::with_capacity(size), size })
+            }
+        }
+    }
+
+    fn give(&mut self, outer: &mut Machine, instant: i64, cell: Value) {
+        let (Some(member), Some(map)) = (&self.member, self.unfinished.get_mut(&instant)) else {
+            return self.write(outer, instant, cell);
+        };
+        map.entries.push((member.clone(), cell));
+        if map.entries.len() == map.size {
+            let entries = std::mem::take(&mut map.entries);
+            self.unfinished.remove(&instant);
+            let faults = entries.iter().filter(|it| matches!(it.1, Value::Missing(_)));
+            let fault = faults.min_by_key(|it| &it.0).map(|it| it.1.clone());
+            self.write(
+                outer,
+                instant,
+                fault.unwrap_or_else(|| Value::Map(Arc::new(entries.into_iter().collect()))),
+            );
+        }
+    }
+
+    fn write(&mut self, outer: &mut Machine, instant: i64, cell: Value) {
+        match cell {
+            _ if instant < self.late.before => return self.late.cells.push((instant, cell)),
+            Value::Missing(fault) => outer.columns[self.column].set_stop(instant, fault),
+            value => outer.columns[self.column].set_value(instant, value),
+        }
+        (self.settled)(instant);
+    }
+}
