@@ -21,7 +21,7 @@ pub fn run(_: &Scratch) {
     for (title, file) in [
         ("no module", "period.lola"),
         ("`std::mtl`", "future_response.lola"),
-        ("all seven `std` modules", "whole_library.lola"),
+        ("seven `std` modules", "whole_library.lola"),
     ] {
         let mut times: Vec<f64> = (0..ROUNDS).map(|_| first_row(&spec_file(file))).collect();
         times.sort_by(f64::total_cmp);

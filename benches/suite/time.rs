@@ -12,8 +12,9 @@ use crate::traces::{Format, random, scalars};
 const EVENTS: usize = 2_000_000;
 const HEAD: &str =
     "use std::signal\ninput at: duration\ninput x: float\ninput key: int\nclock at\n";
+/// Just past a multiple of the time for which a source waits, which is the worst case.
 const WATCHDOG: &str =
-    "use std::signal\ninput at: time\nclock at\ntrigger signal::silent_for(100ms)";
+    "use std::signal\ninput at: time\nclock at\ntrigger signal::silent_for(101ms)";
 
 pub fn run(scratch: &Scratch) {
     costs(scratch);
@@ -105,7 +106,7 @@ fn watchdog(spec: &Path) {
             let sent = Instant::now();
             input.write_all(b"{}\n").unwrap();
             firings.next().unwrap().unwrap();
-            sent.elapsed().as_secs_f64() * 1000.0 - 100.0
+            sent.elapsed().as_secs_f64() * 1000.0 - 101.0
         })
         .skip(1)
         .collect();
@@ -124,7 +125,7 @@ fn watchdog(spec: &Path) {
     let [median, worst] =
         [delays.len() / 2, delays.len() - 1].map(|at| figure(delays[at]).at_most(50.0));
     table
-        .row("`silent_for(100ms)`", &[&median, &worst, &figure(100.0 * share.unwrap_or(f64::NAN))]);
+        .row("`silent_for(101ms)`", &[&median, &worst, &figure(100.0 * share.unwrap_or(f64::NAN))]);
 }
 
 /// Of the main thread. Only Linux tells it.

@@ -1,6 +1,6 @@
 //! The standard library's doc comments.
 
-pub const NAMES: [&str; 7] = ["ltl", "mtl", "mltl", "stl", "signal", "stats", "geo"];
+pub const NAMES: [&str; 8] = ["ltl", "mtl", "mltl", "stl", "dense", "signal", "stats", "geo"];
 
 pub struct Module {
     pub name: &'static str,

@@ -121,7 +121,14 @@ impl Clock {
                 }
             }
             events.start += times.len() - start;
-            for index in start..times.len() {
+            let new = &times[start..];
+            let is_in_order =
+                new.first().is_some_and(|first| *first >= self.latest.max(self.idled_until))
+                    && new.iter().zip(&new[1..]).fold(true, |is, (one, next)| is & (one <= next));
+            // All but the last time need no closer look then.
+            let passed = if is_in_order { new.len() - 1 } else { 0 };
+            self.events_read += passed as u64;
+            for index in start + passed..times.len() {
                 let time = times[index];
                 if time < self.latest {
                     times.truncate(index);

@@ -75,7 +75,9 @@ impl Machine {
     #[inline]
     pub fn swap_shared_state(&mut self, inner: &mut Machine) {
         std::mem::swap(&mut self.budget, &mut inner.budget);
-        std::mem::swap(&mut self.empty_window, &mut inner.empty_window);
+        if self.empty_window.is_some() || inner.empty_window.is_some() {
+            std::mem::swap(&mut self.empty_window, &mut inner.empty_window);
+        }
         std::mem::swap(&mut self.messages, &mut inner.messages);
         std::mem::swap(&mut self.monitor_cache, &mut inner.monitor_cache);
     }

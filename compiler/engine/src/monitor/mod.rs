@@ -285,6 +285,7 @@ impl Monitor {
         }
     }
 
+    #[inline(never)]
     fn put_in_one_order(&mut self) {
         let (program, timeline) = (&*self.program, &self.timeline);
         let sort = |cells: &mut Vec<CellRef>, columns: &[ColumnId]| {

@@ -6,7 +6,6 @@ mod results;
 pub(crate) mod table;
 mod visit;
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use lola_eval::Machine;
@@ -17,7 +16,7 @@ use crate::program::PerRule;
 use crate::timeline::Timeline;
 use deadlines::{Deadlines, NO_DEADLINE};
 use packed::Packed;
-use results::{Results, UnfinishedMap};
+use results::{Members, Results};
 use table::Table;
 use visit::{AfterVisit, Visitor};
 
@@ -28,9 +27,7 @@ pub(crate) struct Parts {
     deadlines: Deadlines,
     /// The fault of a key. Its event may belong to any part, so no later value can be known.
     key_fault: Option<Stop>,
-    /// For a `per` over a set: the last event's set, and the maps that wait for a part.
-    members: Option<Arc<Set>>,
-    unfinished: BTreeMap<i64, UnfinishedMap>,
+    members: Option<Box<Members>>,
     pub cells_held: usize,
 }
 
@@ -97,8 +94,7 @@ impl Partitioner {
         settled: &mut dyn FnMut(i64),
     ) -> u64 {
         let Partitioner { parts, scratch, next, late } = self;
-        let unfinished = std::mem::take(&mut parts.unfinished);
-        let results = Results { column: rule.column, late, settled, member: None, unfinished };
+        let results = Results { column: rule.column, late, settled, members: parts.members.take() };
         let mut visitor = Visitor { rule, outer, parts, scratch, results, revisits: 0 };
         while *next < visitor.outer.len && visitor.take_event(*next) {
             *next += 1;
@@ -109,7 +105,7 @@ impl Partitioner {
                 visitor.finish_all(AfterVisit::End, visitor.outer.time);
             }
         }
-        visitor.parts.unfinished = visitor.results.unfinished;
+        visitor.parts.members = visitor.results.members;
         visitor.revisits
     }
 
@@ -171,13 +167,13 @@ impl Visitor<'_> {
         true
     }
 
+    #[inline(never)]
     fn take_to_members(&mut self, members: Arc<Set>, instant: i64, time: i64) {
-        let before = self.parts.members.replace(members.clone()).unwrap_or_default();
+        let before = self.results.await_members(self.outer, instant, &members);
         for gone in before.iter().filter(|it| !members.contains(*it)) {
             let slot = self.parts.table.find_or_start(gone);
             self.visit(slot, None, time, AfterVisit::End);
         }
-        self.results.await_members(self.outer, instant, members.len());
         for member in members.iter() {
             let slot = self.parts.table.find_or_start(member);
             self.visit(slot, Some(instant), time, AfterVisit::Wait);

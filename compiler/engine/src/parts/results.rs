@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use lola_eval::{Column, ColumnId, Machine};
-use lola_theory::{Map, Stop, Value};
+use lola_theory::{Map, Set, Stop, Value};
 
 use super::Late;
 
@@ -12,13 +12,22 @@ pub(super) struct Results<'a> {
     pub column: ColumnId,
     pub late: &'a mut Late,
     pub settled: &'a mut dyn FnMut(i64),
-    /// For a `per` over a set: the element whose part is running, and the maps that lack a value.
-    pub member: Option<Value>,
-    pub unfinished: BTreeMap<i64, UnfinishedMap>,
+    /// Of a `per` over a set.
+    pub members: Option<Box<Members>>,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Members {
+    /// The set at the last event.
+    pub all: Arc<Set>,
+    /// The element whose part is running.
+    pub current: Value,
+    /// The maps that wait for a part, by instant.
+    unfinished: BTreeMap<i64, UnfinishedMap>,
 }
 
 #[derive(Clone)]
-pub(super) struct UnfinishedMap {
+struct UnfinishedMap {
     /// A fault is [`Value::Missing`].
     entries: Vec<(Value, Value)>,
     size: usize,
@@ -27,7 +36,7 @@ pub(super) struct UnfinishedMap {
 impl Results<'_> {
     #[inline]
     pub fn copy(&mut self, outer: &mut Machine, instant: i64, body: &Column, at: i64) {
-        if self.member.is_some() || instant < self.late.before {
+        if self.members.is_some() || instant < self.late.before {
             return self.give(outer, instant, body.value(at).unwrap_or_else(Value::Missing));
         }
         outer.columns[self.column].copy(instant, body, at);
@@ -38,26 +47,28 @@ impl Results<'_> {
         self.give(outer, instant, Value::Missing(fault));
     }
 
-    /// Begins the map of an instant.
-    pub fn await_members(&mut self, outer: &mut Machine, instant: i64, size: usize) {
-        match size {
-            0 => self.write(outer, instant, Value::Map(Arc::new(Map::new()))),
-            _ => {
-                _ = self
-                    .unfinished
-                    .insert(instant, UnfinishedMap { entries: Vec::with_capacity(size), size })
-            }
+    /// Begins the map of an instant, and gives the set of the event before.
+    pub fn await_members(&mut self, outer: &mut Machine, instant: i64, all: &Arc<Set>) -> Arc<Set> {
+        if all.is_empty() {
+            self.write(outer, instant, Value::Map(Arc::new(Map::new())));
         }
+        let (members, size) = (self.members.get_or_insert_default(), all.len());
+        let map = UnfinishedMap { entries: Vec::with_capacity(size), size };
+        members.unfinished.extend((size > 0).then_some((instant, map)));
+        std::mem::replace(&mut members.all, all.clone())
     }
 
     fn give(&mut self, outer: &mut Machine, instant: i64, cell: Value) {
-        let (Some(member), Some(map)) = (&self.member, self.unfinished.get_mut(&instant)) else {
+        let Some(Members { current, unfinished, .. }) = self.members.as_deref_mut() else {
             return self.write(outer, instant, cell);
         };
-        map.entries.push((member.clone(), cell));
+        let Some(map) = unfinished.get_mut(&instant) else {
+            return self.write(outer, instant, cell);
+        };
+        map.entries.push((current.clone(), cell));
         if map.entries.len() == map.size {
             let entries = std::mem::take(&mut map.entries);
-            self.unfinished.remove(&instant);
+            unfinished.remove(&instant);
             let faults = entries.iter().filter(|it| matches!(it.1, Value::Missing(_)));
             let fault = faults.min_by_key(|it| &it.0).map(|it| it.1.clone());
             self.write(

@@ -33,8 +33,8 @@ impl Visitor<'_> {
     /// `event` is an instant of the enclosing trace.
     pub fn visit(&mut self, slot: Slot, event: Option<i64>, time: i64, then: AfterVisit) {
         let (program, part) = (&self.rule.program, self.parts.table.get_mut(slot));
-        if self.rule.is_over_set {
-            self.results.member = Some(part.key.clone());
+        if let Some(members) = &mut self.results.members {
+            members.current = part.key.clone();
         }
         let timeline = match &mut part.state {
             PartState::Vacant => return,
@@ -132,8 +132,7 @@ fn run(
         let noted = program.origin.and_then(|origin| part.machine.columns[origin].word(at).ok());
         noted.map(|word| word as i64).or(event).expect("only a body that waits has old cells")
     };
-    let member = results.member.clone();
-    let mut hand_over = |part: &Timeline, outer: &mut Machine| {
+    let hand_over = |part: &Timeline, outer: &mut Machine, results: &mut Results<'_>| {
         let cells = &part.machine.columns[body];
         part.progress[body].each_touched(&part.fresh, |instants| {
             for at in instants.filter(|at| !cells.is_pending(*at)) {
@@ -148,8 +147,8 @@ fn run(
         for (from, to) in &rule.inputs {
             columns[*to].copy(*len, &outer.columns[*from], instant);
         }
-        if let (Some(column), Some(member)) = (rule.member, member) {
-            columns[column].set_value(*len, member);
+        if let (Some(column), Some(members)) = (rule.member, &results.members) {
+            columns[column].set_value(*len, members.current.clone());
         }
         if let Some(origin) = program.origin {
             columns[origin].set_word(*len, instant as u64);
@@ -157,13 +156,13 @@ fn run(
     }
     if event.is_some() || then == AfterVisit::Wait {
         part.admit(program, usize::from(event.is_some()));
-        hand_over(part, outer);
+        hand_over(part, outer, results);
     }
     let backlog = part.first_pending(body)..part.machine.len;
     match then {
         AfterVisit::End if !backlog.is_empty() => {
             part.end(program);
-            hand_over(part, outer);
+            hand_over(part, outer, results);
         }
         AfterVisit::Fail(fault) => {
             for at in backlog.filter(|at| part.machine.columns[body].is_pending(*at)) {

@@ -50,6 +50,7 @@ impl Timeline {
         }
     }
 
+    #[inline(never)]
     fn switch_to(&mut self, axis: usize) {
         self.axes[self.current] = self.axis(self.current);
         Axis {
@@ -86,6 +87,7 @@ impl Timeline {
         Instants { clock: program.axes[axis].clock, len: fresh.end, time }
     }
 
+    #[inline(never)]
     pub(super) fn show_other_paces(&mut self, program: &Program) {
         for (index, rule) in program.windows.iter().enumerate() {
             if let Some((axis, _)) = rule.across {
@@ -132,6 +134,7 @@ impl Timeline {
             .min()
     }
 
+    #[inline(never)]
     pub(super) fn complete_rows_in_order(&mut self, program: &Program) {
         let limit = self.first_incomplete_row(program);
         for axis in (0..self.axes.len()).rev() {
@@ -147,6 +150,7 @@ impl Timeline {
     }
 
     /// Gives each of the `chosen` blocks that has no first tick the one at or after `time`.
+    #[inline(never)]
     pub fn start_ticks(&mut self, program: &Program, time: i64, chosen: impl Fn(usize) -> bool) {
         for (axis, rule) in program.axes.iter().enumerate().skip(1) {
             if self.axes[axis].time == i64::MIN && chosen(axis) {
@@ -172,6 +176,7 @@ impl Timeline {
     }
 
     /// Writes the ticks of each block that fall before the `limit` for its period.
+    #[inline(never)]
     pub(super) fn add_ticks(&mut self, program: &Program, limit: impl Fn(i64) -> i64) {
         let count = |this: &Timeline, period: i64| {
             ticks_before(this.machine.time, limit(period), period) as i64

@@ -13,9 +13,11 @@ impl Timeline {
     /// Finds the oldest cell of each column that a reader or a report can need.
     #[inline]
     pub(crate) fn find_needs(&mut self, program: &Program) {
-        let current = self.current;
-        for column in 0..self.progress.len() {
-            self.progress[column].oldest_needed = self.first_pending(column);
+        let (current, len) = (self.current, self.machine.len);
+        for progress in &mut self.progress {
+            let len =
+                if progress.axis == current { len } else { self.axes[progress.axis].fresh.end };
+            progress.oldest_needed = progress.first_pending.min(len);
         }
         if program.report == Report::Rows {
             for column in &program.observed {
@@ -32,6 +34,9 @@ impl Timeline {
                 .for_each(|label| self.progress[label].need(oldest_needed));
         }
         for (column, node) in program.nodes.iter().enumerate() {
+            if matches!(node.rule, Rule::Input) {
+                continue;
+            }
             let first_pending = self.first_pending(column);
             match node.rule {
                 Rule::Silence(index) => {

@@ -331,6 +331,7 @@ impl Timeline {
             self.windows[index].step(&mut self.machine, changes, arrived, backlog, record);
     }
 
+    #[inline(never)]
     fn run_panes(&mut self, program: &Program, index: usize, column: ColumnId) {
         let (events, arrived) = (self.instants(program, 0), self.axes[0].fresh.clone());
         let open = self.progress[column].first_pending..self.fresh.end;

@@ -22,7 +22,7 @@ pub(super) fn time(clock: &Column, instant: i64) -> Wide {
 
 /// The first of `instants` whose time is `target` or later, or else their end. It costs the
 /// logarithm of its distance from `hint`.
-#[inline]
+#[inline(always)]
 pub(crate) fn search(clock: &Column, instants: Range<i64>, hint: i64, target: Wide) -> i64 {
     let is_early = |instant| time(clock, instant) < target;
     let Range { start: mut low, end: mut high } = instants;

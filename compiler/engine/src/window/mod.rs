@@ -78,6 +78,7 @@ impl WindowRule {
 }
 
 #[derive(Clone)]
+#[expect(clippy::large_enum_variant, reason = "a box would cost each event a load")]
 pub(crate) enum Window {
     Counted(Sliding<Offsets>),
     Timed(Sliding<Durations>),
@@ -120,6 +121,7 @@ impl Window {
     }
 
     /// The time of a window that has closed with nothing in it, if there is a new one.
+    #[inline(never)]
     pub fn find_empty(&mut self, machine: &Machine) -> Option<i64> {
         let Window::Timed(window) = self else { return None };
         window.extent.find_empty(machine)

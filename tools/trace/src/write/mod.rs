@@ -9,6 +9,7 @@ use lola_engine::{Cells, Firing, Report, RowRun, Step, Verdict};
 use lola_plan::{Pace, Plan, StreamId};
 use lola_theory::json::{write_int, write_string};
 use lola_theory::{Con, Repr, ShapeId, Shapes, Type, Value};
+use smallvec::SmallVec;
 
 use block::Block;
 use cell::{Column, Piece, Spelling};
@@ -227,7 +228,7 @@ impl Writer {
         let Writer { spelling, row_forms, stamp, marks, buffer: out, .. } = self;
         let form = row_forms.iter_mut().find(|form| form.pace == *pace);
         let RowForm { observed, columns, line_end, block, .. } = form.expect("it writes rows");
-        let cells: Vec<Cells> = observed.iter().map(|at| step.cells(*at)).collect();
+        let cells: SmallVec<[Cells; 8]> = observed.iter().map(|at| step.cells(*at)).collect();
         if let Some(block) = block {
             while out.len() < FULL && !instants.is_empty() {
                 out.extend_from_slice(block.spell(spelling, (columns, line_end), &cells, instants));
