@@ -8,7 +8,7 @@ use lola_engine::{Halt, Monitor, Options, Report, Step};
 use lola_plan::{Definition, Expr, Plan, Role, Stream, StreamId};
 use lola_testing::RandomTrace;
 use lola_theory::{Con, SiteId, Theory, Type};
-use lola_trace::{Writer, escape_controls};
+use lola_trace::{Form, Writer, escape_controls};
 
 use super::load::SpecArgs;
 use super::status::{Failure, Status};
@@ -65,14 +65,22 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
     // The events are written as the rows of a monitor that shows only its inputs.
     let mut plan =
         Plan { triggers: Vec::new(), clock: None, blocks: Vec::new(), ..Plan::clone(&plan) };
-    let mut observed = plan.inputs.clone();
+    let keyed: Vec<_> = plan
+        .keyed_inputs()
+        .into_iter()
+        .map(|(at, key)| (plan.inputs[at], key.to_owned()))
+        .collect();
+    let mut observed: Vec<StreamId> = keyed.iter().map(|it| it.0).collect();
+    keyed.into_iter().for_each(|(input, key)| plan.streams[input.index()].name = key);
+    plan.types = plan.types.named_by_paths();
     let is_text = |it: &StreamId| matches!(plan[*it].ty.con(), Some(Con::String | Con::Option));
     if matches!(args.format, Format::Csv) && observed.iter().all(is_text) {
         observed.push(add_row_numbers(&mut plan));
     }
     let escaping =
         lola_trace::Escaping { is_terminal: stdout().is_terminal(), is_verbatim: args.verbatim };
-    let mut writer = Writer::new(&plan, &observed, Report::Rows, format, escaping);
+    let mut writer =
+        Writer::new(&plan, &observed, Report::Rows, Form { format, escaping, names_traces: false });
     let mut monitor = Monitor::new(Arc::new(plan), Options { observed, ..Options::default() });
     let mut out = stdout().lock();
     let mut write = |step: &Step| {

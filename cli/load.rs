@@ -7,6 +7,7 @@ use lola_frontend::diagnostic::words::{count, visible};
 use lola_frontend::{Code, Database, Diagnostic, Severity, SourceFile, analyse};
 use lola_plan::Plan;
 use lola_theory::Theory;
+use lola_trace::{Config, Overrides, ReadOptions};
 
 use super::status::{Failure, Status};
 use super::terminal;
@@ -27,6 +28,9 @@ pub struct Settings {
     /// Give a `const` another value
     #[arg(long, value_name = "NAME=VALUE", value_parser = split_setting)]
     set: Vec<(String, String)>,
+    /// Take nothing from `lola.toml`
+    #[arg(long)]
+    no_config: bool,
 }
 
 fn split_setting(text: &str) -> Result<(String, String), String> {
@@ -38,9 +42,25 @@ impl SpecArgs {
     pub fn compile(&self, theory: &Theory) -> Result<Arc<Plan>, Failure> {
         self.settings.compile(&self.spec, theory)
     }
+
+    pub fn config(&self, reading: &ReadOptions) -> Result<Config, Failure> {
+        config(&self.spec, &self.settings.overrides(reading))
+    }
+}
+
+pub fn config(spec: &Path, overrides: &Overrides) -> Result<Config, Failure> {
+    Config::of(spec, overrides).map_err(|why| Failure::new(Status::BadSpec, why))
 }
 
 impl Settings {
+    pub fn overrides(&self, reading: &ReadOptions) -> Overrides {
+        Overrides {
+            reading: reading.clone(),
+            constants: self.set.clone(),
+            ignores_file: self.no_config,
+        }
+    }
+
     /// Prints the errors, and the warnings that can change what a run reports.
     pub fn compile(&self, path: &Path, theory: &Theory) -> Result<Arc<Plan>, Failure> {
         let (db, file) = self.open(path, theory)?;
@@ -55,9 +75,19 @@ impl Settings {
     pub fn open(&self, path: &Path, theory: &Theory) -> Result<(Database, SourceFile), Failure> {
         let bad = |message: String| Failure::new(Status::BadSpec, visible(&message));
         let (mut db, file) = lola_files::open(path, theory.clone()).map_err(bad)?;
-        for (name, value) in &self.set {
+        let config = config(path, &self.overrides(&ReadOptions::default()))?;
+        config
+            .note_on_constants()
+            .iter()
+            .for_each(|note| terminal::report(&format!("note: {note}")));
+        for (index, (name, value)) in config.constants.iter().enumerate() {
+            let origin = if index < config.constants_from_file {
+                config.name() + ": set"
+            } else {
+                "--set".to_owned()
+            };
             lola_frontend::set_constant(&mut db, file, name, value)
-                .map_err(|cause| bad(format!("--set {name}: {cause}")))?;
+                .map_err(|cause| bad(format!("{origin} {name}: {cause}")))?;
         }
         Ok((db, file))
     }

@@ -5,6 +5,7 @@ mod explain;
 mod fmt;
 mod generate;
 mod graph;
+mod inspect;
 mod load;
 mod lsp;
 mod plot;
@@ -40,6 +41,8 @@ enum Command {
     Run(run::Args),
     /// Report errors, then latency, back reference and memory
     Check(check::Args),
+    /// Show what a trace holds, or write a specification that reads it
+    Inspect(inspect::Args),
     /// Run the `test` items, and check each simplifier
     Test(test::Args),
     /// Write a random trace that fits the inputs
@@ -70,6 +73,7 @@ pub fn main(theory: &Theory) -> ExitCode {
     let outcome = match App::parse().command {
         Command::Run(args) => run::run(&args, theory),
         Command::Check(args) => check::run(&args, theory),
+        Command::Inspect(args) => inspect::run(&args),
         Command::Test(args) => test::run(&args, theory),
         Command::Gen(args) => generate::run(&args, theory),
         Command::Graph(args) => graph::run(&args, theory),

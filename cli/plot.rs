@@ -1,5 +1,6 @@
 //! `lola plot`
 
+use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -9,19 +10,20 @@ use lola_debugger::{Options, Recording};
 use lola_frontend::diagnostic::words::count;
 use lola_report::{Caption, write_html, write_svg, write_vcd};
 use lola_theory::Theory;
-use lola_trace::{Events, Skipped, escape_controls, streams_named};
+use lola_trace::{Events, ReadOptions, Skipped, Timing, TraceName, escape_controls, streams_named};
 
 use super::load::SpecArgs;
 use super::status::{Failure, Status};
 use super::terminal;
-use super::trace::{self, TraceArgs};
+use super::trace;
 
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
     spec: SpecArgs,
-    /// The events, as JSON Lines, JSON or CSV; `-` is standard input
-    trace: PathBuf,
+    /// The events, each as PATH or NAME=PATH; `-` is standard input. Several are merged by the clock
+    #[arg(value_name = "TRACE", required = true)]
+    traces: Vec<OsString>,
     /// Where to write: .html for a page to explore, .svg for a picture, .vcd for waveform viewers
     #[arg(long, short, value_name = "FILE")]
     #[arg(value_parser = PathBufValueParser::new().try_map(Output::new))]
@@ -33,7 +35,7 @@ pub struct Args {
     #[arg(long)]
     open_end: bool,
     #[command(flatten)]
-    reading: TraceArgs,
+    reading: ReadOptions,
 }
 
 #[derive(Clone)]
@@ -76,14 +78,17 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
     let streams = (!args.show.is_empty()).then(|| streams_named(&plan, &args.show)).transpose();
     let streams = streams.map_err(|why| Failure::new(Status::BadSpec, why))?;
     let options = Options { streams, is_open_ended: args.open_end, ..Options::default() };
-    let trace = trace::open(Some(&args.trace), false, &options.stop)?;
-    let mut events = Events::new(trace.source, &plan, args.reading.options());
+    let names: Vec<TraceName> = args.traces.iter().map(TraceName::from).collect();
+    let traces = trace::open(&names, &args.spec.config(&args.reading)?, false, &options.stop)?;
+    let timing = Timing { is_open_ended: args.open_end, ..Timing::default() };
+    let mut events =
+        Events::new(traces, &plan, timing).map_err(|why| Failure::new(Status::BadSpec, why))?;
     let recording = Recording::record(plan, &mut events, &options)
         .ok_or_else(|| Failure::new(Status::BadTrace, "interrupted"))?;
 
-    let mut notes = warnings(&recording, events.skipped(), &trace.name);
+    let mut notes = warnings(&recording, &events.skipped());
     notes.iter().for_each(|note| terminal::report(&format!("warning: {note}")));
-    let early_end = recording.early_end_text(&trace.name);
+    let early_end = recording.early_end_text();
     if recording.events_and_ticks().1 > 0 {
         notes.push(
             "The instants here count events and ticks together, in their one order.".to_owned(),
@@ -93,7 +98,9 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
 
     // A trace that cannot be read at all should not replace an earlier plot with an empty one.
     if early_end.is_none() || recording.events() > 0 {
-        let title = format!("{} on {}", file_name(&args.spec.spec), file_name(trace.name.as_ref()));
+        let traces: Vec<String> =
+            events.names().iter().map(|it| file_name(Path::new(&**it))).collect();
+        let title = format!("{} on {}", file_name(&args.spec.spec), traces.join(", "));
         let path = escape_controls(&args.output.path.to_string_lossy()).into_owned();
         args.output.write(&recording, &Caption { title, notes }).map_err(|error| {
             Failure::new(Status::BadTrace, format!("cannot write `{path}`: {error}"))
@@ -112,14 +119,14 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
     }
 }
 
-fn warnings(recording: &Recording, skipped: &Skipped, trace_name: &str) -> Vec<String> {
-    let choices = recording.warnings().iter().map(|warning| warning.render(trace_name));
+fn warnings(recording: &Recording, skipped: &Skipped) -> Vec<String> {
+    let choices = recording.warnings().iter().map(|warning| warning.render());
     let skipped = skipped.first.first().map(|first| {
         let lines = count(skipped.count as usize, "bad line");
-        format!("skipped {lines}, starting with {}", first.headline(trace_name))
+        format!("skipped {lines}, starting with {}", first.headline())
     });
     let faults = recording.streams().iter().filter_map(|track| track.fault.as_ref());
-    let faults = faults.map(|fault| recording.fault_text(fault, trace_name));
+    let faults = faults.map(|fault| recording.fault_text(fault));
     choices.chain(skipped).chain(faults).collect()
 }
 

@@ -1,5 +1,6 @@
 //! `lola repl`
 
+use std::ffi::OsString;
 use std::io::{ErrorKind, IsTerminal, stdin, stdout};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -7,23 +8,26 @@ use std::sync::Arc;
 use lola_files::Disk;
 use lola_repl::{Session, Setup, shell};
 use lola_theory::Theory;
-use lola_trace::StopFlag;
+use lola_trace::{ReadOptions, StopFlag, TraceName};
 
+use super::load::Settings;
 use super::signals;
 use super::status::{Failure, Status};
-use super::trace::TraceArgs;
 
 #[derive(clap::Args)]
 pub struct Args {
     /// A specification to start with
     spec: Option<PathBuf>,
-    /// Events to step through, as JSON Lines, JSON or CSV
-    trace: Option<PathBuf>,
+    /// Events to step through, each as PATH or NAME=PATH. Several are merged by the clock
+    #[arg(value_name = "TRACE")]
+    traces: Vec<OsString>,
+    #[command(flatten)]
+    settings: Settings,
     /// When reading a script from a pipe, print each entry before its reply
     #[arg(long)]
     echo: bool,
     #[command(flatten)]
-    reading: TraceArgs,
+    reading: ReadOptions,
 }
 
 pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
@@ -39,11 +43,13 @@ fn converse(args: &Args, theory: &Theory) -> std::io::Result<Status> {
     if is_interactive {
         signals::catch_interrupt(&stop)?;
     }
-    let (theory, reading) = (theory.clone(), args.reading.options());
-    let mut session = Session::new(Setup { theory, files: Arc::new(Disk::AnyFile), reading, stop });
+    let (theory, overrides) = (theory.clone(), args.settings.overrides(&args.reading));
+    let mut session =
+        Session::new(Setup { theory, files: Arc::new(Disk::AnyFile), overrides, stop });
 
     let spec = args.spec.as_ref().map(|path| (session.load(path), Status::BadSpec));
-    let trace = args.trace.as_ref().map(|path| (session.trace(path), Status::BadTrace));
+    let names: Vec<TraceName> = args.traces.iter().map(TraceName::from).collect();
+    let trace = (!names.is_empty()).then(|| (session.trace(&names), Status::BadTrace));
     for (reply, status) in spec.into_iter().chain(trace) {
         shell::print(&reply)?;
         // Someone at a terminal can mend the file and `:reload`.

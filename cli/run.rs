@@ -2,30 +2,30 @@
 
 mod console;
 
+use std::ffi::OsString;
 use std::io::{IsTerminal, stdout};
-use std::path::PathBuf;
 
 use clap::ValueEnum;
 use lola_engine::{Report, Start};
 use lola_plan::{Plan, StreamId};
-use lola_theory::Theory;
-use lola_theory::Type;
-use lola_trace::Idle;
-use lola_trace::{Arrival, WallClock};
-use lola_trace::{Events, Run, streams_named};
+use lola_theory::{Theory, Type};
+use lola_trace::{Arrival, Events, Idle, ReadOptions, Run, Timing, TraceName, WallClock};
+use lola_trace::{parse_span, streams_named};
 
 use super::load::SpecArgs;
 use super::signals;
 use super::status::{Failure, Status};
-use super::trace::{self, TraceArgs};
+use super::trace;
 use console::Terminal;
 
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
     spec: SpecArgs,
-    /// The events, as JSON Lines, JSON or CSV [default: standard input, also written `-`]
-    trace: Option<PathBuf>,
+    /// The events, each as PATH or NAME=PATH. Several are merged by the clock [default: standard
+    /// input, also written `-`]
+    #[arg(value_name = "TRACE")]
+    traces: Vec<OsString>,
     /// What to print
     #[arg(long, value_enum, default_value_t = Emit::Rows)]
     emit: Emit,
@@ -45,7 +45,7 @@ pub struct Args {
     #[arg(long, short)]
     follow: bool,
     /// While input is quiet, let the clock run on, this far behind
-    #[arg(long, value_name = "GRACE", value_parser = grace)]
+    #[arg(long, value_name = "GRACE", value_parser = parse_span)]
     idle: Option<i64>,
     /// Fill this `time` input with the moment at which each event is read
     #[arg(long, value_name = "NAME")]
@@ -54,7 +54,7 @@ pub struct Args {
     #[arg(long, value_name = "TICKS", default_value_t = lola_engine::DEFAULT_MAX_GAP)]
     max_gap: u64,
     #[command(flatten)]
-    reading: TraceArgs,
+    reading: ReadOptions,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -72,13 +72,6 @@ enum Format {
     Jsonl,
     Csv,
     Table,
-}
-
-fn grace(text: &str) -> Result<i64, &'static str> {
-    let nanos = lola_theory::time::TimeReader::default().duration(text).ok();
-    nanos
-        .filter(|nanos| *nanos >= 0)
-        .ok_or("give a duration that is not negative, such as `2s` or `500ms`")
 }
 
 fn arrival_input(plan: &Plan, name: &str) -> Result<StreamId, Failure> {
@@ -107,18 +100,25 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
     let stamped = args.arrival_time.as_ref().map(|name| arrival_input(&plan, name)).transpose()?;
     let start =
         stamped.filter(|it| plan.clock_names(*it)).map(|input| Start { input, time: clock.now() });
-    let trace = trace::open(args.trace.as_deref(), args.follow, &stop)?;
+    let names: Vec<TraceName> = args.traces.iter().map(TraceName::from).collect();
+    let traces = trace::open(&names, &args.spec.config(&args.reading)?, args.follow, &stop)?;
+    let grace = args.idle.or(start.map(|_| 0)).filter(|_| traces.iter().any(|it| it.is_live));
+    let timing = Timing {
+        arrival: stamped.map(|input| Arrival { input, clock: clock.clone() }),
+        start,
+        idle: grace.map(|grace| Idle { grace, clock }),
+        is_open_ended: args.open_end,
+    };
+    let mut events =
+        Events::new(traces, &plan, timing).map_err(|why| Failure::new(Status::BadSpec, why))?;
 
     let is_terminal = stdout().is_terminal();
     let has_only_triggers = observed.is_empty() && is_terminal && args.format.is_none();
     let emit = if has_only_triggers { Emit::Triggers } else { args.emit };
     // Rows that scroll past show progress well enough.
     let has_room_for_bar = !is_terminal || matches!(emit, Emit::Triggers);
-    let mut console = Terminal::new(trace.length.filter(|_| has_room_for_bar));
-    let source = console.track(trace.source);
-    let arrival = stamped.map(|input| Arrival { input, clock: clock.clone() });
-    let mut events = Events::with_arrival(source, &plan, args.reading.options(), arrival);
-    let grace = args.idle.or(start.map(|_| 0)).filter(|_| trace.is_live);
+    let length = events.progress().filter(|_| has_room_for_bar).map(|(_, length)| length);
+    let mut console = Terminal::new(length);
     let run = Run {
         plan,
         observed,
@@ -134,11 +134,7 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
             Format::Table => lola_trace::Format::Table,
         },
         escaping: lola_trace::Escaping { is_terminal, is_verbatim: args.verbatim },
-        is_open_ended: args.open_end,
-        idle: grace.map(|grace| Idle { grace, clock }),
-        start,
         max_gap: Some(args.max_gap),
-        trace_name: trace.name,
         stop,
     };
     let outcome = run.drive(&mut events, &mut console);

@@ -8,6 +8,7 @@ mod chart;
 mod editor;
 mod embedded;
 mod files;
+mod logs;
 mod memory;
 mod process;
 mod repl;
@@ -31,6 +32,7 @@ const PARTS: &[Part] = &[
     ("rtlola", rtlola::run),
     ("windows", windows::run),
     ("time", time::run),
+    ("logs", logs::run),
     ("embedded", embedded::run),
     ("startup", startup::run),
     ("memory", memory::run),

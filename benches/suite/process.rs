@@ -58,6 +58,11 @@ impl Program {
         Program::new(LOLA).arg("run").arg(spec).arg(trace)
     }
 
+    /// A script for the Python that has the peers: `PYTHON`, or else `python3`.
+    pub fn python(script: &str) -> Program {
+        Program::new(std::env::var_os("PYTHON").unwrap_or("python3".into())).args(&["-c", script])
+    }
+
     pub fn arg(mut self, arg: impl AsRef<OsStr>) -> Program {
         self.0.push(arg.as_ref().to_owned());
         self

@@ -71,9 +71,9 @@ pub fn run(scratch: &Scratch) {
     for (name, declarations, asked) in CASES {
         let (theory, files) = (lola::Theory::standard(), Arc::new(lola_frontend::NoFiles));
         let mut session =
-            Session::new(Setup { theory, files, reading: <_>::default(), stop: <_>::default() });
+            Session::new(Setup { theory, files, overrides: <_>::default(), stop: <_>::default() });
         milliseconds(&mut session, &format!("{INPUTS} {declarations}"));
-        assert!(!session.trace(&file).has_error());
+        assert!(!session.trace(&[(&file).into()]).has_error());
         let to_last = format!(":goto {}", EVENTS - 1);
         let replay = milliseconds(&mut session, &to_last);
         let why = milliseconds(&mut session, &format!(":why {asked}"));

@@ -1,11 +1,11 @@
 //! Shares the standard streams between results, messages and a progress bar.
 
 use std::fmt::Write as _;
-use std::io::{self, Read, Write, stderr, stdout};
+use std::io::{self, Write, stderr, stdout};
 
 use anstream::{AutoStream, ColorChoice};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use lola_trace::{Console, Level};
+use lola_trace::{Console, Events, Level};
 
 /// A shorter file is read before a bar could be seen.
 const LONG_FILE: u64 = 4 << 20;
@@ -29,14 +29,6 @@ impl Terminal {
             bar: bar.filter(|bar| !bar.is_hidden()),
             has_colour: AutoStream::choice(&stderr()) != ColorChoice::Never,
             messages: String::new(),
-        }
-    }
-
-    /// Moves the bar as `source` is read.
-    pub fn track(&self, source: Box<dyn Read>) -> Box<dyn Read> {
-        match &self.bar {
-            Some(bar) => Box::new(bar.wrap_read(source)),
-            None => source,
         }
     }
 
@@ -66,6 +58,12 @@ impl Console for Terminal {
         let _ = writeln!(self.messages, "{on}{label}{off}: {text}");
         if self.messages.len() > MESSAGE_BUFFER {
             self.flush_messages();
+        }
+    }
+
+    fn progress(&mut self, events: &Events) {
+        if let Some(bar) = &self.bar {
+            bar.set_position(events.progress().map_or(0, |(read, _)| read));
         }
     }
 

@@ -62,10 +62,12 @@ impl Session {
     }
 
     fn start_run(&self, path: &Path, job: Job) {
+        let (text, theory) =
+            (self.db.file(path).text(&self.db).to_owned(), self.db.theory().clone());
         let (session, path) = (self.handle.clone(), path.to_owned());
         self.runtime.spawn_blocking(move || {
             std::thread::sleep(PAUSE_BEFORE_RUN);
-            let run = match guarded(|| job.run()) {
+            let run = match guarded(|| job.run(&text, &theory)) {
                 Ok(Some(run)) => run,
                 Ok(None) | Err(Interruption::Edit) => return,
                 Err(Interruption::Panic(message)) => Run::failed(message),
@@ -105,10 +107,9 @@ impl Session {
         let diagnostic = |found: &RunDiagnostic| {
             let site = found.sites.iter().find(|site| Path::new(&*site.file) == path);
             let span = site.map_or(top, |it| Span { start: it.span.start, end: it.span.end });
-            let event = found.trace_line.and_then(|line| {
+            let event = found.place.as_ref().and_then(|(trace, line)| {
                 let start = Position::new(u32::try_from(line.checked_sub(1)?).ok()?, 0);
-                let location =
-                    Location::new(file_uri(verdicts.trace()?)?, Range::new(start, start));
+                let location = Location::new(file_uri(trace)?, Range::new(start, start));
                 Some(vec![DiagnosticRelatedInformation {
                     location,
                     message: "in the trace".into(),

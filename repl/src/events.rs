@@ -2,24 +2,24 @@
 //! since a change to the inputs changes what is read from it.
 
 use std::fs::File;
-use std::io::{self, Read, Write};
-use std::path::{Path, PathBuf};
+use std::io::{self, Cursor, Read, Write};
 use std::sync::Arc;
 
 use lola_debugger::EventLog;
 use lola_plan::Plan;
 use lola_theory::json::{self, Mismatch};
-use lola_theory::{Batch, BatchColumn, Value};
-use lola_trace::{Events, ReadOptions, StopFlag, Stoppable};
+use lola_theory::{Batch, BatchColumn, Shapes, Value};
+use lola_trace::{Config, Events, ReadOptions, StopFlag, Stoppable, Timing, Trace, TraceName};
 
 use crate::reply::{EntryError, Outcome};
 
 const MAX_FILE_BYTES: u64 = 1 << 30;
 
+/// One trace, or several that are merged.
 pub struct TraceFile {
-    pub path: PathBuf,
-    bytes: Vec<u8>,
-    options: ReadOptions,
+    pub names: Vec<TraceName>,
+    /// For each.
+    contents: Vec<(Arc<[u8]>, ReadOptions)>,
 }
 
 #[derive(Clone)]
@@ -38,24 +38,33 @@ pub struct SessionEvents {
 }
 
 impl TraceFile {
-    pub fn read(path: &Path, options: &ReadOptions, stop: &StopFlag) -> Outcome<Arc<TraceFile>> {
-        let mut bytes = Vec::new();
-        let read = File::open(path).and_then(|file| {
-            Stoppable(file, stop.clone()).take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)
-        });
-        let cannot =
-            |cause: &str| EntryError::new(format!("cannot read `{}`: {cause}", path.display()));
-        match read {
-            _ if stop.is_raised() => Err(EntryError::Interrupted),
-            Err(error) if error.kind() == io::ErrorKind::NotFound => {
-                Err(cannot("there is no such file"))
-            }
-            Err(error) => Err(cannot(&error.to_string())),
-            Ok(length) if length as u64 > MAX_FILE_BYTES => {
-                Err(cannot("it is larger than 1 GiB").help("`lola run` reads a trace of any size"))
-            }
-            Ok(_) => Ok(Arc::new(TraceFile { path: path.into(), bytes, options: options.clone() })),
+    pub fn read(names: &[TraceName], config: &Config, stop: &StopFlag) -> Outcome<Arc<TraceFile>> {
+        let content = |name| Ok((bytes_of(name, stop)?.into(), config.options_for(name).0));
+        let contents = names.iter().map(content).collect::<Outcome<_>>()?;
+        Ok(Arc::new(TraceFile { names: names.to_vec(), contents }))
+    }
+
+    pub fn title(&self) -> String {
+        self.names.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")
+    }
+}
+
+fn bytes_of(name: &TraceName, stop: &StopFlag) -> Outcome<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let read = File::open(name.path.as_deref().unwrap_or("-".as_ref())).and_then(|file| {
+        Stoppable(file, stop.clone()).take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)
+    });
+    let cannot = |cause: &str| EntryError::new(format!("cannot read `{name}`: {cause}"));
+    match read {
+        _ if stop.is_raised() => Err(EntryError::Interrupted),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => {
+            Err(cannot("there is no such file"))
         }
+        Err(error) => Err(cannot(&error.to_string())),
+        Ok(length) if length as u64 > MAX_FILE_BYTES => {
+            Err(cannot("it is larger than 1 GiB").help("`lola run` reads a trace of any size"))
+        }
+        Ok(_) => Ok(bytes),
     }
 }
 
@@ -86,10 +95,9 @@ impl SessionEvents {
         plan: &Arc<Plan>,
         stop: &StopFlag,
     ) -> Outcome<Arc<SessionEvents>> {
-        // Which lines are skipped depends on the clock too.
-        let skips = self.file.as_ref().is_some_and(|file| file.options.skip_bad_lines);
-        if has_same_inputs(&self.plan, plan) && !(skips && plan.clock.or(self.plan.clock).is_some())
-        {
+        // The clock has a say in which events there are, in their order, and in how times are read.
+        let is_timed = self.file.is_some() && plan.clock.or(self.plan.clock).is_some();
+        if has_same_inputs(&self.plan, plan) && (!is_timed || has_same_clock(&self.plan, plan)) {
             return Ok(self.clone());
         }
         self.with_file(self.file.clone(), plan, stop).map(Arc::new)
@@ -132,19 +140,28 @@ impl SessionEvents {
     }
 
     fn read_file(&mut self, file: &TraceFile, stop: &StopFlag) -> Outcome {
-        let (name, wanted) = (file.path.display().to_string(), self.kept.unwrap_or(usize::MAX));
-        let source = Stoppable(&file.bytes[..], stop.clone());
-        let mut events = Events::new(source, &self.plan, file.options.clone());
+        let wanted = self.kept.unwrap_or(usize::MAX);
+        let traces = file.names.iter().zip(&file.contents).map(|(name, (bytes, options))| {
+            let source = Stoppable(Cursor::new(bytes.clone()), stop.clone());
+            let trace = Trace::new(&name.to_string(), source, options.clone());
+            Trace { input: name.input.clone(), stop: stop.clone(), ..trace }
+        });
+        let mut events = match Events::new(traces.collect(), &self.plan, Timing::default()) {
+            Ok(events) => events,
+            Err(why) => {
+                self.problem = Some(why);
+                return Ok(());
+            }
+        };
         while self.len() < wanted && self.log.read_more(&mut events) {}
         if stop.is_raised() {
             return Err(EntryError::Interrupted);
         }
-        self.problem = self.log.problem.as_ref().map(|problem| problem.render(&name));
-        self.warnings.extend(self.log.warnings.iter().map(|warning| warning.render(&name)));
+        self.problem = self.log.problem.as_ref().map(|problem| problem.render());
+        self.warnings.extend(self.log.warnings.iter().map(|warning| warning.render()));
         if let Some(first) = events.skipped().first.first() {
             let count = events.skipped().count;
-            self.warnings
-                .push(format!("bad lines skipped: {count}, from {}", first.headline(&name)));
+            self.warnings.push(format!("bad lines skipped: {count}, from {}", first.headline()));
         }
         self.log.batch.truncate(wanted);
         Ok(())
@@ -165,9 +182,8 @@ impl SessionEvents {
 
     /// `FILE:LINE`, unless the event was typed.
     pub fn place(&self, instant: u64) -> Option<String> {
-        let file =
-            self.file.as_ref().filter(|_| (instant as usize) < self.len() - self.typed.len())?;
-        Some(format!("{}:{}", file.path.display(), self.log.lines.line_of(instant)))
+        let is_typed = instant as usize >= self.len() - self.typed.len();
+        (self.file.is_some() && !is_typed).then(|| self.log.lines.place(instant).to_string())
     }
 
     /// Reads `json` as an event, and changes nothing.
@@ -188,15 +204,20 @@ impl SessionEvents {
 
     /// Writes the first `count` events as JSON Lines.
     pub fn write(&self, count: usize, out: &mut impl Write) -> io::Result<()> {
-        let (inputs, mut line) = (self.plan.input_fields(), Vec::new());
+        let (plan, mut shapes, mut line) = (&self.plan, Shapes::default(), Vec::new());
+        let types = plan.types.named_by_paths();
+        let keyed = plan.keyed_inputs().into_iter();
+        let inputs: Vec<_> = keyed
+            .map(|(at, key)| (at, key, shapes.add(&plan[plan.inputs[at]].ty, &types)))
+            .collect();
         for instant in 0..count {
             line.clear();
             line.push(b'{');
-            for ((name, shape), column) in inputs.fields().iter().zip(&self.log.batch.columns) {
-                let value = match column {
+            for (position, name, shape) in &inputs {
+                let value = match &self.log.batch.columns[*position] {
                     BatchColumn::Bool(cells) => Value::Bool(cells[instant]),
                     BatchColumn::Word(cells) => {
-                        Value::from_word(inputs.shapes().type_of(*shape).repr(), cells[instant])
+                        Value::from_word(shapes.type_of(*shape).repr(), cells[instant])
                     }
                     BatchColumn::Boxed(cells) => cells[instant].clone(),
                 };
@@ -205,8 +226,7 @@ impl SessionEvents {
                 }
                 json::write_string(&mut line, name);
                 line.push(b':');
-                json::write(&mut line, inputs.shapes(), *shape, &value)
-                    .map_err(io::Error::other)?;
+                json::write(&mut line, &shapes, *shape, &value).map_err(io::Error::other)?;
             }
             line.extend(b"}\n");
             out.write_all(&line)?;
@@ -216,8 +236,16 @@ impl SessionEvents {
 }
 
 fn has_same_inputs(old: &Plan, new: &Plan) -> bool {
-    let is_same = |(a, b): (&_, &_)| (&old[*a].name, &old[*a].ty) == (&new[*b].name, &new[*b].ty);
+    let is_same = |(a, b): (&_, &_)| {
+        (old.key_of(*a), &old[*a].name, &old[*a].ty) == (new.key_of(*b), &new[*b].name, &new[*b].ty)
+    };
     old.inputs.len() == new.inputs.len()
         && old.inputs.iter().zip(&new.inputs).all(is_same)
         && old.types.0.iter().all(|(name, def)| new.types.0.get(name).is_none_or(|it| it == def))
+}
+
+/// Only a clock that names an input is easy to compare.
+fn has_same_clock(old: &Plan, new: &Plan) -> bool {
+    let named = |plan: &Plan| plan.inputs.iter().position(|input| plan.clock_names(*input));
+    named(old).is_some() && named(old) == named(new)
 }

@@ -13,10 +13,10 @@ pub fn to_json(
 ) -> Outcome<String> {
     let mut members = Vec::new();
     for (name, value) in assignments(text)? {
-        let Some(position) = inputs.position(&name) else { return Err(unknown(&name, inputs)) };
-        let fits = |json: &String| {
-            json::from_text(inputs.shapes(), inputs.fields()[position].1, json).is_ok()
-        };
+        let position =
+            given_names(inputs).find(|it| it.1 == name).ok_or_else(|| unknown(&name, inputs))?.0;
+        let key = &inputs.keys()[position];
+        let fits = |json: &String| json::from_text(inputs.shapes(), key.shape, json).is_ok();
         let is_json = serde_json::from_str::<serde_json::Value>(value).is_ok();
         let is_option = value == "None" || value.starts_with("Some(");
         let json = (Some(value.to_owned()).filter(fits))
@@ -24,9 +24,15 @@ pub fn to_json(
             .or_else(|| Some(quoted(value)).filter(fits))
             .or_else(|| constant(&name, value))
             .unwrap_or_else(|| if is_json { value.to_owned() } else { quoted(value) });
-        members.push(format!("{}:{json}", quoted(&name)));
+        members.push(format!("{}:{json}", quoted(&key.path)));
     }
     Ok(format!("{{{}}}", members.join(",")))
+}
+
+/// The inputs that an event gives, with their positions.
+fn given_names(inputs: &Inputs) -> impl Iterator<Item = (usize, &str)> {
+    let names = inputs.names().iter().map(|name| name.as_str()).enumerate();
+    names.filter(|it| inputs.keys()[it.0].need != lola_theory::Need::Never)
 }
 
 fn quoted(text: &str) -> String {
@@ -34,10 +40,10 @@ fn quoted(text: &str) -> String {
 }
 
 fn unknown(name: &str, inputs: &Inputs) -> EntryError {
-    let names = || inputs.fields().iter().map(|(name, _)| name.as_str());
+    let names = || given_names(inputs).map(|it| it.1);
     EntryError::new(format!("there is no input `{name}`")).help(match nearest(name, names()) {
         Some(near) => format!("did you mean `{near}`?"),
-        None if inputs.fields().is_empty() => {
+        None if names().next().is_none() => {
             format!(
                 "declare it with `input {name}: TYPE`, or compute it with `define {name} = ...`"
             )

@@ -102,3 +102,28 @@ fn an_internally_tagged_enum_is_a_struct_with_its_tag() {
         assert!(echo("Mode").push(&Event { x: mode }).is_err());
     }
 }
+
+#[test]
+fn tagged_enums_and_paths_cross_in_both_directions() {
+    #[derive(Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+    #[serde(tag = "type")]
+    enum Event {
+        Ask { load: f64 },
+        Ping,
+    }
+    let spec = r#"enum Event tagged "type" { Ask { load: float }, Ping }
+        input event: Event from "."
+        input load: Option<float> from "load"
+        output same = event
+        output whence = (load.is_some(), source)"#;
+    let mut monitor = lola::Spec::compile(spec).unwrap().monitor();
+    for (event, whence) in [(Event::Ask { load: f64::INFINITY }, true), (Event::Ping, false)] {
+        monitor.push(&event).unwrap();
+        let mut verdicts = monitor.verdicts();
+        assert_eq!(verdicts.next().unwrap().value::<Event>().unwrap(), event);
+        assert_eq!(
+            verdicts.next().unwrap().value::<(bool, String)>().unwrap(),
+            (whence, String::new())
+        );
+    }
+}

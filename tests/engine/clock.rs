@@ -65,7 +65,7 @@ fn a_clock_that_goes_back_stops_the_monitor_before_that_event() {
             assert_eq!(seen.rows.len(), 1499, "the row before waits for the bad event");
             assert_eq!(seen.fault, Some((plan.clock.unwrap(), 1500, FaultKind::Failed, 1500)));
             let stop = monitor.clock_fault().unwrap();
-            assert_eq!(stop.kind, lola_engine::ClockFaultKind::GoesBack);
+            assert!(matches!(stop.kind, lola_engine::ClockFaultKind::GoesBack(1..)));
             assert!(stop.fault.cause.message.starts_with("the clock goes back from "));
             assert_eq!(monitor.time(Pace::EVENTS, 1499), Some(1499));
         }

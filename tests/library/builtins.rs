@@ -49,6 +49,7 @@ fn the_table_covers_every_builtin() {
         // These need events and ticks, which `tests/engine/paces` and `tests/run` give them.
         if let Some(
             Intrinsic::Now
+            | Intrinsic::Source
             | Intrinsic::Partial
             | Intrinsic::Latest
             | Intrinsic::ValueAt
@@ -58,6 +59,10 @@ fn the_table_covers_every_builtin() {
             continue;
         }
         let name = &builtin.name;
+        // `int` calls it, on the enums of `tests/run/logs`.
+        if name == "_number_of" {
+            continue;
+        }
         let (call, clues): (_, &[&str]) = match &builtin.owner {
             Owner::Prelude => (name.to_string(), &[""]),
             Owner::Associated(con) => (format!("{}::{name}(", con.name()), &[""]),

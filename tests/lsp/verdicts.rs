@@ -258,3 +258,18 @@ fn edits_overtake_a_run_on_a_million_events() {
     client.settles("instant", 999_999);
     assert!(client.hints("a.lola").contains("1: ▸ 9000000 "));
 }
+
+#[test]
+fn lola_toml_gives_the_traces_their_options_and_the_constants() {
+    let toml = "[[spec]]\nmatch = \"a.lola\"\nset.STEP = 100\ntraces = [\"x.csv\", \"b=y.csv\"]\n\
+        [[trace]]\nmatch = \"y.csv\"\ntime-unit = \"ms\"";
+    let files = [("lola.toml", toml), ("x.csv", "at,a\n1,1\n3,2\n"), ("y.csv", "at,b\n2000,10\n")];
+    let mut client = Client::start(&files);
+    let spec = "const STEP = 1\ninput at: duration\ninput a: int\ninput b: int\nclock at\n\
+        output y: int = a + b + STEP\nevery 1s { output z: int = a[-1s..0s].len() }\n";
+    client.open("a.lola", spec);
+    client.status("ready");
+    let (hints, lenses) = (client.hints("a.lola"), client.lenses("a.lola"));
+    assert!(hints.contains("5: ▸ 111"), "{hints}");
+    assert!(lenses.contains("x.csv, y.csv") && lenses.contains("y.csv:2"), "{lenses}");
+}

@@ -3,6 +3,7 @@
 //! - `lola` is a specification without errors. `lola,error=CODE` has exactly that error, and
 //!   `warning=` and `note=` are alike.
 //! - `lola,file=NAME`, or the same in another language, is a file for later blocks to use.
+//! - `lola,example=PATH` shows that file of `examples/`. Later blocks have all the files beside it.
 //! - `jsonl,trace` or `csv,trace` is a trace for the last specification. `trace=NAME` also saves
 //!   it as a file.
 //! - `jsonl,output` or `text,output` is what `lola run` prints for those two, given any `--options`
@@ -65,6 +66,13 @@ fn check_page(name: &str, page: &str) {
             (_, ("file", path)) => {
                 fs::create_dir_all(folder.join(path).parent().unwrap()).unwrap();
                 fs::write(folder.join(path), body).unwrap();
+            }
+            (_, ("example", path)) => {
+                let path = Path::new(ROOT).join("examples").join(path);
+                assert_eq!(fs::read_to_string(&path).unwrap(), body, "{name}");
+                for file in fs::read_dir(path.parent().unwrap()).unwrap().map(Result::unwrap) {
+                    fs::copy(file.path(), folder.join(file.file_name())).unwrap();
+                }
             }
             ("lola", (severity, code)) => {
                 assert_eq!(codes(folder, &body, severity), code, "{name}:\n{body}");

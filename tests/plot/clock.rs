@@ -87,11 +87,11 @@ fn ticks_have_their_own_places_among_the_events() {
     assert_eq!(texts("sum"), ["None", "3", "0", "0", "4"]);
     assert_eq!(recording.triggers()[0].firings(), [2]);
     assert_eq!(
-        (recording.instant_text(2), recording.line_of(2)),
+        (recording.instant_text(2), recording.place_of(2).map(|it| it.line)),
         ("tick 1 of `every 2s`".to_owned(), None)
     );
     assert_eq!(
-        (recording.instant_text(3), recording.line_of(3)),
+        (recording.instant_text(3), recording.place_of(3).map(|it| it.line)),
         ("instant 1".to_owned(), Some(3))
     );
 }

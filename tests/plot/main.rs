@@ -14,7 +14,7 @@ use std::process::{Command, Stdio};
 use lola_debugger::{Options, Recording, Track};
 use lola_frontend::{Database, NoFiles, analyse};
 use lola_theory::Theory;
-use lola_trace::{Events, ReadOptions};
+use lola_trace::{Events, Trace};
 use tempfile::TempDir;
 
 fn record_with(spec: &str, trace: &str, options: &Options) -> Option<Recording> {
@@ -23,7 +23,8 @@ fn record_with(spec: &str, trace: &str, options: &Options) -> Option<Recording> 
     let analysis = analyse(&db, file);
     let checked = analysis.checked.as_ref().unwrap_or_else(|| panic!("{:?}", analysis.diagnostics));
     let plan = checked.plan.clone();
-    let mut events = Events::new(trace.as_bytes(), &plan, ReadOptions::default());
+    let trace = Trace::new("t", std::io::Cursor::new(trace.to_owned()), Default::default());
+    let mut events = Events::new(vec![trace], &plan, Default::default()).unwrap();
     Recording::record(plan, &mut events, options)
 }
 

@@ -57,21 +57,24 @@ fn firings_are_found_from_any_instant() {
     assert_eq!([0, 1, 3].map(|at| recording.previous_firing(at, None)), [None, Some(0), Some(1)]);
     assert_eq!(recording.next_firing(0, Some(0)), Some(3));
     assert_eq!(recording.next_firing(0, Some(9)), None);
-    assert_eq!([0, 1, 4].map(|at| recording.line_of(at)), [Some(2), Some(4), None]);
+    assert_eq!(
+        [0, 1, 4].map(|at| recording.place_of(at).map(|it| it.line)),
+        [Some(2), Some(4), None]
+    );
 }
 
 #[test]
 fn a_bad_line_keeps_what_was_decided_and_applies_no_default() {
     let recording = record("input n: int\noutput next = n[1, 0]", "n\n1\n2\nx\n4\n");
     assert_eq!(texts(&recording, "next"), "2 ?");
-    assert!(recording.early_end_text("t").unwrap().starts_with("t:4"));
+    assert!(recording.early_end_text().unwrap().starts_with("t:4"));
 }
 
 #[test]
 fn a_fault_in_an_output_ends_the_run() {
     let recording = record("input n: int\ndefine d = 6 / n\noutput q = d", "n\n2\n0\n3\n");
     assert_eq!(texts(&recording, "q"), "3 ?");
-    let text = recording.early_end_text("t").unwrap();
+    let text = recording.early_end_text().unwrap();
     assert!(text.ends_with("division by zero, in `q` at instant 1 (t:3)"), "{text}");
 }
 

@@ -279,7 +279,7 @@ fn a_lifted_function_completes_and_runs() {
     let theory = lola::Theory::builder().function("cube_root", f64::cbrt).build().unwrap();
     let files = std::sync::Arc::new(lola_frontend::NoFiles);
     let mut session =
-        Session::new(Setup { theory, files, reading: <_>::default(), stop: <_>::default() });
+        Session::new(Setup { theory, files, overrides: <_>::default(), stop: <_>::default() });
     assert_eq!(session.enter("cube_root(27.0)").plain(), "3.0 : float\n");
     assert!(session.enter(":doc cube_root").plain().contains("cube_root("));
 

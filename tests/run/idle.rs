@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::io::{self, ErrorKind, Read};
 use std::rc::Rc;
 
-use lola_trace::{Console, Events, Format, Idle, Level, Run, WallClock};
+use lola_trace::{Console, Events, Format, Idle, Level, Run, Timing, Trace, WallClock};
 
 /// Each read sets the clock to so many milliseconds, and gives the text or else waits in vain.
 struct Script(std::vec::IntoIter<(i64, &'static str)>, Rc<Cell<i64>>);
@@ -38,29 +38,50 @@ impl Console for Said {
 }
 
 fn run(items: &str, script: Vec<(i64, &'static str)>) -> Vec<String> {
+    run_beside(items, script, None)
+}
+
+/// Gives its text once the clock has come so far, and ends at 20 seconds.
+struct Delayed(i64, &'static [u8], Rc<Cell<i64>>);
+
+impl Read for Delayed {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self.2.get() {
+            now if now >= self.0 && !self.1.is_empty() || now >= 20_000 => self.1.read(buffer),
+            _ => Err(ErrorKind::WouldBlock.into()),
+        }
+    }
+}
+
+fn run_beside(
+    items: &str,
+    script: Vec<(i64, &'static str)>,
+    other: Option<(i64, &'static str)>,
+) -> Vec<String> {
     let spec = format!("use std::signal\ninput t: duration\ninput host: string\nclock t\n{items}");
     let plan = std::sync::Arc::new(lola_frontend::compile_text(&spec).unwrap());
     let millis = Rc::new(Cell::new(0));
     let (script, mut said) =
         (Script(script.into_iter(), millis.clone()), Said(Vec::new(), millis.clone()));
+    let other = other.map(|(at, text)| {
+        Trace::new("other", Delayed(at, text.as_bytes(), millis.clone()), Default::default())
+    });
     let clock = WallClock(Rc::new(move || millis.get() * 1_000_000));
     let run = Run {
         observed: plan.outputs.clone(),
         report: lola_engine::Report::Rows,
         format: Format::JsonLines,
         escaping: Default::default(),
-        is_open_ended: false,
-        idle: Some(Idle { grace: 500_000_000, clock }),
-        start: None,
         max_gap: None,
-        trace_name: "log".into(),
         stop: Default::default(),
         plan,
     };
-    assert_eq!(
-        run.drive(&mut Events::new(script, &run.plan, Default::default()), &mut said).error,
-        None
-    );
+    let timing = Timing { idle: Some(Idle { grace: 500_000_000, clock }), ..Timing::default() };
+    let traces = [Trace::new("log", script, Default::default())].into_iter().chain(other);
+    let mut events =
+        Events::new(traces.map(|it| Trace { is_live: true, ..it }).collect(), &run.plan, timing)
+            .unwrap();
+    assert_eq!(run.drive(&mut events, &mut said).error, None);
     said.0
 }
 
@@ -100,4 +121,24 @@ fn a_run_outlives_the_stall_that_it_reports() {
             "3200: 2 events came after the clock had run on past them"
         ]
     );
+}
+
+#[test]
+fn a_quiet_trace_holds_up_the_others_only_for_the_grace() {
+    let script = vec![
+        (100, "t,host\n1,a\n"),
+        (400, ""),
+        (501, ""),
+        (1000, "2,b\n"),
+        (3000, ""),
+        (3100, ""),
+        (20_000, ""),
+    ];
+    let said = run_beside("output y = host", script, Some((3000, "t,host\n1.5,late\n")));
+    assert_eq!(said[..2], [r#"501: {"y":"a"}"#, r#"1000: {"y":"b"}"#]);
+    assert!(
+        said[2].starts_with("3000: other:2: this event came after the clock had run on"),
+        "{said:?}"
+    );
+    assert_eq!(said[3..], [r#"3000: {"y":"late"}"#]);
 }

@@ -212,3 +212,30 @@ fn a_source_that_never_speaks_is_noticed() {
     live.interrupt();
     assert_eq!(live.status(), Some(1));
 }
+
+#[test]
+fn a_followed_file_and_a_pipe_are_merged_as_they_grow() {
+    let spec = "input at: duration\ninput a: Option<int>\ninput b: Option<int>\nclock at\noutput y = a.or_else(b)";
+    let case = Case::new(spec, "at,a\n1,1\n5,5\n");
+    let mut live = Live::start(&case, "t - --follow --format csv");
+    live.send("at=2 b=2\n");
+    assert_eq!([live.out.next(), live.out.next(), live.out.next()], ["y", "1", "2"]);
+    live.send("at=7 b=7\n");
+    assert_eq!(live.out.next(), "5");
+    File::options().append(true).open(case.path("t")).unwrap().write_all(b"8,8\n").unwrap();
+    assert_eq!(live.out.next(), "7");
+    live.interrupt();
+    assert_eq!(
+        live.err.next(),
+        "note: 1 event was read and not monitored, since earlier ones could still have come"
+    );
+    assert_eq!((live.status(), live.out.rest()), (Some(0), vec![]));
+}
+
+#[test]
+fn a_loose_header_does_not_hold_up_a_pipe() {
+    let case = Case::new("input valve_open: bool\noutput y = valve_open", "");
+    let mut live = Live::start(&case, "");
+    live.send("Valve Open\nyes\n");
+    assert_eq!(live.out.next(), r#"{"y":true}"#);
+}

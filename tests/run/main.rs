@@ -8,6 +8,7 @@ mod forms;
 mod idle;
 #[cfg(unix)]
 mod live;
+mod logs;
 mod results;
 mod round_trip;
 #[cfg(target_os = "linux")]
@@ -36,6 +37,19 @@ impl Case {
         std::fs::write(case.path("spec.lola"), spec).unwrap();
         std::fs::write(case.path("t"), trace).unwrap();
         case
+    }
+
+    /// Adds a file.
+    fn and(self, name: &str, content: impl AsRef<[u8]>) -> Case {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), content).unwrap();
+        self
+    }
+
+    /// Any subcommand.
+    fn lola(&self, arguments: &[&str]) -> Ran {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_lola"));
+        command.current_dir(&self.0).args(arguments).stdin(Stdio::null()).output().unwrap().into()
     }
 
     fn path(&self, name: &str) -> PathBuf {
@@ -74,6 +88,14 @@ impl Ran {
     fn is(&self, status: i32, out: &[&str], err: &[&str]) {
         let lines = |text: &[&str]| text.iter().map(|line| format!("{line}\n")).collect::<String>();
         assert_eq!((self.status, &self.out, &self.err), (status, &lines(out), &lines(err)));
+    }
+
+    /// The rows of a specification whose one output is `y`.
+    #[track_caller]
+    fn gives(&self, values: &[&str]) -> &Ran {
+        let rows = values.iter().map(|value| format!("{{\"y\":{value}}}\n")).collect::<String>();
+        assert_eq!(self.out, rows, "{self:?}");
+        self
     }
 
     #[track_caller]

@@ -70,7 +70,7 @@ fn a_clock_that_goes_back_stops_the_run_at_that_line() {
     let case = Case::new(CLOCKED, "at,n\n5,1\n5.5,2\n5.25,4\n6,8\n");
     let error = [
         "error: t:4: the clock goes back from 1970-01-01T00:00:05.5Z to 1970-01-01T00:00:05.25Z",
-        "  help: sort the trace by time, or leave out late events with `--skip-bad-lines`",
+        "  help: `--reorder 250ms` takes events that are this late; or sort the trace by time, or leave out late events with `--skip-bad-lines`",
     ];
     case.run("").is(3, &[r#"{"sum":1}"#, r#"{"sum":3}"#], &error);
 }

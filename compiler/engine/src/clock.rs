@@ -26,8 +26,8 @@ pub struct ClockFault {
 pub enum ClockFaultKind {
     /// The clock's own equation gave the fault.
     Equation,
-    /// The message names both times, here and below.
-    GoesBack,
+    /// By so many nanoseconds. The message names both times, here and below.
+    GoesBack(u64),
     /// It passes more ticks than are allowed.
     Leaps,
 }
@@ -52,6 +52,8 @@ pub struct Clock {
     /// An event before this is late, and counts as coming at this time.
     idled_until: i64,
     late: LateEvents,
+    /// An event that is before the last one is late too, and no error.
+    pub(crate) takes_late_events: bool,
 }
 
 #[derive(Clone)]
@@ -81,6 +83,7 @@ impl Clock {
             latest: i64::MIN,
             idled_until: i64::MIN,
             late: LateEvents::default(),
+            takes_late_events: false,
         })
     }
 
@@ -108,18 +111,8 @@ impl Clock {
         times: &mut Vec<i64>,
     ) -> Result<(), Box<ClockFault>> {
         while !events.is_empty() {
-            let (start, mut fault) = (times.len(), None);
-            match &mut self.source {
-                Source::Input(position) => {
-                    let BatchColumn::Word(words) = &batch.columns[*position] else {
-                        unreachable!("a time is a word")
-                    };
-                    times.extend(words[events.clone()].iter().map(|word| *word as i64));
-                }
-                Source::Computed(program, timeline) => {
-                    fault = compute(program, timeline, batch, events.clone(), times).err();
-                }
-            }
+            let start = times.len();
+            let fault = self.evaluate(batch, events.clone(), times).err();
             events.start += times.len() - start;
             let new = &times[start..];
             let is_in_order =
@@ -130,9 +123,13 @@ impl Clock {
             self.events_read += passed as u64;
             for index in start + passed..times.len() {
                 let time = times[index];
-                if time < self.latest {
+                if self.takes_late_events {
+                    let before = if index > start { times[index - 1] } else { self.latest };
+                    self.idled_until = self.idled_until.max(before).max(self.latest);
+                } else if time < self.latest {
                     times.truncate(index);
-                    return Err(self.fault(self.reversal(time), ClockFaultKind::GoesBack));
+                    let kind = ClockFaultKind::GoesBack(self.latest.abs_diff(time));
+                    return Err(self.fault(self.reversal(time), kind));
                 }
                 if time < self.idled_until {
                     times[index] = self.idled_until;
@@ -148,6 +145,27 @@ impl Clock {
             }
         }
         Ok(())
+    }
+
+    /// Appends the times of one or more of the first `events`, in whatever order they come. After a
+    /// fault, the clock is of no more use.
+    #[inline]
+    pub fn evaluate(
+        &mut self,
+        batch: &Batch,
+        events: Range<usize>,
+        times: &mut Vec<i64>,
+    ) -> Result<(), Fault> {
+        match &mut self.source {
+            Source::Input(position) => {
+                let BatchColumn::Word(words) = &batch.columns[*position] else {
+                    unreachable!("a time is a word")
+                };
+                times.extend(words[events].iter().map(|word| *word as i64));
+                Ok(())
+            }
+            Source::Computed(program, timeline) => compute(program, timeline, batch, events, times),
+        }
     }
 
     #[cold]

@@ -38,4 +38,6 @@ pub struct Options {
     pub start: Option<Start>,
     /// In ticks of one block. `None` is [`DEFAULT_MAX_GAP`].
     pub max_gap: Option<u64>,
+    /// An event that is before the last one counts as coming at its time, and is no error.
+    pub takes_late_events: bool,
 }

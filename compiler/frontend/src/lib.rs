@@ -21,6 +21,7 @@ mod parts;
 mod quotient;
 pub mod report;
 mod resources;
+mod spellings;
 pub mod types;
 
 use std::path::Path;

@@ -5,8 +5,10 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 use lola_plan::strongly_connected;
-use lola_syntax::ast::{FieldDecl, Item, ItemKind, Name, PayloadDecl, TypeExpr, TypeId};
-use lola_theory::{Con, DataDef, DataName, Field, Style, Theory, Type, Variant, deep};
+use lola_syntax::ast::{
+    FieldDecl, Item, ItemKind, Name, PayloadDecl, TypeExpr, TypeId, VariantDecl,
+};
+use lola_theory::{Con, DataDef, DataName, Field, Spelling, Style, Theory, Type, Variant, deep};
 use rustc_hash::FxHashSet;
 
 use crate::db::{Db, SourceFile};
@@ -101,16 +103,24 @@ fn lower_data(db: &dyn Db, item: ItemRef, _key: ()) -> Data {
     let tree = item.tree(db);
     let mut lower = |ty: TypeId| lower_type(db, &item, ty, &mut diagnostics);
     let named = |tree: &Item, fields: &[FieldDecl], lower: &mut dyn FnMut(TypeId) -> Type| {
-        let fields =
-            fields.iter().map(|it| Field { name: tree[it.name].clone(), ty: lower(it.ty) });
+        let fields = fields.iter().map(|it| Field {
+            name: tree[it.name].clone(),
+            ty: lower(it.ty),
+            from: it.from.clone(),
+        });
         (Style::Named, fields.collect::<Vec<Field>>())
     };
     match tree.map(|tree| (tree, &tree.kind)) {
         Some((tree, ItemKind::Struct { fields, .. })) => {
             let (style, fields) = named(tree, fields, &mut lower);
-            def.variants.push(Variant { name: item.name.clone(), style, fields });
+            def.variants.push(Variant {
+                name: item.name.clone(),
+                style,
+                fields,
+                spelling: Spelling::default(),
+            });
         }
-        Some((tree, ItemKind::Enum { variants, .. })) => {
+        Some((tree, ItemKind::Enum { variants, tag, .. })) => {
             for variant in variants {
                 let (style, fields) = match &variant.payload {
                     PayloadDecl::Unit => (Style::Unit, Vec::new()),
@@ -119,12 +129,16 @@ fn lower_data(db: &dyn Db, item: ItemRef, _key: ()) -> Data {
                         let field = |(index, ty): (usize, &TypeId)| Field {
                             name: index.to_string().into(),
                             ty: lower(*ty),
+                            from: None,
                         };
                         (Style::Tuple, types.iter().enumerate().map(field).collect())
                     }
                 };
-                def.variants.push(Variant { name: tree[variant.name].clone(), style, fields });
+                let VariantDecl { name, number, is_fallback, .. } = *variant;
+                let spelling = Spelling { tag_key: tag.clone(), number, is_fallback };
+                def.variants.push(Variant { name: tree[name].clone(), style, fields, spelling });
             }
+            diagnostics.extend(crate::spellings::check(db, &item, variants, &def));
         }
         _ => {}
     }

@@ -6,6 +6,7 @@
 mod cycles;
 mod expr;
 mod graph;
+mod inputs;
 mod plan;
 mod test;
 

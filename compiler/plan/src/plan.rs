@@ -3,9 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use lola_theory::json::Inputs;
 use lola_theory::time::{duration_text, time_text};
 use lola_theory::{Aggregate, Batch, SiteId, Type, TypeTable};
+use rustc_hash::FxHashMap;
 
 use crate::{Binder, ExprId, Exprs, SimplifierCheck, Test};
 
@@ -67,6 +67,10 @@ pub struct Plan {
     pub functions: Vec<Function>,
     /// In the order of a [`Batch`]'s columns.
     pub inputs: Vec<StreamId>,
+    /// The `from` of each input that has one.
+    pub paths: FxHashMap<StreamId, String>,
+    /// The input `source`, if anything reads it. No trace has it: whoever reads one fills it in.
+    pub source: Option<StreamId>,
     pub outputs: Vec<StreamId>,
     pub triggers: Vec<StreamId>,
     /// The time axis: a helper that only windows and `per` read. It does not look ahead.
@@ -227,11 +231,6 @@ impl Plan {
     /// The input, output or `define` with this name.
     pub fn find(&self, name: &str) -> Option<StreamId> {
         self.stream_ids().find(|id| self[*id].is_named() && self[*id].name == name)
-    }
-
-    /// What is read from each event.
-    pub fn input_fields(&self) -> Inputs {
-        Inputs::new(self.inputs.iter().map(|id| (&*self[*id].name, &self[*id].ty)), &self.types)
     }
 
     pub fn empty_batch(&self) -> Batch {

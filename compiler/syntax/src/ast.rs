@@ -77,6 +77,7 @@ pub enum ItemKind {
     Input {
         name: NameId,
         ty: TypeId,
+        from: Option<EcoString>,
     },
     Output(Equation),
     Define(Equation),
@@ -98,6 +99,8 @@ pub enum ItemKind {
     Enum {
         name: NameId,
         generics: Vec<NameId>,
+        /// The key after `tagged`.
+        tag: Option<EcoString>,
         variants: Vec<VariantDecl>,
     },
     Alias {
@@ -152,12 +155,16 @@ pub struct Param {
 pub struct FieldDecl {
     pub name: NameId,
     pub ty: TypeId,
+    pub from: Option<EcoString>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct VariantDecl {
     pub name: NameId,
     pub payload: PayloadDecl,
+    pub number: Option<i64>,
+    /// It is marked `else`.
+    pub is_fallback: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

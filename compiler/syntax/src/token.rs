@@ -110,8 +110,9 @@ keywords! {
         Then "then" True "true";
     contextual:
         As "as" Assert "assert" Assume "assume" Clock "clock" Define "define" Ending "ending"
-        Expect "expect" Given "given" Input "input" Output "output" Per "per" Simplify "simplify"
-        Test "test" Trigger "trigger" Type "type" Use "use" When "when" Where "where"
+        Expect "expect" From "from" Given "given" Input "input" Output "output" Per "per"
+        Simplify "simplify" Tagged "tagged" Test "test" Trigger "trigger" Type "type" Use "use"
+        When "when" Where "where"
 }
 
 impl Keyword {

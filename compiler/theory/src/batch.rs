@@ -67,6 +67,18 @@ impl Batch {
         self.truncate(0);
     }
 
+    /// Keeps only the events at some increasing indices.
+    pub fn retain(&mut self, kept: &[usize]) {
+        self.len = kept.len();
+        for column in &mut self.columns {
+            match column {
+                BatchColumn::Bool(cells) => retain_at(cells, kept),
+                BatchColumn::Word(cells) => retain_at(cells, kept),
+                BatchColumn::Boxed(cells) => retain_at(cells, kept),
+            }
+        }
+    }
+
     /// Appends some events of a batch for the same inputs.
     pub fn extend_from(&mut self, other: &Batch, events: Range<usize>) {
         use BatchColumn::{Bool, Boxed, Word};
@@ -80,4 +92,10 @@ impl Batch {
         }
         self.len += events.len();
     }
+}
+
+/// Keeps only the cells at some increasing indices.
+pub fn retain_at<T>(cells: &mut Vec<T>, kept: &[usize]) {
+    kept.iter().enumerate().for_each(|(to, from)| cells.swap(to, *from));
+    cells.truncate(kept.len());
 }

@@ -53,6 +53,8 @@ pub enum Intrinsic {
     /// The streams `now` and `partial` of an `every` block.
     Now,
     Partial,
+    /// The stream `source`.
+    Source,
     /// `latest(stream)`
     Latest,
     /// `_value_at(duration, stream)`

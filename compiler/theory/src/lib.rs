@@ -25,7 +25,7 @@ mod value;
 pub mod words;
 
 pub use aggregate::{Aggregate, Element};
-pub use batch::{Batch, BatchColumn};
+pub use batch::{Batch, BatchColumn, retain_at};
 pub use bounds::Bounds;
 pub use builtin::{
     Builtin, Caller, Implementation, Intrinsic, Native, Owner, Specialise, Usage, Windowed,
@@ -35,11 +35,14 @@ pub use lift::opaque;
 pub use lift::{TheoryBuilder, TheoryError};
 pub use list::List;
 pub use prelude::groups;
-pub use shape::{Shape, ShapeId, Shapes, VariantShape};
+pub use shape::{Key, Need, Shape, ShapeId, Shapes, VariantShape};
 pub use stop::{FaultKind, SiteId, Stop};
 pub use theory::{BuiltinId, Theory};
 pub use typed::Typed;
-pub use types::{Con, DataDef, DataName, Field, LiftedType, Repr, Style, Type, TypeTable, Variant};
+pub use types::{
+    Con, DataDef, DataName, Field, LiftedType, Repr, Spelling, Style, Type, TypeTable, Variant,
+};
+pub use unwind::catch as catch_panic;
 pub use value::{Closure, Fields, Lifted, Map, Set, Value};
 
 /// No operation that can multiply a list's length gives a longer one.

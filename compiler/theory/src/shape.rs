@@ -4,15 +4,15 @@
 use std::sync::Arc;
 
 use ecow::EcoString;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Con, LiftedType, Style, Type, TypeTable, deep};
+use crate::{Con, LiftedType, Spelling, Style, Type, TypeTable, deep};
 
 /// A generic type that mentions itself at ever larger arguments has no finite shape.
 const MAX_TYPE_SIZE: usize = 10_000;
 const MAX_SHAPES: usize = 20_000;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ShapeId(u32);
 
 #[derive(Clone, Debug)]
@@ -40,6 +40,49 @@ pub struct VariantShape {
     pub name: EcoString,
     pub style: Style,
     pub fields: Vec<(EcoString, ShapeId)>,
+    /// Where each field is read from.
+    pub keys: Vec<Key>,
+    /// As [`Key::are_plain`].
+    pub has_plain_keys: bool,
+    pub spelling: Spelling,
+}
+
+/// Where an input or a field stands in an object.
+#[derive(Clone, Debug)]
+pub struct Key {
+    /// Its `from`, or else its name.
+    pub path: EcoString,
+    /// Whether `.` and `[n]` in the path lead into objects and arrays. In a name they do not.
+    pub has_steps: bool,
+    pub shape: ShapeId,
+    pub need: Need,
+}
+
+/// Which events of a trace give an input. It has a placeholder in the others.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Need {
+    Always,
+    /// Those from the first one that has it.
+    OnceSeen,
+    Never,
+}
+
+impl Key {
+    pub fn new(name: &str, from: Option<&str>, shape: ShapeId) -> Key {
+        let has_steps = from.is_some_and(|path| path.contains(['.', '[']));
+        Key { path: from.unwrap_or(name).into(), has_steps, shape, need: Need::Always }
+    }
+
+    /// Whether each has a member of the object to itself, so that one pass reads them all.
+    pub fn are_plain(keys: &[Key]) -> bool {
+        let (mut seen, mut read) = (FxHashSet::default(), keys.iter());
+        read.all(|key| key.need == Need::Never || !key.has_steps && seen.insert(&key.path))
+    }
+
+    /// Whether it is `from "."`.
+    pub fn is_whole(&self) -> bool {
+        self.has_steps && self.path == "."
+    }
 }
 
 /// A graph of shapes, with a cycle for each recursive type.
@@ -51,7 +94,16 @@ pub struct Shapes {
 
 impl Shapes {
     pub fn add(&mut self, ty: &Type, table: &TypeTable) -> ShapeId {
-        if let Some(id) = self.known.get(ty) {
+        // Each place that holds a time has a shape of its own, by which a reader tells them apart.
+        let is_temporal = |part: &Type| matches!(part.con(), Some(Con::Time | Con::Duration));
+        let is_shared = || {
+            matches!(ty.con(), Some(Con::Data(_)))
+                || self.shapes.len() > MAX_SHAPES / 4
+                || !ty.any(&mut { is_temporal })
+        };
+        if let Some(id) =
+            self.known.get(ty).filter(|_| ty.is_larger_than(MAX_TYPE_SIZE) || is_shared())
+        {
             return *id;
         }
         let id = ShapeId(self.shapes.len() as u32);
@@ -69,6 +121,35 @@ impl Shapes {
 
     pub fn is_optional_string(&self, id: ShapeId) -> bool {
         matches!(self[id], Shape::Option(inner) if matches!(self[inner], Shape::String))
+    }
+
+    pub fn is_optional(&self, id: ShapeId) -> bool {
+        matches!(self[id], Shape::Option(_))
+    }
+
+    /// The shape inside any `Option`s.
+    pub fn content(&self, mut id: ShapeId) -> ShapeId {
+        while let Shape::Option(inner) = self[id] {
+            id = inner;
+        }
+        id
+    }
+
+    /// The key that names the variant, if the shape is a `tagged` enum.
+    pub fn tag_key(&self, id: ShapeId) -> Option<&EcoString> {
+        let Shape::Enum(variants) = &self[id] else { return None };
+        variants.first()?.spelling.tag_key.as_ref()
+    }
+
+    /// The shapes of one field of a type, wherever that type occurs.
+    pub fn field_of(&self, ty: &Type, tag: usize, index: usize) -> Vec<ShapeId> {
+        let field = |(_, shape): &(Type, Shape)| match shape {
+            Shape::Tuple(parts) => parts.get(index).copied(),
+            Shape::Struct(record) => Some(record.fields.get(index)?.1),
+            Shape::Enum(variants) => Some(variants.get(tag)?.fields.get(index)?.1),
+            _ => None,
+        };
+        self.shapes.iter().filter(|it| it.0 == *ty).filter_map(field).collect()
     }
 
     /// Every struct and every variant of an enum.
@@ -103,12 +184,21 @@ impl Shapes {
             Con::Lifted(lifted) => Shape::Lifted(lifted.clone()),
             Con::Data(name) => {
                 let Some(def) = table.0.get(name) else { return Shape::Formless };
-                let mut variants = def.variants.iter().map(|variant| VariantShape {
-                    name: variant.name.clone(),
-                    style: variant.style,
-                    fields: (variant.fields.iter())
-                        .map(|f| (f.name.clone(), self.add(&f.ty.substitute(args), table)))
-                        .collect(),
+                let mut variants = def.variants.iter().map(|variant| {
+                    let (mut fields, mut keys) = (Vec::new(), Vec::new());
+                    for field in &variant.fields {
+                        let shape = self.add(&field.ty.substitute(args), table);
+                        fields.push((field.name.clone(), shape));
+                        keys.push(Key::new(&field.name, field.from.as_deref(), shape));
+                    }
+                    VariantShape {
+                        name: variant.name.clone(),
+                        style: variant.style,
+                        has_plain_keys: Key::are_plain(&keys),
+                        spelling: variant.spelling.clone(),
+                        fields,
+                        keys,
+                    }
                 });
                 if def.is_enum {
                     Shape::Enum(variants.collect())

@@ -16,12 +16,14 @@ pub struct Typed<'a> {
     value: &'a Value,
     /// A map is one even to a type that does not ask for a map, and whatever its keys.
     keeps_maps: bool,
+    /// Of a variant of a `tagged` enum, it stands for the name alone.
+    is_tag: bool,
 }
 
 impl<'a> Typed<'a> {
     #[inline]
     pub fn new(shapes: &'a Shapes, shape: ShapeId, value: &'a Value) -> Typed<'a> {
-        Typed { shapes, shape, value, keeps_maps: false }
+        Typed { shapes, shape, value, keeps_maps: false, is_tag: false }
     }
 
     #[inline]
@@ -73,6 +75,20 @@ impl<'a> Typed<'a> {
                 self.visit_map(is_object, visitor)
             }
             (Shape::Struct(shape), _) => Variant { whole: self, shape }.deserialize_any(visitor),
+            (Shape::Enum(variants), _) if self.is_tag => {
+                visitor.visit_str(&self.variant(variants).shape.name)
+            }
+            (Shape::Enum(variants), _) if let Some(key) = self.shapes.tag_key(self.shape) => {
+                let variant = self.variant(variants);
+                let inner =
+                    variant.only_field().and_then(|whole| match &self.shapes[whole.shape] {
+                        Shape::Struct(shape) => Some(Variant { whole, shape }),
+                        _ => None,
+                    });
+                let tag = [(key.as_str(), Typed { is_tag: true, ..self })].into_iter();
+                MapDeserializer::new(tag.chain(inner.unwrap_or(variant).fields()))
+                    .deserialize_any(visitor)
+            }
             (Shape::Enum(variants), _) => match self.variant(variants) {
                 unit if unit.shape.style == Style::Unit => visitor.visit_str(&unit.shape.name),
                 variant => {

@@ -236,6 +236,17 @@ pub struct Variant {
     pub name: EcoString,
     pub style: Style,
     pub fields: Vec<Field>,
+    pub spelling: Spelling,
+}
+
+/// How a trace may give a variant, other than by its name alone.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Spelling {
+    /// In a `tagged` enum, the key that stands among the fields and names the variant.
+    pub tag_key: Option<EcoString>,
+    pub number: Option<i64>,
+    /// It takes every name and number that no other variant has.
+    pub is_fallback: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -251,6 +262,8 @@ pub struct Field {
     pub name: EcoString,
     /// May mention the definition's parameters.
     pub ty: Type,
+    /// The path that it is read from, if that is not its name.
+    pub from: Option<EcoString>,
 }
 
 /// The definition of every struct and enum that a plan mentions.
@@ -258,6 +271,16 @@ pub struct Field {
 pub struct TypeTable(pub FxHashMap<Arc<DataName>, Arc<DataDef>>);
 
 impl TypeTable {
+    /// With each field named by its `from`, so that what is written can be read back.
+    pub fn named_by_paths(&self) -> TypeTable {
+        let mut table = self.clone();
+        let variants = table.0.values_mut().flat_map(|def| &mut Arc::make_mut(def).variants);
+        for field in variants.flat_map(|variant| &mut variant.fields) {
+            field.name = field.from.clone().unwrap_or(field.name.clone());
+        }
+        table
+    }
+
     /// Whether a value of `ty` can hold a closure somewhere inside.
     pub fn may_hold_function(&self, ty: &Type) -> bool {
         let mut seen = rustc_hash::FxHashSet::default();

@@ -116,7 +116,7 @@ impl Session {
         let lola_plan::Expr::Constant(_) = plan.exprs[body] else { return None };
         let (value, mut shapes) =
             (Evaluator::default().constant(plan, body).ok()?, Shapes::default());
-        let shape = shapes.add(&plan[stream].ty, &plan.types);
+        let shape = shapes.add(&plan[stream].ty, &plan.types.named_by_paths());
         json::to_text(&shapes, shape, &value).ok()
     }
 
@@ -218,11 +218,7 @@ impl Session {
         reply.say(report::table(&name, self.compiler.recall(&compiled).1).trim_end());
         let events = &self.target.events;
         let from_file = events.file.iter().map(|file| {
-            format!(
-                "{} from {}",
-                count(events.len() - events.typed_count(), "event"),
-                file.path.display()
-            )
+            format!("{} from {}", count(events.len() - events.typed_count(), "event"), file.title())
         });
         let typed = (events.file.is_none() || events.typed_count() > 0)
             .then(|| count(events.typed_count(), "typed event"));

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use lola_frontend::diagnostic::words::count;
+use lola_trace::{Config, TraceName};
 
 use super::Session;
 use super::hits::Hits;
@@ -38,6 +39,16 @@ fn paths(text: &str) -> Vec<PathBuf> {
     words.filter(|word| !word.is_empty()).map(one_path).collect()
 }
 
+/// The whole text if that is a file, and otherwise each word as on the command line.
+pub fn trace_names(text: &str) -> Vec<TraceName> {
+    let (whole, words) = (one_path(text), paths(text));
+    let names: Vec<TraceName> = words.iter().map(TraceName::from).collect();
+    match !whole.exists() && names.iter().any(|it| it.path.as_ref().is_some_and(|it| it.exists())) {
+        true => names,
+        false => vec![TraceName::of_file(whole)],
+    }
+}
+
 impl Session {
     /// As `:load`.
     pub fn load(&mut self, path: &Path) -> Reply {
@@ -45,13 +56,13 @@ impl Session {
     }
 
     /// As `:trace`.
-    pub fn trace(&mut self, path: &Path) -> Reply {
-        self.answer(|session, reply| session.load_trace(path, reply))
+    pub fn trace(&mut self, names: &[TraceName]) -> Reply {
+        self.answer(|session, reply| session.load_trace(names, reply))
     }
 
     /// The events stay if they fit, and are read from the start.
     pub(super) fn load_spec(&mut self, path: &Path, reply: &mut Reply) -> Outcome {
-        let text = self.read_spec(path)?;
+        let text = self.read_spec(path, reply)?;
         self.spec_path = Some(path.to_owned());
         let source = Source::of_file(path, &text);
         let (draft, mut compiler) =
@@ -71,21 +82,40 @@ impl Session {
         let (mut draft, mut compiler) = (self.draft(), self.compiler.fresh());
         let old = self.target.events.clone();
         match &self.spec_path {
-            Some(path) => draft.source = Source::of_file(path, &self.read_spec(path)?),
+            Some(path) => draft.source = Source::of_file(path, &self.read_spec(path, reply)?),
             None if old.file.is_some() => {}
             None => return Err(EntryError::new("no file has been loaded").help("try `:load SPEC`")),
         }
         let compiled = draft.compile_leniently(&mut compiler, reply)?;
-        let file = old.file.as_ref().map(|it| TraceFile::read(&it.path, &self.reading, &self.stop));
+        let file = old.file.as_ref().map(|it| self.read_traces(&it.names, reply));
         let events = Arc::new(old.with_file(file.transpose()?, &compiled.plan, &self.stop)?);
         let hits = self.take_spec(compiler, draft, compiled, events, reply)?;
         self.report_trace(reply);
         self.show_replay(hits, reply)
     }
 
-    fn read_spec(&self, path: &Path) -> Outcome<String> {
+    /// Its text, with the constants that `--set` and `lola.toml` give.
+    fn read_spec(&self, path: &Path, reply: &mut Reply) -> Outcome<String> {
         let read = self.compiler.db.files().read(path);
-        read.map_err(|error| EntryError::new(format!("cannot read `{}`: {error}", path.display())))
+        let text = read.map_err(|error| {
+            EntryError::new(format!("cannot read `{}`: {error}", path.display()))
+        })?;
+        let config = Config::of(path, &self.overrides).map_err(EntryError::new)?;
+        config.note_on_constants().into_iter().for_each(|note| reply.say(note));
+        let mut db = self.compiler.fresh().db;
+        let file = db.set_text(path, &text);
+        for (name, value) in &config.constants {
+            lola_frontend::set_constant(&mut db, file, name, value)
+                .map_err(|why| EntryError::new(format!("cannot set `{name}`: {why}")))?;
+        }
+        Ok(file.text(&db).to_owned())
+    }
+
+    fn read_traces(&self, names: &[TraceName], reply: &mut Reply) -> Outcome<Arc<TraceFile>> {
+        let spec = self.spec_path.as_deref().unwrap_or("session.lola".as_ref());
+        let config = Config::of(spec, &self.overrides).map_err(EntryError::new)?;
+        config.note_on(names).into_iter().for_each(|note| reply.say(note));
+        TraceFile::read(names, &config, &self.stop)
     }
 
     fn take_spec(
@@ -116,8 +146,8 @@ impl Session {
         Ok(hits)
     }
 
-    pub(super) fn load_trace(&mut self, path: &Path, reply: &mut Reply) -> Outcome {
-        self.take_trace(Some(TraceFile::read(path, &self.reading, &self.stop)?))?;
+    pub(super) fn load_trace(&mut self, names: &[TraceName], reply: &mut Reply) -> Outcome {
+        self.take_trace(Some(self.read_traces(names, reply)?))?;
         self.report_trace(reply);
         Ok(())
     }
@@ -144,7 +174,7 @@ impl Session {
         let events = &self.target.events;
         if let Some(file) = &events.file {
             let events = count(events.len() - events.typed_count(), "event");
-            reply.say(format!("loaded {}: {events}", file.path.display()));
+            reply.say(format!("loaded {}: {events}", file.title()));
         }
         events.warnings.iter().for_each(|warning| reply.warn(warning));
         if let Some(problem) = &events.problem {

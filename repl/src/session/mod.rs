@@ -14,7 +14,7 @@ use std::sync::atomic::Ordering;
 
 use lola_frontend::Files;
 use lola_theory::Theory;
-use lola_trace::{ReadOptions, StopFlag};
+use lola_trace::{Overrides, StopFlag};
 
 use self::hits::Hit;
 use self::target::{Draft, Target};
@@ -28,7 +28,7 @@ pub struct Setup {
     pub theory: Theory,
     /// Where specifications are read from.
     pub files: Arc<dyn Files>,
-    pub reading: ReadOptions,
+    pub overrides: Overrides,
     /// Raising it stops the entry that is being carried out.
     pub stop: StopFlag,
 }
@@ -36,7 +36,7 @@ pub struct Setup {
 pub struct Session {
     pub screen: Screen,
     compiler: Compiler,
-    reading: ReadOptions,
+    overrides: Overrides,
     stop: StopFlag,
     target: Target,
     /// How many events have been read.
@@ -53,14 +53,14 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(Setup { theory, files, reading, stop }: Setup) -> Session {
+    pub fn new(Setup { theory, files, overrides, stop }: Setup) -> Session {
         let mut compiler = Compiler::new(theory, files);
         let compiled = compiler.compile(&Source::empty(), &[]).expect("an empty text is correct");
         Session {
             screen: Screen::default(),
             target: Target::empty(compiled, &stop),
             compiler,
-            reading,
+            overrides,
             stop,
             position: 0,
             waited_until: None,
@@ -163,7 +163,7 @@ impl Session {
             Verb::List => self.list(reply),
             Verb::Load => self.load_spec(&files::one_path(arguments), reply),
             Verb::Trace if arguments == "none" => self.drop_trace(reply),
-            Verb::Trace => self.load_trace(&files::one_path(arguments), reply),
+            Verb::Trace => self.load_trace(&files::trace_names(arguments), reply),
             Verb::Reload => self.reload(reply),
             Verb::Save | Verb::Overwrite => self.save(arguments, command.verb, reply),
             Verb::Help => command::help(arguments).map(|help| reply.say(help)),

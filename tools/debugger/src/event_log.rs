@@ -1,7 +1,5 @@
 //! The events of a run, and where each stands in its trace.
 
-use std::io::Read;
-
 use lola_plan::Plan;
 use lola_theory::Batch;
 use lola_trace::{Events, LineMap, Problem};
@@ -34,9 +32,10 @@ impl EventLog {
     }
 
     /// Adds the next events of a trace. Returns false at its end, or at a problem.
-    pub fn read_more(&mut self, events: &mut Events<impl Read>) -> bool {
+    pub fn read_more(&mut self, events: &mut Events) -> bool {
         let read = events.read(&mut self.batch);
-        self.lines.extend(events.lines());
+        self.lines.names = events.names().clone();
+        self.lines.extend(events.positions());
         self.warnings.extend(events.take_warnings());
         read.map_err(|problem| self.problem = Some(problem)).is_ok_and(|count| count > 0)
     }

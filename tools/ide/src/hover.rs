@@ -102,6 +102,7 @@ fn demands(db: &dyn Db, symbol: &Symbol) -> String {
 fn bound(name: &str, bounds: Bounds) -> Option<String> {
     let strongest_first = [
         (Bounds::NUMBER, "is a number"),
+        (Bounds::NUMBERED, "is a number or an enum with numbers"),
         (Bounds::DISTANCE, "is an `int` or a `duration`"),
         (Bounds::TEMPORAL, "is a `time` or a `duration`"),
         (Bounds::QUANTITY, "is a number or a `duration`"),

@@ -51,7 +51,12 @@ pub fn write_html(
         "notes": caption.notes,
         "events": recording.events(),
         "clock": clock,
-        "lines": columns.numbers(|instant| recording.line_of(instant).unwrap_or(0) as f64),
+        "lines": columns.numbers(|instant| recording.place_of(instant).map_or(0, |it| it.line) as f64),
+        "traces": recording.trace_names().iter().map(|name| &**name).collect::<Vec<_>>(),
+        "files": (recording.trace_names().len() > 1).then(|| columns.numbers(|instant| {
+            let name = recording.place_of(instant).map(|place| place.trace);
+            recording.trace_names().iter().position(|it| Some(it) == name).unwrap_or(0) as f64
+        })),
         "tracks": recording.drawn_tracks().map(|it| columns.track(it)).collect::<Vec<_>>(),
     });
 

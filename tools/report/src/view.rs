@@ -112,7 +112,7 @@ pub fn view(recording: &Recording, from: u64, to: u64, width: u64) -> View {
         from,
         to,
         edges,
-        line: recording.line_of(from),
+        line: recording.place_of(from).map(|place| place.line),
         ruler,
         lanes,
     }

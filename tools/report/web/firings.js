@@ -67,10 +67,11 @@ export class Firings {
   row(index) {
     const at = this.instants[index] ?? 0;
     const trigger = this.triggers[this.causes[index] ?? 0];
-    const { clock } = this.recording;
+    const { clock, files, lines, traces } = this.recording;
+    const file = files ? `${traces[files[at] ?? 0] ?? ""}:` : "";
     const cells = [
       button(String(at), "Go to this instant", () => this.onChoose(at)),
-      String(this.recording.lines[at]),
+      file + String(lines[at]),
       ...(clock ? [nanosText(clock.unit, clock.times[at] ?? 0n)] : []),
       trigger?.name ?? "",
       trigger?.labels[(trigger.values[at] ?? 0) - 1] ?? "",

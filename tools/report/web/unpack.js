@@ -7,9 +7,9 @@
  * @typedef {{ form: "deltas" | "f64" | "i64", start: number, scale: number }} Packed
  * @typedef {Heading & { kind: Marks["kind"], isOptional: boolean, labels: string[] }} About
  * @typedef {About & { origin: string, values: Packed, gaps: Packed | null, waits: Packed | null }} PackedTrack
- * @typedef {{ title: string, notes: string[], events: number }} Run
+ * @typedef {{ title: string, notes: string[], events: number, traces: string[] }} Run
  * @typedef {{ unit: Unit, times: Packed }} PackedClock
- * @typedef {Run & { lines: Packed, clock: PackedClock | null, tracks: PackedTrack[] }} Contents
+ * @typedef {Run & { lines: Packed, files: Packed | null, clock: PackedClock | null, tracks: PackedTrack[] }} Contents
  *
  * @typedef {object} Columns
  * @property {Float64Array} values a bool, a number, a label's index, or that plus 1 for a firing
@@ -18,7 +18,8 @@
  * @property {Float64Array | null} waits as in a view
  *
  * @typedef {About & Columns} Track
- * @typedef {Run & { lines: Float64Array, clock: Clock | null, tracks: Track[] }} Recording
+ * @typedef {{ lines: Float64Array, files: Float64Array | null }} Places
+ * @typedef {Run & Places & { clock: Clock | null, tracks: Track[] }} Recording
  */
 
 /**
@@ -43,6 +44,7 @@ export async function unpack(base64) {
   const seconds = (/** @type {Packed} */ packed, /** @type {bigint} */ origin) =>
     Float64Array.from(exact(packed), (nanos) => Number(nanos - origin) / 1e9);
   const clock = contents.clock && { ...contents.clock, times: exact(contents.clock.times) };
+  const files = contents.files && column(contents.files);
   const tracks = contents.tracks.map((track) => ({
     ...track,
     values: track.unit ? seconds(track.values, BigInt(track.origin)) : column(track.values),
@@ -50,7 +52,7 @@ export async function unpack(base64) {
     gaps: track.gaps && column(track.gaps),
     waits: track.waits && column(track.waits),
   }));
-  return { ...contents, lines: column(contents.lines), clock, tracks };
+  return { ...contents, lines: column(contents.lines), files, clock, tracks };
 }
 
 /** @param {string} base64 */

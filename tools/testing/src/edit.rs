@@ -88,6 +88,7 @@ pub fn monitor(plan: &Plan, observed: &[StreamId], report: Report, stop: &Interr
         interrupt: stop.clone(),
         start: None,
         max_gap: Some(MAX_GAP),
+        takes_late_events: false,
     };
     Monitor::new(Arc::new(plan), options)
 }

@@ -217,9 +217,10 @@ impl Explainer<'_> {
     pub fn json_lines(&self, whole: &Plan) -> Result<String, String> {
         let own = &self.subject.plan.inputs;
         let (mut shapes, mut forms) = (Shapes::default(), Forms::default());
-        let mut fields = Vec::new();
+        let (mut fields, types) = (Vec::<(&str, _, _)>::new(), whole.types.named_by_paths());
         for input in whole.inputs.iter().chain(own.iter().filter(|it| !whole.inputs.contains(it))) {
-            let lola_plan::Stream { name, ty, .. } = &whole[*input];
+            let key = whole.key_of(*input).filter(|key| fields.iter().all(|(it, ..)| it != key));
+            let (Some(name), ty) = (key, &whole[*input].ty) else { continue };
             let source = match own.iter().position(|it| it == input) {
                 Some(at) => Ok(at),
                 None => {
@@ -229,7 +230,7 @@ impl Explainer<'_> {
                     ))
                 }
             };
-            fields.push((name, shapes.add(ty, &whole.types), source));
+            fields.push((name, shapes.add(ty, &types), source));
         }
         let mut out = Vec::new();
         for event in self.events {

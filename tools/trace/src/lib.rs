@@ -4,25 +4,34 @@
 //! An event goes one way: a `source` gives bytes, `read` decodes them, `events` puts them in order,
 //! `drive` hands them to the engine, and `write` spells out what that decides.
 //!
-//! This crate knows nothing of syntax or of the command line, and never touches the standard
-//! streams. It is internal to `lola`.
+//! This crate knows nothing of syntax, and never writes to the standard streams. It is internal to
+//! `lola`.
 
 mod arrival;
+mod config;
 mod drive;
 mod events;
-mod nan;
-mod order;
+mod options;
+mod places;
 mod problem;
 mod read;
 mod source;
+pub mod survey;
 mod write;
 
 pub use arrival::{Arrival, WallClock};
-pub use drive::{Console, Idle, Level, LineMap, Outcome, Run, streams_named};
-pub use events::Events;
+pub use config::{Config, Overrides};
+pub use drive::{Console, Idle, Level, Outcome, Run, streams_named};
+pub use events::{Events, Timing};
 pub use lola_encoding::Encoding;
 pub use lola_theory::words::escape_controls;
+pub use options::{DecimalMark, InputFormat, ReadOptions, Unmatched, parse_span};
+pub use places::{LineMap, Place};
 pub use problem::{Problem, ProblemKind};
-pub use read::{DecimalMark, InputFormat, MAX_RECORD, ReadOptions, Reader, Skipped};
-pub use source::{Follow, Pipe, StopFlag, Stoppable, is_standard_input_a_file, open_file};
-pub use write::{Escaping, Format, Writer};
+pub use read::{MAX_RECORD, Reader, Skipped};
+pub use source::{Follow, Pipe, StopFlag, Stoppable, Trace, TraceName};
+pub use write::{Escaping, Form, Format, Writer};
+
+fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,6 +1,7 @@
 //! What is wrong with a trace, and where.
 
-use std::fmt::{self, Write};
+use std::fmt::Write;
+use std::sync::Arc;
 
 use lola_theory::json::Mismatch;
 
@@ -10,6 +11,8 @@ use crate::escape_controls;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Problem {
     pub kind: ProblemKind,
+    /// What the trace is called. `None` where no one trace is to blame.
+    pub trace: Option<Arc<str>>,
     /// From 1. `None` where no line is to blame.
     pub line: Option<u64>,
     /// From 1.
@@ -35,7 +38,7 @@ pub enum ProblemKind {
 impl Problem {
     pub(crate) fn new(kind: ProblemKind, line: Option<u64>, message: impl AsRef<str>) -> Problem {
         let message = escape_controls(message.as_ref()).into_owned();
-        Problem { kind, line, column: None, message, help: None }
+        Problem { kind, trace: None, line, column: None, message, help: None }
     }
 
     pub(crate) fn bad_line(line: u64, message: impl AsRef<str>) -> Problem {
@@ -66,9 +69,14 @@ impl Problem {
         Problem { kind: ProblemKind::Fatal, ..self }
     }
 
+    pub(crate) fn in_trace(self, name: &Arc<str>) -> Problem {
+        Problem { trace: Some(name.clone()), ..self }
+    }
+
     /// `FILE:LINE:COLUMN: message`, on one line.
-    pub fn headline(&self, file: &str) -> String {
-        let mut place = escape_controls(file).into_owned();
+    pub fn headline(&self) -> String {
+        let Some(trace) = &self.trace else { return self.message.clone() };
+        let mut place = escape_controls(trace).into_owned();
         for number in self.line.into_iter().chain(self.column.map(|column| column as u64)) {
             let _ = write!(place, ":{number}");
         }
@@ -76,22 +84,10 @@ impl Problem {
     }
 
     /// The headline, and the help on a second line.
-    pub fn render(&self, file: &str) -> String {
+    pub fn render(&self) -> String {
         match &self.help {
-            Some(help) => format!("{}\n  help: {help}", self.headline(file)),
-            None => self.headline(file),
+            Some(help) => format!("{}\n  help: {help}", self.headline()),
+            None => self.headline(),
         }
     }
 }
-
-impl fmt::Display for Problem {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(line) = self.line {
-            write!(f, "line {line}: ")?;
-        }
-        f.write_str(&self.message)?;
-        self.help.iter().try_for_each(|help| write!(f, " ({help})"))
-    }
-}
-
-impl std::error::Error for Problem {}

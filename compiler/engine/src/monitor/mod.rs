@@ -65,8 +65,10 @@ impl Monitor {
             timeline.start_ticks(&program, start.time, |axis| !program.axes[axis].needs_event);
             (timeline.machine.time, timeline.last_event) = (start.time, Some(start.time));
         }
+        let mut clock = Clock::of(&plan, options.interrupt.clone());
+        clock.iter_mut().for_each(|clock| clock.takes_late_events = options.takes_late_events);
         Monitor {
-            clock: Clock::of(&plan, options.interrupt.clone()),
+            clock,
             interrupt: options.interrupt,
             times: Vec::new(),
             clock_fault: None,

@@ -1,6 +1,6 @@
 //! Calls of the prelude, of methods, and of functions lifted from Rust.
 
-use lola_plan::{Expr, ExprId, NativeCall, Op};
+use lola_plan::{Expr, ExprId, NativeCall, Op, Role};
 use lola_theory::{
     Aggregate, BuiltinId, Implementation, Intrinsic, Owner, Specialise, Type, Usage, Value,
 };
@@ -23,6 +23,13 @@ impl<'db> Expander<'db> {
             Implementation::Intrinsic(
                 name @ (Intrinsic::Instant | Intrinsic::Now | Intrinsic::Partial),
             ) => Some(self.built_in_stream(*name, frame, ty, at)),
+            Implementation::Intrinsic(Intrinsic::Source) => {
+                let source = self.out.plan.source.unwrap_or_else(|| {
+                    self.add_stream("source".to_owned(), Role::Input, Type::STRING, at.users)
+                });
+                self.out.plan.source = Some(source);
+                Some(self.read(source, 0, None, at))
+            }
             // A clock of durations keeps its type, which no operator on times can tell apart.
             Implementation::Intrinsic(Intrinsic::Time) => {
                 self.demand_clock(at, "this", "it reads the times of events");
@@ -97,12 +104,17 @@ impl<'db> Expander<'db> {
             | Intrinsic::Time
             | Intrinsic::Now
             | Intrinsic::Partial
+            | Intrinsic::Source
             | Intrinsic::Run => return self.error(),
             Intrinsic::Latest => return self.latest(args[0], result, at),
             Intrinsic::ValueAt => return self.value_at(args[0], args[1], result, at),
             Intrinsic::SilentFor => return self.silence(args[0], at),
             Intrinsic::ToInt | Intrinsic::ToFloat if *self.out.plan.exprs.ty(args[0]) == result => {
                 return args[0];
+            }
+            Intrinsic::ToInt if *self.out.plan.exprs.ty(args[0]) != Type::FLOAT => {
+                let variant = [(Val::Expr(args[0]), at)];
+                return self.named_builtin(&Owner::Prelude, "_number_of", &variant, result, at);
             }
             Intrinsic::ToInt => Op::FloatToInt,
             Intrinsic::ToFloat => Op::IntToFloat,

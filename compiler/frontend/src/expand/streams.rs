@@ -132,9 +132,12 @@ impl<'db> Expander<'db> {
                 Type::option(Type::STRING),
                 location,
             ),
-            (Kind::Input, _) => {
-                (self.input_of_other_file(item, &ty, location)).unwrap_or_else(|| {
-                    self.add_stream(item.name.to_string(), Role::Input, ty, location)
+            (_, Some(ItemKind::Input { from, .. })) => {
+                let from = from.as_deref();
+                (self.input_of_other_file(item, &ty, from, location)).unwrap_or_else(|| {
+                    let input = self.add_stream(item.name.to_string(), Role::Input, ty, location);
+                    self.out.plan.paths.extend(from.map(|path| (input, path.to_owned())));
+                    input
                 })
             }
             (Kind::Output, _) if is_own => {
@@ -163,6 +166,7 @@ impl<'db> Expander<'db> {
         &mut self,
         item: &ItemRef,
         ty: &Type,
+        from: Option<&str>,
         location: Location,
     ) -> Option<StreamId> {
         if item.file == self.root {
@@ -171,7 +175,9 @@ impl<'db> Expander<'db> {
         let plan = &self.out.plan;
         let other = plan
             .stream_ids()
-            .find(|id| plan[*id].role == Role::Input && plan[*id].name == *item.name)?;
+            .filter(|id| plan[*id].role == Role::Input && plan[*id].name == *item.name)
+            // A module that names no path takes the input from wherever its importer has it.
+            .find(|id| plan.key_of(*id).is_some_and(|key| from.is_none_or(|from| from == key)))?;
         if plan[other].ty == *ty {
             return Some(other);
         }

@@ -13,7 +13,9 @@ const STRUCTURAL: [Bounds; 5] =
 
 /// One of `bounds` that the constructor lacks, whatever its arguments.
 pub fn first_unmet(db: &dyn Db, con: &Con, bounds: Bounds) -> Option<Bounds> {
-    if bounds.scalars().is_some_and(|mut allowed| allowed.all(|ty| ty.con() != Some(con))) {
+    if bounds.scalars().is_some_and(|mut allowed| allowed.all(|ty| ty.con() != Some(con)))
+        && !(bounds.allows_numbered_enum() && is_numbered_enum(db, con))
+    {
         return Some(bounds);
     }
     STRUCTURAL.into_iter().find(|bound| bounds.contains(*bound) && !has(db, con, *bound))
@@ -22,7 +24,13 @@ pub fn first_unmet(db: &dyn Db, con: &Con, bounds: Bounds) -> Option<Bounds> {
 /// What `bounds` on a type asks of one of its arguments.
 pub fn for_argument(con: &Con, index: usize, bounds: Bounds) -> Bounds {
     let is_key = matches!(con, Con::Set | Con::Map) && index == 0;
+    let bounds = all_where(|it| bounds.contains(it));
     if is_key && bounds.contains(Bounds::READ) { bounds.and(Bounds::ORDER) } else { bounds }
+}
+
+fn is_numbered_enum(db: &dyn Db, con: &Con) -> bool {
+    let Con::Data(name) = con else { return false };
+    data(db, &data_item(db, name)).def.variants.iter().any(|it| it.spelling.number.is_some())
 }
 
 fn has(db: &dyn Db, con: &Con, bound: Bounds) -> bool {

@@ -219,6 +219,11 @@ impl Checker<'_, '_> {
             (_, Some(Con::Fn), _) => {
                 problem.help("this is a function or a template: give it its arguments")
             }
+            (None, Some(Con::Data(name)), Reason::Argument(..))
+                if wants_number && name.is_plain_enum =>
+            {
+                problem.help("`int(x)` gives a variant's number, once it has one, as in `Idle = 0`")
+            }
             (Some(Con::Data(_)), Some(Con::String), _) => {
                 problem.help("a variant is written without quotes")
             }

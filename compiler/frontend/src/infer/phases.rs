@@ -35,6 +35,7 @@ fn is_stream(db: &dyn Db, meaning: &Meaning) -> bool {
             Intrinsic::Now,
             Intrinsic::Partial,
             Intrinsic::Latest,
+            Intrinsic::Source,
         ]
         .into_iter()
         .any(|it| is_intrinsic(db, meaning, it)),

@@ -136,7 +136,7 @@ impl<'db> Table<'db> {
             Some((_, free)) if free.bounds.contains(Bounds::TEMPORAL) => {
                 "{time or duration}".to_owned()
             }
-            Some((_, free)) if free.bounds.contains(Bounds::NUMBER) => "{number}".to_owned(),
+            Some((_, free)) if free.bounds.contains(Bounds::NUMBERED) => "{number}".to_owned(),
             Some((_, free)) if free.bounds.contains(Bounds::DISTANCE) => {
                 "{int or duration}".to_owned()
             }

@@ -19,6 +19,12 @@ const CASES: &[(&str, &str)] = &[
     ),
     ("bad-constant-period", "input t: time\nclock t\nevery 0s { output a = t }"),
     ("syntax-block", "input t: time\nclock t\nevery 1s {\n  input x: int\n  output a = t\n"),
+    ("syntax-spelling", "input a: int from b\nenum E { else A, B = 1.5 }\nenum F tagged { C }"),
+    ("duplicate-name-spelling", "enum E tagged \"k\" { A = 1, B { k: int } = 1 }"),
+    (
+        "type-mismatch-spelling",
+        "enum E tagged \"k\" { A(int) }\nenum F { else B(int) }\nenum G { C }\noutput n = int(C)",
+    ),
     ("syntax-const-in-fn", "fn scale(const k, x) = k * x"),
     ("unknown-name", "input altitude: float\noutput a = altitdue > 3\noutput b = humidity"),
     ("unknown-name-foreign", "input p: Bool\ninput n: Int64\noutput q = p || True"),

@@ -125,6 +125,7 @@ impl<'a> Printer<'a> {
 fn is_spaced(previous: TokenKind, next: TokenKind) -> bool {
     match (previous, next) {
         (ColonColon | Minus, _) => false,
+        (Keyword(crate::Keyword::From | crate::Keyword::Tagged), TextStart | RawText) => true,
         (Colon | Arrow | Bar | Equals, _) | (_, Arrow | Equals | OpenBrace) => true,
         _ => next.is_word(),
     }

@@ -6,23 +6,23 @@ use ecow::EcoString;
 use super::brackets::{Elements, list, required};
 use super::combinators::{Grammar, Rule, always, expect, step, token, when};
 use super::control::definition;
+use super::data::source_path;
 use super::expressions;
 use super::state::State;
-use super::types::{self, TYPES, annotation};
+use super::types::{self, annotation};
 use crate::TokenKind::{self, *};
 use crate::ast::{
-    Callable, Equation, Expr, ExprId, FieldDecl, ItemKind, NameId, Param, PayloadDecl, TestStep,
-    TypeId, UseEntry, UseTail, VariantDecl,
+    Callable, Equation, Expr, ExprId, ItemKind, NameId, Param, TestStep, TypeId, UseEntry, UseTail,
 };
 use crate::{Keyword, Span, SyntaxError};
 
 /// The rules that items are made of.
 pub(super) struct Items<'t> {
     expr: Rule<'t, ExprId>,
-    ty: Rule<'t, TypeId>,
+    pub ty: Rule<'t, TypeId>,
 }
 
-fn name<'t>(what: &'static str) -> impl Grammar<'t, NameId> {
+pub(super) fn name<'t>(what: &'static str) -> impl Grammar<'t, NameId> {
     always(move |state| state.declared_name(what))
 }
 
@@ -30,7 +30,7 @@ fn names<'t>(opener: TokenKind, what: &'static str) -> Rule<'t, Vec<NameId>> {
     list(opener, Elements::new(what, TokenKind::is_word), name(what))
 }
 
-fn generics<'t>() -> impl Grammar<'t, Vec<NameId>> {
+pub(super) fn generics<'t>() -> impl Grammar<'t, Vec<NameId>> {
     names(Less, "a type parameter").or_not().map(Option::unwrap_or_default)
 }
 
@@ -69,7 +69,8 @@ impl<'t> Items<'t> {
         let colon =
             always(|state| type_colon(state, "An input needs a type, as in `input speed: float`."));
         (classic.or(name.then_ignore(colon).then(self.ty.clone())))
-            .map(|(name, ty)| ItemKind::Input { name, ty })
+            .then(always(source_path))
+            .map(|((name, ty), from)| ItemKind::Input { name, ty, from })
             .boxed()
     }
 
@@ -170,38 +171,6 @@ impl<'t> Items<'t> {
             .boxed()
     }
 
-    fn fields(&self) -> Rule<'t, Vec<FieldDecl>> {
-        let field = name("a field")
-            .then_ignore(always(|state| {
-                type_colon(state, "A field needs a type, as in `x: float`.")
-            }))
-            .then(self.ty.clone())
-            .map(|(name, ty)| FieldDecl { name, ty });
-        list(OpenBrace, Elements::new("a field", TokenKind::is_word), field)
-    }
-
-    fn structure(&self) -> Rule<'t, ItemKind> {
-        (name("the struct's name").then(generics()))
-            .then(required(self.fields(), "`{` and the fields"))
-            .map(|((name, generics), fields)| ItemKind::Struct { name, generics, fields })
-            .boxed()
-    }
-
-    fn enumeration(&self) -> Rule<'t, ItemKind> {
-        let payload = choice((
-            list(OpenParen, TYPES, self.ty.clone()).map(PayloadDecl::Tuple),
-            self.fields().map(PayloadDecl::Named),
-            empty().to(PayloadDecl::Unit),
-        ));
-        let variant =
-            name("a variant").then(payload).map(|(name, payload)| VariantDecl { name, payload });
-        let variants = list(OpenBrace, Elements::new("a variant", TokenKind::is_word), variant);
-        (name("the enum's name").then(generics()))
-            .then(required(variants, "`{` and the variants"))
-            .map(|((name, generics), variants)| ItemKind::Enum { name, generics, variants })
-            .boxed()
-    }
-
     fn alias(&self) -> Rule<'t, ItemKind> {
         (name("the type's name").then(generics()))
             .then_ignore(always(State::equals))
@@ -281,7 +250,7 @@ fn path_separator(state: &mut State) -> Option<Span> {
 }
 
 /// The `:` before a type that must be there.
-fn type_colon(state: &mut State, note: &str) {
+pub(super) fn type_colon(state: &mut State, note: &str) {
     if state.eat(Colon).is_some() {
         return;
     }

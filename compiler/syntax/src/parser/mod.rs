@@ -4,6 +4,7 @@ mod blocks;
 mod brackets;
 mod combinators;
 mod control;
+mod data;
 mod expressions;
 mod items;
 mod lead;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{Mismatch, MismatchKind};
 
 /// Reads `json`, and if it is no JSON reads it again with quotes around its bare words.
-pub(super) fn read_allowing_bare<T>(
+pub fn read_allowing_bare<T>(
     json: &str,
     mut read: impl FnMut(&str) -> Result<T, Mismatch>,
 ) -> Result<T, Mismatch> {

@@ -6,7 +6,7 @@ use ecow::EcoString;
 use rustc_hash::FxHashMap;
 
 use super::tokens::Token;
-use crate::{Batch, BatchColumn, Shape, ShapeId, Shapes};
+use crate::{Batch, BatchColumn, Key, Shape, Shapes};
 
 /// Adds a cell to each column. If it declines, some columns may have gained a cell.
 ///
@@ -15,7 +15,7 @@ use crate::{Batch, BatchColumn, Shape, ShapeId, Shapes};
 pub(super) fn read(
     tokens: &[Token],
     shapes: &Shapes,
-    (fields, index): (&[(EcoString, ShapeId)], &FxHashMap<EcoString, usize>),
+    (fields, index): (&[Key], &FxHashMap<EcoString, usize>),
     keys: &mut [Option<&'static str>],
     batch: &mut Batch,
 ) -> Option<()> {
@@ -35,7 +35,7 @@ pub(super) fn read(
                 (None, _) => continue,
             },
         };
-        let word = match (&shapes[fields[position].1], *value) {
+        let word = match (&shapes[fields[position].shape], *value) {
             (Shape::Bool, Token::Bool(flag)) => u64::from(flag),
             (Shape::Float, Token::Float(float)) => float.to_bits(),
             (Shape::Int, Token::Int(int)) => int as u64,

@@ -2,7 +2,8 @@
 
 use std::fmt::{self, Write};
 
-use crate::{Shape, ShapeId, Shapes};
+use super::Datum;
+use crate::{Key, Shape, ShapeId, Shapes};
 
 /// The text may quote the input, so escape it before it goes to a terminal.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -42,11 +43,51 @@ impl Mismatch {
     pub fn unknown_variant(shapes: &Shapes, id: ShapeId, name: &str) -> Mismatch {
         let Shape::Enum(variants) = &shapes[id] else { return Mismatch::default() };
         let names = || variants.iter().map(|variant| variant.name.as_str());
-        let help = match nearest(name, names()) {
-            Some(near) => format!("did you mean `{near}`?"),
-            None => format!("the variants are {}", list_names(names())),
+        let help = match (nearest(name, names()), name.parse::<i64>(), variants.first()) {
+            (_, Ok(number), Some(first)) if first.spelling.number.is_none() => {
+                format!("give the variants their numbers, as in `{} = {number}`", first.name)
+            }
+            (Some(near), ..) => format!("did you mean `{near}`?"),
+            _ => format!(
+                "the variants are {}; a last one marked `else` takes all others",
+                list_names(names())
+            ),
         };
         Mismatch::expected(shapes, id, format_args!("\"{}\"", excerpt(name))).with_help(help)
+    }
+
+    /// For a key that an object lacks. It has the `others`, which nothing reads.
+    #[cold]
+    pub fn missing<'a>(
+        shapes: &Shapes,
+        key: &Key,
+        others: impl Iterator<Item = &'a str>,
+    ) -> Mismatch {
+        let mut mismatch = Mismatch::expected(shapes, key.shape, "no such key");
+        (mismatch.path, mismatch.kind) = (key.path.to_string(), MismatchKind::Missing);
+        match nearest(&key.path, others) {
+            Some(near) => mismatch.with_help(format!("there is a key `{}`", excerpt(near))),
+            None => mismatch.with_gap_help(shapes, key.shape),
+        }
+    }
+
+    /// If a key that `object` lacks stands further down in it, says how to read it from there.
+    #[cold]
+    #[must_use]
+    pub(super) fn or_deeper(self, object: &Datum<'_>) -> Mismatch {
+        match object.path_to(&self.path, 0).filter(|_| self.kind == MismatchKind::Missing) {
+            Some(path) => {
+                self.with_help(format!("it is further down: add `from {:?}`", excerpt(&path)))
+            }
+            None => self,
+        }
+    }
+
+    /// As [`prefix`](Mismatch::prefix).
+    #[must_use]
+    pub fn inside(mut self, step: &str) -> Mismatch {
+        self.prefix(step);
+        self
     }
 
     #[must_use]

@@ -4,7 +4,10 @@
 //! either choice between the two values could be a wrong verdict.
 
 mod bare;
+mod datum;
+mod external;
 mod flat;
+mod from_datum;
 mod inputs;
 mod mismatch;
 mod number;
@@ -17,16 +20,20 @@ mod tests;
 mod token_reader;
 mod tokens;
 mod tree;
+mod variants;
 mod write;
 
 use serde::Serialize;
 use serde::de::DeserializeSeed;
 
+pub use bare::read_allowing_bare;
+pub use datum::Datum;
 pub use inputs::Inputs;
 pub use mismatch::{Mismatch, MismatchKind, excerpt, list_names, nearest};
 pub use number::{Inexact, cell_float, cell_integer, rounded_integer, scaled_integer};
 pub use presence::UnseenKey;
 pub(crate) use tree::{from_tree, to_tree};
+pub use variants::{Leniency, bare_variant, variant_named};
 pub use write::{non_finite_json, write, write_int, write_string};
 
 use crate::time::TimeReader;
@@ -49,7 +56,7 @@ pub fn from_text_with(
     json: &str,
 ) -> Result<Value, Mismatch> {
     let mut scratch = Scratch::default();
-    bare::read_allowing_bare(json, |json| {
+    read_allowing_bare(json, |json| {
         let mut walk = Walk::new(shapes, times, &mut scratch, true);
         let mut from = text_deserializer(serde_json::Deserializer::from_str(json));
         let value = walk.seed(id).deserialize(&mut from);

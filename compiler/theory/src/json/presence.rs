@@ -4,9 +4,9 @@ use ecow::EcoString;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::nearest;
-use crate::{Shape, ShapeId, Shapes};
+use crate::{Key, Need, Shapes};
 
-type Fields = [(EcoString, ShapeId)];
+type Fields = [Key];
 
 const MAX_IGNORED: usize = 256;
 
@@ -39,11 +39,11 @@ fn address(fields: &Fields) -> usize {
 
 impl Presence {
     pub fn new(inputs: &Fields, shapes: &Shapes) -> Presence {
-        let records = shapes.records().map(|it| (Some(it.name.clone()), &it.fields[..]));
+        let records = shapes.records().map(|it| (Some(it.name.clone()), &it.keys[..]));
         let objects = records.chain([(None, inputs)]).filter_map(|(owner, fields)| {
             let optional =
-                fields.iter().filter(|field| matches!(shapes[field.1], Shape::Option(_)));
-            let unseen: FxHashSet<_> = optional.map(|field| field.0.clone()).collect();
+                fields.iter().filter(|it| it.need == Need::Always && shapes.is_optional(it.shape));
+            let unseen: FxHashSet<_> = optional.map(|field| field.path.clone()).collect();
             (!unseen.is_empty())
                 .then(|| (address(fields), Object { owner, unseen, ..Object::default() }))
         });
@@ -66,8 +66,13 @@ impl Presence {
     }
 
     #[inline]
+    pub fn watches(&self, fields: &Fields) -> bool {
+        self.objects.contains_key(&address(fields))
+    }
+
+    #[inline]
     pub fn watches_more_than(&self, fields: &Fields) -> bool {
-        self.objects.len() > usize::from(self.objects.contains_key(&address(fields)))
+        self.objects.len() > usize::from(self.watches(fields))
     }
 
     pub fn unseen(&self) -> Vec<UnseenKey> {

@@ -7,14 +7,12 @@ use ecow::EcoString;
 use rustc_hash::FxHashMap;
 use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
+use super::Mismatch;
 use super::seed::Walk;
-use super::{Mismatch, MismatchKind, excerpt, nearest};
-use crate::{Map, Shape, ShapeId, Stop, Style, Value, VariantShape};
-
-type Field = (EcoString, ShapeId);
+use crate::{Key, Map, Need, ShapeId, Stop, Style, Value, VariantShape};
 
 /// Holds the place of a field whose key has not come yet.
-const UNSET: Value = Value::Missing(Stop::PENDING);
+pub(super) const UNSET: Value = Value::Missing(Stop::PENDING);
 
 impl Walk<'_> {
     pub fn tuple<'de, A: SeqAccess<'de>>(
@@ -65,7 +63,7 @@ impl Walk<'_> {
     pub fn record<'de, A: MapAccess<'de>>(
         &mut self,
         tag: u32,
-        fields: &[Field],
+        fields: &[Key],
         object: A,
     ) -> Result<Value, A::Error> {
         let base = self.scratch.parts.len();
@@ -76,7 +74,7 @@ impl Walk<'_> {
     /// Leaves one value for each field on top of the scratch stack.
     fn fields<'de, A: MapAccess<'de>>(
         &mut self,
-        fields: &[Field],
+        fields: &[Key],
         index: Option<&FxHashMap<EcoString, usize>>,
         mut object: A,
     ) -> Result<(), A::Error> {
@@ -86,9 +84,9 @@ impl Walk<'_> {
         let (mut likely, mut found) = (0, 0);
         while let Some(position) = object.next_key_seed(Name(|key: &str| {
             let position = match (fields.get(likely), index) {
-                (Some(field), _) if field.0 == key => Some(likely),
+                (Some(field), _) if field.path == key && field.need != Need::Never => Some(likely),
                 (_, Some(index)) => index.get(key).copied(),
-                (_, None) => fields.iter().position(|field| field.0 == key),
+                (_, None) => fields.iter().position(|field| field.path == key),
             };
             self.scratch.presence.note_key(fields, key, position.is_some());
             if position.is_none() {
@@ -100,7 +98,7 @@ impl Walk<'_> {
                 object.next_value::<IgnoredAny>()?;
                 continue;
             };
-            let (name, id) = &fields[position];
+            let Key { path: name, shape: id, .. } = &fields[position];
             let value = match self.scratch.parts[base + position] {
                 Value::Missing(_) => object.next_value_seed(self.seed(*id)),
                 _ => self.fail(Mismatch::new("the key appears twice")),
@@ -109,11 +107,13 @@ impl Walk<'_> {
             (likely, found) = (position + 1, found + 1);
         }
         if found < fields.len() {
-            for (part, field) in self.scratch.parts[base..].iter_mut().zip(fields) {
-                match (&part, &self.shapes[field.1]) {
-                    (Value::Missing(_), Shape::Option(_)) => *part = Value::NONE,
-                    (Value::Missing(_), _) => return self.missing(field, ignored_base),
-                    _ => {}
+            for (at, key) in (base..).zip(fields) {
+                if let Value::Missing(_) = self.scratch.parts[at] {
+                    let Some(value) = self.absent(key) else {
+                        let ignored = self.scratch.ignored[ignored_base..].lines();
+                        return self.fail(Mismatch::missing(self.shapes, key, ignored));
+                    };
+                    self.scratch.parts[at] = value;
                 }
             }
         }
@@ -121,57 +121,11 @@ impl Walk<'_> {
         Ok(())
     }
 
-    #[cold]
-    fn missing<E: de::Error>(&mut self, (name, id): &Field, ignored_base: usize) -> Result<(), E> {
-        let mut mismatch = Mismatch::expected(self.shapes, *id, "no such key");
-        (mismatch.path, mismatch.kind) = (name.to_string(), MismatchKind::Missing);
-        let mismatch = match nearest(name, self.scratch.ignored[ignored_base..].lines()) {
-            Some(near) => mismatch.with_help(format!("there is a key `{}`", excerpt(near))),
-            None => mismatch.with_gap_help(self.shapes, *id),
-        };
-        self.fail(mismatch)
-    }
-
-    pub fn variant<'de, A: MapAccess<'de>>(
-        &mut self,
-        id: ShapeId,
-        variants: &[VariantShape],
-        mut object: A,
-    ) -> Result<Value, A::Error> {
-        let shapes = self.shapes;
-        let mut unknown = None;
-        let mut next_variant = |object: &mut A| {
-            while let Some(tag) = object.next_key_seed(Name(|key: &str| {
-                let tag = variants.iter().position(|variant| variant.name == key);
-                if tag.is_none() && unknown.is_none() {
-                    unknown = Some(EcoString::from(key));
-                }
-                tag
-            }))? {
-                if tag.is_some() {
-                    return Ok(tag);
-                }
-                object.next_value::<IgnoredAny>()?;
-            }
-            Ok(None)
-        };
-        let Some(tag) = next_variant(&mut object)? else {
-            return self.fail(match unknown {
-                Some(name) => Mismatch::unknown_variant(shapes, id, &name),
-                None => Mismatch::expected(shapes, id, "an empty object"),
-            });
-        };
-        let variant = &variants[tag];
-        let value = match (variant.style, &variant.fields[..]) {
-            (Style::Tuple, [(_, only)]) => object
-                .next_value_seed(self.seed(*only))
-                .map(|value| Value::record(tag as u32, [value].into_iter())),
-            _ => object.next_value_seed(Parts(self, Layout::Variant(tag as u32, variant))),
-        };
-        let value = value.map_err(|error| self.inside(&variant.name, error))?;
-        match next_variant(&mut object)? {
-            None => Ok(value),
-            Some(_) => self.fail(Mismatch::expected(shapes, id, "an object with two variants")),
+    /// What stands for a key that an object lacks, unless that is an error.
+    pub fn absent(&self, key: &Key) -> Option<Value> {
+        match key.need {
+            Need::Always => self.shapes.is_optional(key.shape).then_some(Value::NONE),
+            Need::OnceSeen | Need::Never => Some(UNSET),
         }
     }
 }
@@ -182,7 +136,7 @@ pub(super) enum Layout<'a> {
     Pair([ShapeId; 2]),
     Variant(u32, &'a VariantShape),
     /// Its values are left on the scratch stack.
-    Event(&'a [Field], &'a FxHashMap<EcoString, usize>),
+    Event(&'a [Key], &'a FxHashMap<EcoString, usize>),
 }
 
 pub(super) struct Parts<'w, 'a>(pub &'w mut Walk<'a>, pub Layout<'w>);
@@ -239,7 +193,7 @@ impl<'de> Visitor<'de> for Parts<'_, '_> {
                 self.0.fields(fields, Some(index), object).map(|()| Value::NONE)
             }
             Layout::Variant(tag, variant) if variant.style != Style::Tuple => {
-                self.0.record(tag, &variant.fields, object)
+                self.0.record(tag, &variant.keys, object)
             }
             _ => Err(de::Error::invalid_type(de::Unexpected::Other("an object"), &self)),
         }
@@ -247,7 +201,7 @@ impl<'de> Visitor<'de> for Parts<'_, '_> {
 }
 
 /// Hands a key to a function, without copying it.
-struct Name<F>(F);
+pub(super) struct Name<F>(pub F);
 
 impl<'de, T, F: FnOnce(&str) -> T> DeserializeSeed<'de> for Name<F> {
     type Value = T;

@@ -7,11 +7,13 @@ use serde::Deserialize;
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
+use super::from_datum::buffer;
 use super::presence::Presence;
 use super::temporal::Temporal;
 use super::tree::Tree;
 use super::{
-    Inexact, MAX_DEPTH, Mismatch, MismatchKind, cell_float, cell_integer, excerpt, scaled_integer,
+    Datum, Inexact, MAX_DEPTH, Mismatch, MismatchKind, bare_variant, cell_float, cell_integer,
+    excerpt, scaled_integer,
 };
 use crate::time::TimeReader;
 use crate::{LiftedType, Map, Shape, ShapeId, Shapes, Style, Value, deep};
@@ -28,10 +30,10 @@ pub(super) struct Scratch {
 
 pub(super) struct Walk<'a> {
     pub shapes: &'a Shapes,
-    times: &'a TimeReader,
+    pub times: &'a TimeReader,
     pub scratch: &'a mut Scratch,
     /// Whether the deserializer is serde_json's own over text, which can give a number's digits.
-    is_text: bool,
+    pub is_text: bool,
     depth: usize,
     /// Serde's errors are only text, so the cause travels here.
     failure: Option<Box<Mismatch>>,
@@ -102,7 +104,7 @@ impl<'a> Walk<'a> {
     }
 
     /// Reads what is inside an array or an object.
-    fn nested<E: de::Error>(
+    pub fn nested<E: de::Error>(
         &mut self,
         read: impl FnOnce(&mut Self) -> Result<Value, E>,
     ) -> Result<Value, E> {
@@ -210,7 +212,8 @@ impl<'a> Seed<'_, 'a> {
     }
 
     fn temporal(&self) -> Temporal<'a> {
-        Temporal { times: self.walk.times, is_time: matches!(self.shape(), Shape::Time) }
+        let is_time = matches!(self.shape(), Shape::Time);
+        Temporal { times: self.walk.times, place: self.id, is_time }
     }
 
     fn nanos<E: de::Error>(self, read: Result<i64, Mismatch>) -> Result<Value, E> {
@@ -264,6 +267,17 @@ impl<'de> DeserializeSeed<'de> for Seed<'_, '_> {
             Shape::Option(_) => from.deserialize_option(self),
             Shape::Lifted(ty) => self.lifted(ty, from),
             Shape::Formless => self.formless(),
+            Shape::Struct(_) | Shape::Enum(_) if self.walk.needs_datum(self.id) => {
+                let read = match buffer(from, self.walk.is_text)? {
+                    Datum::Json(json) if !json.starts_with('{') => {
+                        let mut from = serde_json::Deserializer::from_str(&json);
+                        let read = from.deserialize_any(self.walk.seed(self.id));
+                        read.map_err(|error| self.walk.explain(&error))
+                    }
+                    object => self.walk.datum(self.id, &object),
+                };
+                read.or_else(|mismatch| self.walk.fail(mismatch))
+            }
             _ => from.deserialize_any(self),
         }
     }
@@ -324,6 +338,7 @@ impl<'de> Visitor<'de> for Seed<'_, '_> {
             (Shape::Time | Shape::Duration, _) => {
                 self.temporal_text(itoa::Buffer::new().format(value))
             }
+            (Shape::Enum(_), _) => self.visit_str(itoa::Buffer::new().format(value)),
             _ => self.found(format_args!("the number {value}"), None),
         }
     }
@@ -336,6 +351,7 @@ impl<'de> Visitor<'de> for Seed<'_, '_> {
             Shape::Int if value.fract() == 0.0 && value.abs() < EXACT => {
                 Ok(Value::Int(value as i64))
             }
+            Shape::Enum(_) if value.fract() == 0.0 => self.visit_i128(value as i128),
             Shape::Int => self.found(format_args!("{value:?}"), Inexact::Fraction.help()),
             Shape::Time | Shape::Duration => self.temporal_text(zmij::Buffer::new().format(value)),
             _ => self.found(format_args!("the number {value:?}"), None),
@@ -349,14 +365,8 @@ impl<'de> Visitor<'de> for Seed<'_, '_> {
             (Shape::Time | Shape::Duration, _) => self.temporal_text(text),
             (Shape::Int, _) if self.is_key => self.exact_int(text),
             (Shape::Int | Shape::Float, _) => self.quoted_number(text),
-            (Shape::Enum(variants), _) => match variants.iter().position(|v| v.name == text) {
-                Some(tag) if variants[tag].fields.is_empty() => Ok(Value::Tag(tag as u32)),
-                Some(_) => {
-                    let help = format!("`{text}` holds data, so write {{\"{text}\": ...}}");
-                    self.found(format_args!("only the name \"{text}\""), Some(&help))
-                }
-                None => self.walk.fail(Mismatch::unknown_variant(self.walk.shapes, self.id, text)),
-            },
+            (Shape::Enum(_), _) => bare_variant(self.walk.shapes, self.id, text)
+                .or_else(|mismatch| self.walk.fail(mismatch)),
             _ => self.found(format_args!("the string \"{}\"", excerpt(text)), None),
         }
     }
@@ -382,9 +392,7 @@ impl<'de> Visitor<'de> for Seed<'_, '_> {
 
     fn visit_map<A: MapAccess<'de>>(self, object: A) -> Result<Value, A::Error> {
         match self.shape() {
-            Shape::Struct(record) => {
-                self.walk.nested(|walk| walk.record(0, &record.fields, object))
-            }
+            Shape::Struct(record) => self.walk.nested(|walk| walk.record(0, &record.keys, object)),
             Shape::Map(key, value) => self.walk.nested(|walk| walk.entries((*key, *value), object)),
             Shape::Enum(variants) => {
                 self.walk.nested(|walk| walk.variant(self.id, variants, object))

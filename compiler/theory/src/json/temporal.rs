@@ -6,20 +6,22 @@ use serde::Deserialize;
 use serde::de::{self, Deserializer, MapAccess, Visitor};
 
 use super::Mismatch;
+use crate::ShapeId;
 use crate::time::{TimeReader, from_parts};
 
-/// How serde writes `std::time::Duration` and `SystemTime`.
+/// How serde writes `std::time::Duration` and `SystemTime`, and how ROS writes its times.
 #[derive(Deserialize)]
 struct Parts {
-    #[serde(alias = "secs_since_epoch")]
+    #[serde(alias = "secs_since_epoch", alias = "sec")]
     secs: i64,
-    #[serde(alias = "nanos_since_epoch")]
+    #[serde(alias = "nanos_since_epoch", alias = "nanosec", alias = "nsec")]
     nanos: u32,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Temporal<'a> {
     pub times: &'a TimeReader,
+    pub place: ShapeId,
     pub is_time: bool,
 }
 
@@ -27,7 +29,7 @@ type Read = Result<i64, Mismatch>;
 
 impl Temporal<'_> {
     pub fn text(self, text: &str) -> Read {
-        if self.is_time { self.times.time(text) } else { self.times.duration(text) }
+        self.times.read(Some(self.place), self.is_time, text)
     }
 
     /// A number is read from its digits. `None` if `json` is of a kind that no time is.

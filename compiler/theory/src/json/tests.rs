@@ -18,11 +18,12 @@ fn named(name: &str) -> Type {
 /// `enum Tree { Leaf, Wrap(Tree), Pair(int, bool), Bar { w: float } }`.
 fn table() -> TypeTable {
     let variant = |name: &str, style, fields: &[(&str, Type)]| Variant {
+        spelling: Default::default(),
         name: name.into(),
         style,
         fields: fields
             .iter()
-            .map(|(name, ty)| Field { name: (*name).into(), ty: ty.clone() })
+            .map(|(name, ty)| Field { name: (*name).into(), ty: ty.clone(), from: None })
             .collect(),
     };
     let fix =

@@ -40,6 +40,11 @@ pub fn write(out: &mut Vec<u8>, shapes: &Shapes, id: ShapeId, value: &Value) -> 
         }
         (Shape::Struct(record), Value::Tag(_)) => fields(out, shapes, record, &[])?,
         (Shape::Struct(record), Value::Record(_, values)) => fields(out, shapes, record, values)?,
+        (Shape::Enum(variants), _)
+            if let (Some(key), Some((tag, values))) = (shapes.tag_key(id), value.as_record()) =>
+        {
+            tagged(out, shapes, key, &variants[tag as usize], values)?;
+        }
         (Shape::Enum(variants), Value::Tag(tag)) => {
             write_string(out, &variants[*tag as usize].name)
         }
@@ -62,7 +67,7 @@ pub fn write(out: &mut Vec<u8>, shapes: &Shapes, id: ShapeId, value: &Value) -> 
     Ok(())
 }
 
-fn sequence<T>(
+pub(super) fn sequence<T>(
     out: &mut Vec<u8>,
     brackets: &[u8; 2],
     items: impl Iterator<Item = T>,
@@ -99,8 +104,33 @@ fn fields(out: &mut Vec<u8>, shapes: &Shapes, record: &VariantShape, values: &[V
     })
 }
 
+/// The tag, and then the fields of the variant or of the one struct that it holds.
+fn tagged(
+    out: &mut Vec<u8>,
+    shapes: &Shapes,
+    key: &str,
+    variant: &VariantShape,
+    values: &[Value],
+) -> Written {
+    out.push(b'{');
+    write_string(out, key);
+    out.push(b':');
+    write_string(out, &variant.name);
+    let brace = out.len();
+    match (variant.style, values) {
+        (Style::Tuple, [only]) => deep(|| write(out, shapes, variant.fields[0].1, only))?,
+        _ => fields(out, shapes, variant, values)?,
+    }
+    if out[brace..] == *b"{}" {
+        out.remove(brace);
+    } else {
+        out[brace] = b',';
+    }
+    Ok(())
+}
+
 /// Unlike serde_json's own printer, this escapes every control character.
-fn write_tree(out: &mut Vec<u8>, json: &serde_json::Value) -> Written {
+pub(super) fn write_tree(out: &mut Vec<u8>, json: &serde_json::Value) -> Written {
     use serde_json::Value::{Array, Object, String};
     match json {
         String(text) => write_string(out, text),
@@ -122,7 +152,7 @@ pub fn write_int(out: &mut Vec<u8>, value: i64) {
 
 /// The shortest digits that read back exactly, or a string if there are none.
 #[inline]
-fn write_float(out: &mut Vec<u8>, value: f64) {
+pub(super) fn write_float(out: &mut Vec<u8>, value: f64) {
     let mut buffer = zmij::Buffer::new();
     let text = non_finite_json(value).unwrap_or_else(|| buffer.format_finite(value));
     out.extend_from_slice(text.as_bytes());

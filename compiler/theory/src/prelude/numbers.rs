@@ -4,7 +4,7 @@ use std::cmp::Ordering::{Greater, Less};
 
 use super::Prelude;
 use super::call::{Call, Outcome, boolean, native};
-use crate::{FaultKind, Implementation, Intrinsic, Native, Type, Value};
+use crate::{Con, FaultKind, Implementation, Intrinsic, Native, Type, Value};
 
 type Unary = (&'static str, &'static str, fn(f64) -> f64);
 
@@ -41,8 +41,24 @@ pub(super) fn declare(p: &mut Prelude) {
     p.add("NAN: float", "The float that is not a number.").is(constant(f64::NAN));
 
     p.add("toint(b: bool) -> int", "1 for true, 0 for false.").intrinsic(Intrinsic::BoolToInt);
-    p.add("int(x: N) -> int", "Rounds toward zero. A fault if `x` is NaN or out of range.")
+    p.add(
+        "int(x: M) -> int",
+        "Rounds toward zero, or gives a variant's number. A fault if `x` is NaN, is out of range or \
+         has no number.",
+    )
         .intrinsic(Intrinsic::ToInt);
+    p.add("_number_of(variant: T) -> int", "What `int` does with an enum.").specialised(|usage| {
+        let variants = match usage.generics.first().and_then(Type::con) {
+            Some(Con::Data(name)) => usage.types.0.get(name).map(|def| def.variants.clone()),
+            _ => None,
+        };
+        let variants = variants.ok_or("it is no enum")?;
+        Ok(native(move |c| {
+            let variant = &variants[c.value(0)?.as_record().map_or(0, |it| it.0 as usize)];
+            let number = variant.spelling.number.map(Value::Int);
+            number.ok_or_else(|| c.fail(format!("the variant `{}` has no number", variant.name)))
+        }))
+    });
     p.add("float(x: N) -> float", "The nearest float.").intrinsic(Intrinsic::ToFloat);
     p.add("zero() -> Q", "`0`, `0.0` or `0s`, for a function that takes any of the three types.")
         .specialised(|usage| {

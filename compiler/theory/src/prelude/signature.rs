@@ -2,7 +2,7 @@
 //! `List<T>.take(n: int) -> List<T>` or `Set::new() -> Set<K>`.
 //!
 //! A type parameter's letter gives its bound: `E` equality, `K` order, `N` number, `S` text,
-//! `Q` number or duration, `W` time or duration, `D` int or duration.
+//! `Q` number or duration, `W` time or duration, `D` int or duration, `M` number or numbered enum.
 
 use ecow::EcoString;
 
@@ -52,6 +52,7 @@ fn bounds(letter: &str) -> Bounds {
         "E" => Bounds::EQUAL,
         "K" => Bounds::ORDER,
         "N" => Bounds::NUMBER,
+        "M" => Bounds::NUMBERED,
         "Q" => Bounds::QUANTITY,
         "W" => Bounds::TEMPORAL,
         "D" => Bounds::DISTANCE,

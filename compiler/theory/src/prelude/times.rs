@@ -4,8 +4,9 @@ use jiff::civil::DateTime;
 
 use super::call::{Call, Outcome, boolean, native};
 use super::{Entry, Prelude};
-use crate::time::{self, SECOND, TimeReader};
-use crate::{FaultKind, Intrinsic, Type, Value};
+use crate::json::excerpt;
+use crate::time::{self, SECOND, TimeFormat, TimeReader};
+use crate::{FaultKind, Intrinsic, Native, Type, Usage, Value};
 
 pub(super) fn declare(p: &mut Prelude) {
     declare_conversions(p);
@@ -15,11 +16,23 @@ pub(super) fn declare(p: &mut Prelude) {
         "The time it spells, in any form that a trace may use.",
     )
     .runs(|c| {
-        Ok(TimeReader::default().read_time(c.string(0)?.trim()).map_or(Value::NONE, Value::Int))
+        Ok(TimeReader::default()
+            .read_time(None, c.string(0)?.trim())
+            .map_or(Value::NONE, Value::Int))
     });
+    p.add(
+        "string.parse_time_as(pattern: string) -> Option<time>",
+        "The time it spells in a pattern such as `\"%d/%m/%Y %H:%M\"`, as `--time-format` takes it.",
+    )
+    .specialised(parse_time_as);
     p.add("string.parse_duration() -> Option<duration>", "The duration it spells, likewise.")
         .runs(|c| Ok(TimeReader::default().duration(c.string(0)?).map_or(Value::NONE, Value::Int)));
 
+    p.add(
+        "source: string",
+        "Where the event comes from: its trace's name, its topic, or the trace's path as given.",
+    )
+    .intrinsic(Intrinsic::Source);
     p.add("_now: time", "The time of the present instant.").intrinsic(Intrinsic::Time);
     p.add("now: time", "In an `every` block, the time of the tick. It has the clock's type.")
         .intrinsic(Intrinsic::Now);
@@ -95,6 +108,23 @@ impl Entry<'_> {
     fn part(self, of: fn(DateTime) -> i16) {
         self.code(native(move |c| Ok(Value::Int(of(time::civil(c.int(0)?)).into()))));
     }
+}
+
+fn parse_time_as(usage: &Usage<'_>) -> Result<Native, String> {
+    fn format(pattern: &str) -> Result<TimeFormat, String> {
+        pattern.parse().map_err(|why| format!("{:?} is no pattern: {why}", excerpt(pattern)))
+    }
+    let constant = match usage.constants.get(1) {
+        Some(Some(Value::String(pattern))) => Some(format(pattern)?),
+        _ => None,
+    };
+    Ok(native(move |c| {
+        let read = match &constant {
+            Some(format) => format.time(c.string(0)?),
+            None => format(c.string(1)?).map_err(|why| c.fail(why))?.time(c.string(0)?),
+        };
+        Ok(read.map_or(Value::NONE, Value::Int))
+    }))
 }
 
 /// The unit is ten to the power `SCALE` nanoseconds.

@@ -24,9 +24,10 @@ pub(super) struct Date {
     pub written: Written,
     /// As in `01/02/2024`. The first number is given as the day.
     pub may_be_swapped: bool,
+    pub has_year: bool,
 }
 
-pub(super) fn parse(text: &str) -> Result<Date, Unreadable> {
+pub(super) fn parse(text: &str, default_year: Option<i16>) -> Result<Date, Unreadable> {
     let mut words =
         Scanner(text.strip_prefix('[').and_then(|it| it.strip_suffix(']')).unwrap_or(text));
     let has_weekday = words.name(&WEEKDAYS).is_some();
@@ -34,7 +35,7 @@ pub(super) fn parse(text: &str) -> Result<Date, Unreadable> {
         words.skip(".,");
     }
     if { words }.attempt(|words| words.small().and(words.mark(":"))).is_some() {
-        return Err(Unreadable::NoYear);
+        return Err(Unreadable::NoDate);
     }
     let (mut date, mut year) = calendar(&mut words).ok_or(Unreadable::Form)?;
     if let Some(with_clock) = words.attempt(|words| clock(words, date.written)) {
@@ -44,7 +45,7 @@ pub(super) fn parse(text: &str) -> Result<Date, Unreadable> {
         date.written.offset = zone(&mut words, is_mail)?;
     } else {
         words.skip("");
-        words.among(&["Z", "UTC", "GMT"]);
+        date.written.offset = words.among(&["Z", "UTC", "GMT"]).map(|_| 0);
     }
     words.skip("");
     if year.is_empty() {
@@ -53,7 +54,10 @@ pub(super) fn parse(text: &str) -> Result<Date, Unreadable> {
     }
     match year.len() {
         _ if !words.0.is_empty() => Err(Unreadable::Form),
-        0 => Err(Unreadable::NoYear),
+        0 => {
+            date.written.year = default_year.ok_or(Unreadable::NoYear)? as u32;
+            Ok(Date { has_year: false, ..date })
+        }
         2 => Err(Unreadable::ShortYear),
         4 => {
             date.written.year = year.parse().map_err(|_| Unreadable::Form)?;
@@ -69,6 +73,7 @@ fn calendar<'a>(words: &mut Scanner<'a>) -> Option<(Date, &'a str)> {
     let date = |month, day, may_be_swapped| Date {
         written: Written { month, day, ..Written::default() },
         may_be_swapped,
+        has_year: true,
     };
     let month_name = |words: &mut Scanner| {
         words.attempt(|words| {
@@ -163,7 +168,7 @@ fn is_afternoon(words: &mut Scanner) -> Option<bool> {
 }
 
 /// Seconds east of UTC.
-fn zone(words: &mut Scanner, is_mail: bool) -> Result<i64, Unreadable> {
+fn zone(words: &mut Scanner, is_mail: bool) -> Result<Option<i64>, Unreadable> {
     words.skip("");
     let name = words.word();
     let named = ZONES.iter().find(|zone| zone.0.eq_ignore_ascii_case(name));
@@ -173,7 +178,7 @@ fn zone(words: &mut Scanner, is_mail: bool) -> Result<i64, Unreadable> {
         (None | Some(0), Some(east)) | (Some(east), None) => east,
         (Some(_), Some(_)) => return Err(Unreadable::Form),
         (None, None) if words.0.starts_with(['[', '(']) => return Err(Unreadable::UnknownZone),
-        (None, None) => return Ok(0),
+        (None, None) => return Ok(None),
     };
     // A name after the offset adds nothing: `+0100 CET`, `+0100 (CET)`, `+01:00[Europe/Paris]`.
     words.skip("");
@@ -182,7 +187,7 @@ fn zone(words: &mut Scanner, is_mail: bool) -> Result<i64, Unreadable> {
     } else if name.is_empty() && is_afternoon(&mut { *words }).is_none() {
         words.word();
     }
-    Ok(east)
+    Ok(Some(east))
 }
 
 fn offset(words: &mut Scanner) -> Option<i64> {

@@ -7,7 +7,7 @@ use std::str::FromStr;
 use jiff::fmt::strtime::BrokenDownTime;
 use jiff::tz::Offset;
 
-use super::Unreadable;
+use super::{Reading, Unreadable};
 
 /// A `strftime` pattern, such as `%d/%m/%Y %H:%M`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -77,7 +77,7 @@ impl FromStr for TimeFormat {
         // A pattern that cannot read back what it writes would refuse every line.
         let sample = jiff::Timestamp::constant(981_173_106, 789_000_000);
         let text = BrokenDownTime::from(sample).to_string(&format.pattern);
-        match text.map_err(|error| misfit(&error)).and_then(|text| format.read(&text)) {
+        match text.map_err(|error| misfit(&error)).and_then(|text| format.read(&text, 1970)) {
             Err(Unreadable::Misfit(why)) => Err(why),
             _ => Ok(format),
         }
@@ -91,15 +91,28 @@ impl std::fmt::Display for TimeFormat {
 }
 
 impl TimeFormat {
-    /// What the pattern leaves out is taken from the start of 1970, in UTC.
-    pub(super) fn read(&self, text: &str) -> Result<i64, Unreadable> {
-        let text = self.fraction.map_or(Ok(text.into()), |it| it.complete(&self.pattern, text))?;
-        let stamp = self.timestamp(&text).map_err(|error| misfit(&error))?;
-        stamp.as_nanosecond().try_into().map_err(|_| Unreadable::OutOfRange)
+    /// The time that `text` spells. What the pattern leaves out is taken from 1970, in UTC.
+    pub fn time(&self, text: &str) -> Option<i64> {
+        self.read(text.trim(), 1970).ok().map(|reading| reading.nanos)
     }
 
-    fn timestamp(&self, text: &str) -> Result<jiff::Timestamp, jiff::Error> {
-        let mut parts = BrokenDownTime::parse(&self.pattern, text)?;
+    /// What the pattern leaves out is taken from the start of `year`, in UTC.
+    pub(super) fn read(&self, text: &str, year: i16) -> Result<Reading, Unreadable> {
+        let text = self.fraction.map_or(Ok(text.into()), |it| it.complete(&self.pattern, text))?;
+        let parts = BrokenDownTime::parse(&self.pattern, &*text).map_err(|it| misfit(&it))?;
+        let is_count = parts.timestamp().is_some();
+        let has_year = is_count || parts.year().or(parts.iso_week_year()).is_some();
+        let has_zone = is_count || parts.offset().is_some() || self.given.contains("%Z");
+        let stamp = TimeFormat::timestamp(parts, &text, year).map_err(|it| misfit(&it))?;
+        let nanos = stamp.as_nanosecond().try_into().map_err(|_| Unreadable::OutOfRange)?;
+        Ok(Reading { nanos, has_year, has_zone })
+    }
+
+    fn timestamp(
+        mut parts: BrokenDownTime,
+        text: &str,
+        year: i16,
+    ) -> Result<jiff::Timestamp, jiff::Error> {
         if parts.timestamp().is_some() {
             let nanos =
                 jiff::SignedDuration::from_nanos(parts.subsec_nanosecond().unwrap_or(0).into());
@@ -109,7 +122,7 @@ impl TimeFormat {
         }
         let weeks = [parts.iso_week(), parts.sunday_based_week(), parts.monday_based_week()];
         if parts.year().is_none() && parts.iso_week_year().is_none() {
-            parts.set_year(Some(1970))?;
+            parts.set_year(Some(year))?;
             parts.set_weekday(None);
         }
         if parts.day_of_year().is_none() && weeks == [None; 3] {

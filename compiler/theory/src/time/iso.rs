@@ -25,7 +25,7 @@ pub fn leading_iso(bytes: &[u8]) -> Option<(i64, &[u8])> {
             [sign @ (b'+' | b'-'), h1, h2, b':', m1 @ ..=b'5', m2, ref after @ ..] => {
                 let hours = pair(h1, h2).filter(|hours| *hours < 24)?;
                 let east = i64::from(hours * 3600 + pair(m1, m2)? * 60);
-                (written.offset, rest) = (if sign == b'-' { -east } else { east }, after);
+                (written.offset, rest) = (Some(if sign == b'-' { -east } else { east }), after);
             }
             _ => {}
         }

@@ -2,8 +2,10 @@
 //! start of 1970 in UTC. Nothing here consults a time zone database or the system's clock.
 
 mod date;
+mod explain;
 mod format;
 mod iso;
+mod options;
 mod reader;
 mod scanner;
 mod seconds;
@@ -14,6 +16,7 @@ mod write;
 
 pub use format::TimeFormat;
 pub use iso::leading_iso;
+pub use options::{TimeOptions, Unit, Year};
 pub use reader::TimeReader;
 pub use seconds::{float_nanos, rounded_nanos};
 pub use write::{duration_text, time_text, write_seconds, write_time};
@@ -36,18 +39,20 @@ const UNITS: [(&str, i64); 7] = [
 pub enum Unreadable {
     /// It has none of the known forms.
     Form,
-    /// It has no date, or too little of one.
+    NoDate,
     NoYear,
     ShortYear,
     /// Such as 30 February.
     Impossible,
+    /// The zone's clocks jumped over it.
+    Skipped,
     UnknownZone,
     /// Day and month could be either way round.
     Ambiguous,
     /// Day and month are the other way round from an earlier date.
     Swapped,
     OutOfRange,
-    TooManySeconds,
+    TooLargeForUnit(Unit),
     /// It does not fit the [`TimeFormat`], for this reason.
     Misfit(String),
 }
@@ -78,7 +83,21 @@ struct Written {
     second: u32,
     nanos: i64,
     /// Seconds east of UTC.
-    offset: i64,
+    offset: Option<i64>,
+}
+
+/// A time as far as its text settles it. Without a zone, it is read as UTC.
+#[derive(Clone, Copy)]
+struct Reading {
+    nanos: i64,
+    has_year: bool,
+    has_zone: bool,
+}
+
+impl Reading {
+    fn whole(nanos: i64) -> Reading {
+        Reading { nanos, has_year: true, has_zone: true }
+    }
 }
 
 impl Written {
@@ -95,7 +114,7 @@ impl Written {
         // The clock stands still through a leap second, so that it never goes back.
         let (second, nanos) = if second == 60 { (59, SECOND - 1) } else { (second, nanos) };
         let of_day = i64::from(hour * 3600 + minute * 60 + second);
-        from_parts(date.duration_since(EPOCH).as_secs() + of_day - offset, nanos)
+        from_parts(date.duration_since(EPOCH).as_secs() + of_day - offset.unwrap_or(0), nanos)
             .ok_or(Unreadable::OutOfRange)
     }
 }

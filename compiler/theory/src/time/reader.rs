@@ -1,56 +1,192 @@
-//! Reads the times and durations of one trace, and says why it cannot.
+//! Reads the times and durations of one trace.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use super::{TimeFormat, Unreadable, date, leading_iso, rounded_nanos, span};
-use crate::json::{Inexact, Mismatch, excerpt};
+use jiff::tz::{AmbiguousOffset, Offset};
+use rustc_hash::FxHashMap;
+
+use super::{Reading, SECOND, TimeOptions, Unit, Unreadable, Written, Year};
+use super::{civil, date, leading_iso, span};
+use crate::ShapeId;
+use crate::json::{Inexact, Mismatch};
+
+/// A date with no year is never further than this from the one before it.
+const HALF_YEAR: u64 = 183 * 86_400 * SECOND as u64;
+
+/// The input or field that a text belongs to.
+pub(super) type Place = Option<ShapeId>;
 
 #[derive(Clone, Debug, Default)]
 pub struct TimeReader {
-    format: Option<TimeFormat>,
+    pub(super) options: TimeOptions,
+    /// The places that the clock reads.
+    pub(super) clock: Vec<ShapeId>,
     /// Settled by the first date, such as `13/02/2024`, that can be read only one way.
     is_day_first: OnceLock<bool>,
+    /// The last time at each place, where a year or a repeated hour can depend on it.
+    previous: Arc<Mutex<FxHashMap<Place, i64>>>,
 }
 
 impl TimeReader {
-    pub fn new(format: Option<TimeFormat>) -> TimeReader {
-        TimeReader { format, is_day_first: OnceLock::new() }
+    /// Starts a trace.
+    pub fn set_options(&mut self, options: TimeOptions) {
+        *self = TimeReader { options, clock: self.clock.clone(), ..TimeReader::default() };
     }
 
-    /// Whether a number of seconds and [`leading_iso`] mean here what they usually do.
+    pub fn add_clock_place(&mut self, place: ShapeId) {
+        self.clock.push(place);
+    }
+
+    /// Forgets the times so far, since they will be read again.
+    pub fn rewind(&self) {
+        self.previous().clear();
+    }
+
+    /// Whether numbers and [`leading_iso`] mean here what they usually do.
     pub fn has_usual_forms(&self) -> bool {
-        self.format.is_none()
+        self.options.format.is_none() && self.options.zone.is_none()
+    }
+
+    pub fn has_zone(&self) -> bool {
+        self.options.zone.is_some()
+    }
+
+    /// What a plain number counts.
+    pub fn unit(&self, place: Place, is_time: bool) -> Unit {
+        let is_clock = || place.is_some_and(|place| self.clock.contains(&place));
+        if is_time || is_clock() { self.options.time_unit } else { self.options.duration_unit }
+    }
+
+    /// Reads a time or a duration.
+    pub fn read(&self, place: Place, is_time: bool, text: &str) -> Result<i64, Mismatch> {
+        let read = match is_time {
+            true => self.read_time(place, text.trim()),
+            false => (self.number(place, false, text.trim()).map(|it| it.map(|it| it.nanos)))
+                .unwrap_or_else(|| span::parse(text.trim())),
+        };
+        read.map_err(|why| self.explain(place, is_time, text, why))
     }
 
     pub fn time(&self, text: &str) -> Result<i64, Mismatch> {
-        self.read_time(text.trim()).map_err(|why| self.explain("time", text, why))
+        self.read(None, true, text)
     }
 
     pub fn duration(&self, text: &str) -> Result<i64, Mismatch> {
-        let read = seconds(text.trim()).unwrap_or_else(|| span::parse(text.trim()));
-        read.map_err(|why| self.explain("duration", text, why))
+        self.read(None, false, text)
     }
 
-    pub(crate) fn read_time(&self, text: &str) -> Result<i64, Unreadable> {
-        let iso =
-            || leading_iso(text.as_bytes()).filter(|read| read.1.is_empty()).map(|read| read.0);
-        let Some(format) = &self.format else {
-            return iso().map(Ok).or_else(|| seconds(text)).unwrap_or_else(|| self.date(text));
+    /// The time of a date and a time of day with no zone, which are given as if they were in UTC.
+    pub fn local_time(&self, place: Place, nanos: i64) -> Result<i64, Mismatch> {
+        let read = self.in_zone(place, Reading { nanos, has_year: true, has_zone: false });
+        read.map_err(|why| self.explain(place, true, &civil(nanos).to_string(), why))
+    }
+
+    pub(crate) fn read_time(&self, place: Place, text: &str) -> Result<i64, Unreadable> {
+        // By default only a clock passes into a new year, since only it must not go back.
+        let passes_years = self.options.year != Year::Unknown
+            || self.options.format.is_some() && place.is_some_and(|it| self.clock.contains(&it));
+        if !passes_years && self.options.zone.is_none() {
+            return self.reading(text, None).map(|reading| reading.nanos);
+        }
+        let reading =
+            if passes_years { self.in_nearest_year(place, text) } else { self.reading(text, None) };
+        self.in_zone(place, reading?)
+    }
+
+    fn previous(&self) -> MutexGuard<'_, FxHashMap<Place, i64>> {
+        self.previous.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn in_nearest_year(&self, place: Place, text: &str) -> Result<Reading, Unreadable> {
+        let is_guessed = self.options.year == Year::Unknown;
+        let in_year = |year: i16| self.reading(text, Some(year));
+        match (self.previous().get(&place).copied(), self.options.year) {
+            (Some(previous), _) => {
+                let year = civil(previous).year();
+                let others =
+                    [year + 1, year - 1].into_iter().filter(|it| *it >= 1970 || !is_guessed);
+                let fits = |it: &Reading| it.has_year || it.nanos.abs_diff(previous) <= HALF_YEAR;
+                let mut readings = [year].into_iter().chain(others).flat_map(in_year);
+                readings.find(fits).map_or_else(|| in_year(year), Ok)
+            }
+            (None, Year::Before(limit)) => {
+                // 29 February may be eight years back.
+                let year = civil(limit).year();
+                let mut readings = (year - 8..=year).rev().flat_map(in_year);
+                readings
+                    .find(|it| it.has_year || it.nanos <= limit)
+                    .map_or_else(|| in_year(year), Ok)
+            }
+            (None, Year::Given(year)) => in_year(year),
+            (None, Year::Unknown) => in_year(1970),
+        }
+    }
+
+    fn in_zone(&self, place: Place, reading: Reading) -> Result<i64, Unreadable> {
+        let mut previous = self.previous();
+        let at = |offset: Offset| {
+            let east = i64::from(offset.seconds()) * SECOND;
+            reading.nanos.checked_sub(east).ok_or(Unreadable::OutOfRange)
+        };
+        let zone = self.options.zone.as_ref().filter(|_| !reading.has_zone);
+        let time = match zone.map(|it| it.to_ambiguous_timestamp(civil(reading.nanos)).offset()) {
+            None => reading.nanos,
+            Some(AmbiguousOffset::Unambiguous { offset }) => at(offset)?,
+            Some(AmbiguousOffset::Gap { .. }) => return Err(Unreadable::Skipped),
+            Some(AmbiguousOffset::Fold { before, after }) => {
+                let (first, disorder) = (at(before)?, self.options.disorder);
+                let goes_back = |last: &i64| first < last.saturating_sub(disorder);
+                if previous.get(&place).is_some_and(goes_back) { at(after)? } else { first }
+            }
+        };
+        previous.insert(place, time);
+        Ok(time)
+    }
+
+    fn reading(&self, text: &str, year: Option<i16>) -> Result<Reading, Unreadable> {
+        let iso = || {
+            let (nanos, _) = leading_iso(text.as_bytes()).filter(|read| read.1.is_empty())?;
+            let has_zone = text.len() > 10 && text[10..].contains(['Z', '+', '-']);
+            Some(Ok(Reading { nanos, has_year: true, has_zone }))
+        };
+        let number = || self.number(None, true, text);
+        let Some(format) = &self.options.format else {
+            return iso().or_else(number).unwrap_or_else(|| self.date(text, year));
         };
         // Other inputs may have a standard form, but never one that the pattern could also mean.
-        format.read(text).or_else(|misfit| {
-            let iso = iso().filter(|_| !format.may_look_like_iso()).map(Ok);
-            let seconds = || seconds(text).filter(|_| !format.may_look_like_number());
-            iso.or_else(seconds).unwrap_or(Err(misfit))
+        format.read(text, year.unwrap_or(1970)).or_else(|misfit| {
+            let iso = iso().filter(|_| !format.may_look_like_iso());
+            iso.or_else(|| number().filter(|_| !format.may_look_like_number()))
+                .unwrap_or(Err(misfit))
         })
     }
 
-    fn date(&self, text: &str) -> Result<i64, Unreadable> {
-        let date::Date { written, may_be_swapped } = date::parse(text)?;
-        if !may_be_swapped || written.day == written.month {
-            return written.time();
+    /// `None` if the text is no number.
+    fn number(
+        &self,
+        place: Place,
+        is_time: bool,
+        text: &str,
+    ) -> Option<Result<Reading, Unreadable>> {
+        let unit = self.unit(place, is_time);
+        match unit.nanos(text, is_time) {
+            Err(Inexact::NotANumber) => None,
+            Err(_) => Some(Err(Unreadable::TooLargeForUnit(unit))),
+            Ok(nanos) => {
+                Some(Ok(Reading { has_zone: unit != Unit::Spreadsheet, ..Reading::whole(nanos) }))
+            }
         }
-        let swapped = super::Written { day: written.month, month: written.day, ..written };
+    }
+
+    fn date(&self, text: &str, year: Option<i16>) -> Result<Reading, Unreadable> {
+        let date::Date { written, may_be_swapped, has_year } = date::parse(text, year)?;
+        let is_plain = !may_be_swapped || written.day == written.month;
+        let nanos = if is_plain { written.time() } else { self.either_way_round(written) }?;
+        Ok(Reading { nanos, has_year, has_zone: written.offset.is_some() })
+    }
+
+    fn either_way_round(&self, written: Written) -> Result<i64, Unreadable> {
+        let swapped = Written { day: written.month, month: written.day, ..written };
         let (is_day_first, time) = match (written.time(), swapped.time()) {
             (Ok(day_first), Ok(month_first)) => match self.is_day_first.get() {
                 Some(true) => (true, day_first),
@@ -64,81 +200,4 @@ impl TimeReader {
         let agrees = *self.is_day_first.get_or_init(|| is_day_first) == is_day_first;
         if agrees { Ok(time) } else { Err(Unreadable::Swapped) }
     }
-
-    #[cold]
-    fn explain(&self, ty: &str, text: &str, why: Unreadable) -> Mismatch {
-        let shown = format!("`{}`", excerpt(text));
-        let expected = format!("expected a {ty}, found {shown}");
-        let range = if ty == "time" { "from 1678 to 2261" } else { "up to 292 years" };
-        let (problem, help) = match why {
-            Unreadable::Form if ty == "time" => (
-                expected,
-                "write `2024-03-02T14:00:00Z` or a number of seconds, or give the form with `--time-format`".to_owned(),
-            ),
-            Unreadable::Form => {
-                (expected, "write a number of seconds, `250ms`, `00:01:30` or `PT5S`".to_owned())
-            }
-            Unreadable::NoYear => (
-                format!("{expected}, which has no year"),
-                "give the form with `--time-format`, as in '%b %d %H:%M:%S' or '%H:%M:%S'".to_owned(),
-            ),
-            Unreadable::ShortYear => (
-                format!("{shown} is ambiguous: the day, the month and the year could be in any order"),
-                "give the form with `--time-format`, as in '%d/%m/%y %H:%M'".to_owned(),
-            ),
-            Unreadable::Impossible => return Mismatch::new(format!("there is no such time as {shown}")),
-            Unreadable::UnknownZone => (
-                format!("{shown} names a time zone whose offset is not known"),
-                "write an offset, such as `+01:00`, or put the name in `--time-format` to read the times as UTC".to_owned(),
-            ),
-            Unreadable::Ambiguous => (
-                format!("{shown} is ambiguous: the day or the month may come first"),
-                order_help(text),
-            ),
-            Unreadable::Swapped => (
-                format!("{shown} has its day and month the other way round from an earlier date"),
-                order_help(text),
-            ),
-            Unreadable::OutOfRange => {
-                (format!("{shown} is out of range"), format!("a {ty} can be {range}"))
-            }
-            Unreadable::TooManySeconds => (
-                format!("{shown} is too large for a {ty} in seconds"),
-                "for a smaller unit, declare an `int` and convert it with `from_millis`, `from_micros` or `from_nanos`".to_owned(),
-            ),
-            Unreadable::Misfit(why) => {
-                let format = self.format.as_ref().map(ToString::to_string).unwrap_or_default();
-                (format!("{shown} does not fit the time format `{format}`"), why)
-            }
-        };
-        Mismatch::new(problem).with_help(help)
-    }
-}
-
-/// `None` if the text is no number.
-fn seconds(text: &str) -> Option<Result<i64, Unreadable>> {
-    match rounded_nanos(text) {
-        Err(Inexact::NotANumber) => None,
-        read => Some(read.map_err(|_| Unreadable::TooManySeconds)),
-    }
-}
-
-/// Offers both patterns, made to fit the usual forms of the rest of `text`.
-fn order_help(text: &str) -> String {
-    let text = text.trim();
-    let mark = if text.contains('/') { '/' } else { '-' };
-    let clock = text.split_once([' ', 'T']).map_or("", |parts| parts.1);
-    let has_half = clock.to_ascii_lowercase().ends_with("m");
-    let mut rest = String::new();
-    if !clock.is_empty() {
-        let date = &text[..text.len() - clock.len()];
-        rest.push_str(date.trim_start_matches(|it: char| it.is_ascii_digit() || it == mark));
-        rest.push_str(if has_half { "%I:%M" } else { "%H:%M" });
-        rest.push_str(if clock.matches(':').count() > 1 { ":%S" } else { "" });
-        rest.push_str(if clock.contains('.') { "%.f" } else { "" });
-        rest.push_str(if has_half { " %p" } else { "" });
-    }
-    format!(
-        "say which, with `--time-format '%d{mark}%m{mark}%Y{rest}'` or `--time-format '%m{mark}%d{mark}%Y{rest}'`"
-    )
 }

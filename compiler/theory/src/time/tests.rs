@@ -150,7 +150,9 @@ fn a_format_settles_the_reading() {
     ];
     check(&cases, |case| {
         let (format, text) = case.split_once('|').unwrap();
-        TimeReader::new(Some(format.parse().map_err(Mismatch::new)?)).time(text).map(time_text)
+        let (mut reader, format) = (TimeReader::default(), format.parse().map_err(Mismatch::new)?);
+        reader.set_options(TimeOptions { format: Some(format), ..TimeOptions::default() });
+        reader.time(text).map(time_text)
     });
     for senseless in ["dd/mm/yyyy", "%", "%Y %!"] {
         assert!(senseless.parse::<TimeFormat>().is_err(), "{senseless}");
@@ -219,7 +221,7 @@ proptest! {
         text in "(19|20)[0-9]{2}-[01][0-9]-[0-3][0-9]([T ][0-2][0-9]:[0-5][0-9]:[0-6][0-9](\\.[0-9]{1,11})?(Z|[-+][0-2][0-9]:[0-6][0-9])?)?",
     ) {
         let quick = leading_iso(text.as_bytes()).filter(|read| read.1.is_empty());
-        let general = date::parse(&text).and_then(|date| date.written.time());
+        let general = date::parse(&text, None).and_then(|date| date.written.time());
         prop_assert_eq!(quick.map(|read| read.0), general.ok());
     }
 

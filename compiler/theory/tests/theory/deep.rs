@@ -27,7 +27,8 @@ fn nest_type() -> (Type, TypeTable) {
     let variants = payloads.map(|(name, ty)| Variant {
         name: name.into(),
         style: Style::Tuple,
-        fields: vec![Field { name: "0".into(), ty }],
+        fields: vec![Field { name: "0".into(), ty, from: None }],
+        spelling: Default::default(),
     });
     let mut table = TypeTable::default();
     table.0.insert(name, Arc::new(DataDef { is_enum: true, variants: variants.into() }));

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use lola_engine::StreamFault;
 use lola_plan::{Pace, Plan, Role, StreamId};
-use lola_trace::{Problem, escape_controls};
+use lola_trace::{Place, Problem, escape_controls};
 
 pub use record::Options;
 pub use times::{Times, Unit};
@@ -88,10 +88,24 @@ impl Recording {
         self.tracks.iter().find(|track| track.id == id)
     }
 
-    /// The line of the trace on which an event starts, from 1.
-    pub fn line_of(&self, instant: u64) -> Option<u64> {
+    /// Where an event starts. `None` for a tick.
+    pub fn place_of(&self, instant: u64) -> Option<Place<'_>> {
         let (pace, event) = self.order.instant(instant);
-        (instant < self.events && pace == Pace::EVENTS).then(|| self.log.lines.line_of(event))
+        (instant < self.events && pace == Pace::EVENTS).then(|| self.log.lines.place(event))
+    }
+
+    /// As `line 7`, or with its file if there are several.
+    pub fn place_text(&self, instant: u64) -> Option<String> {
+        let place = self.place_of(instant)?;
+        Some(if self.trace_names().len() > 1 {
+            place.to_string()
+        } else {
+            format!("line {}", place.line)
+        })
+    }
+
+    pub fn trace_names(&self) -> &[Arc<str>] {
+        &self.log.lines.names
     }
 
     /// The time of an event as written in Lola, if there is a clock.
@@ -110,22 +124,22 @@ impl Recording {
     }
 
     /// The early end in words, with its place and no raw control characters but line ends.
-    pub fn early_end_text(&self, trace_name: &str) -> Option<String> {
+    pub fn early_end_text(&self) -> Option<String> {
         Some(match self.early_end.as_ref()? {
-            EarlyEnd::BadTrace(problem) => problem.render(trace_name),
-            EarlyEnd::Fault(fault) => self.fault_text(fault, trace_name),
+            EarlyEnd::BadTrace(problem) => problem.render(),
+            EarlyEnd::Fault(fault) => self.fault_text(fault),
             EarlyEnd::GaveUp(why) => why.clone(),
         })
     }
 
-    pub fn fault_text(&self, fault: &StreamFault, trace_name: &str) -> String {
+    pub fn fault_text(&self, fault: &StreamFault) -> String {
         let (StreamFault { instant, cause, .. }, stream) = (fault, &self.plan[fault.stream]);
         let subject = match stream.role {
             Role::Trigger => format!("the trigger at {}", self.plan.site(stream.site)),
             _ => format!("`{}`", stream.name),
         };
         let place = match stream.pace {
-            Pace::EVENTS => format!("{trace_name}:{}", self.log.lines.line_of(*instant)),
+            Pace::EVENTS => self.log.lines.place(*instant).to_string(),
             _ => self.plan.clock_text(fault.time.unwrap_or_default()),
         };
         let (site, instant) = (self.plan.site(cause.site), stream.pace.instant_text(*instant));

@@ -1,6 +1,5 @@
 //! Runs a monitor and keeps all that it decides.
 
-use std::io::Read;
 use std::sync::Arc;
 
 use lola_engine::{Report, Step, StreamFault};
@@ -26,11 +25,7 @@ pub struct Options {
 
 impl Recording {
     /// Runs `plan` over the whole trace. `None` if `options.stop` was raised.
-    pub fn record(
-        plan: Arc<Plan>,
-        events: &mut Events<impl Read>,
-        options: &Options,
-    ) -> Option<Recording> {
+    pub fn record(plan: Arc<Plan>, events: &mut Events, options: &Options) -> Option<Recording> {
         let mut recorder = Recorder::new(&plan, options);
         let observed = recorder.observed.iter().map(|index| recorder.tracks[*index].id).collect();
         let mut replay = Replay::reporting(Report::Verdicts, &plan, observed, &options.stop);

@@ -44,6 +44,9 @@ const INFIXES: Words = &[
     ("when", ""),
 ];
 
+const FROM: Words = &[("from", " \"$0\"")];
+const TAGGED: Words = &[("tagged", " \"${1:type}\" { $0 }")];
+
 pub const OPERANDS: Words = &[
     ("true", ""),
     ("false", ""),
@@ -95,6 +98,19 @@ pub fn after_operand(text: &str, before: &[Token], offset: u32) -> Option<Vec<Co
         }
         if has_expression && gap.ends_with([' ', '\t']) {
             items.extend(completions(INFIXES));
+        }
+        let mut part = before
+            .iter()
+            .rev()
+            .take_while(|it| !matches!(it.kind, TokenKind::Comma | TokenKind::OpenBrace));
+        let is_after_type =
+            last.kind != TokenKind::TextEnd && part.any(|it| it.kind == TokenKind::Colon);
+        if !starts_line && gap.ends_with([' ', '\t']) {
+            if is(&[Keyword::Input, Keyword::Struct, Keyword::Enum]) && is_after_type {
+                items.extend(completions(FROM));
+            } else if is(&[Keyword::Enum]) && before.len() == 2 {
+                items.extend(completions(TAGGED));
+            }
         }
     }
     Some(items)

@@ -39,7 +39,7 @@ fn current<'a>(
 ) -> Option<(&'a Run, &'a Checked)> {
     let Phase::Done(run) = verdicts.phase() else { return None };
     let checked = analyse(db, file).checked.as_ref()?;
-    let is_current = Arc::ptr_eq(run.recording.as_ref()?.plan(), &checked.plan);
+    let is_current = Arc::ptr_eq(run.checked_plan.as_ref()?, &checked.plan);
     (is_current && run.events() > 0).then_some((run, checked))
 }
 
@@ -116,8 +116,10 @@ fn firings(trigger: &Track, run: &Run) -> String {
 }
 
 pub fn lenses(db: &dyn Db, file: SourceFile, verdicts: &VerdictState) -> Vec<Lens> {
-    let Some(trace) = verdicts.trace() else { return Vec::new() };
-    let name = trace.file_name().unwrap_or_default().to_string_lossy();
+    if verdicts.traces().is_empty() {
+        return Vec::new();
+    }
+    let name = verdicts.traces().iter().map(super::run::short_name).collect::<Vec<_>>().join(", ");
     let top = super::trace_comment(db, file).map_or(Span::default(), |it| it.span);
     let current = current(db, file, verdicts);
     let mut lenses = Vec::new();
@@ -130,8 +132,7 @@ pub fn lenses(db: &dyn Db, file: SourceFile, verdicts: &VerdictState) -> Vec<Len
         (_, Some((run, _))) => {
             let (instant, recording) = (verdicts.instant(), run.recording.as_ref());
             let events = count(recording.map_or(0, |it| it.events_and_ticks().0), "event");
-            let line =
-                recording.and_then(|it| it.line_of(instant)).map(|line| format!("line {line}"));
+            let line = recording.and_then(|it| it.place_text(instant));
             let place = line.or_else(|| recording?.time_text(instant)).unwrap_or_default();
             format!("{} ({place}, {events})", in_full(run, instant))
         }

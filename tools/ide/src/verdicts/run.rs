@@ -1,13 +1,13 @@
 //! One run of a plan over a trace file, with all that is slow worked out beforehand.
 
-use std::fs::File;
-use std::io;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use lola_debugger::{EarlyEnd, Options, Recording, Track};
+use lola_frontend::{Database, analyse, set_constant};
 use lola_plan::{Plan, Site, StreamId};
-use lola_trace::{Events, Problem, ReadOptions, StopFlag, Stoppable, escape_controls};
+use lola_theory::Theory;
+use lola_trace::{Config, Events, Problem, StopFlag, Timing, Trace, TraceName, escape_controls};
 use rustc_hash::FxHashMap;
 
 /// The characters in a strip or a sparkline.
@@ -18,13 +18,17 @@ const MOST_VALUES: u64 = 64_000_000;
 
 pub struct Job {
     pub plan: Arc<Plan>,
-    pub trace: PathBuf,
+    pub spec: PathBuf,
+    pub traces: Vec<TraceName>,
+    pub config: Result<Config, String>,
     pub stop: StopFlag,
 }
 
 pub struct Run {
     /// `None` if the trace could not be opened.
     pub recording: Option<Recording>,
+    /// The plan of the text in the editor. The recording's differs if `lola.toml` sets a constant.
+    pub checked_plan: Option<Arc<Plan>>,
     /// Each stream's position among the tracks, and its summary.
     summaries: FxHashMap<StreamId, (usize, String)>,
     /// The one that ended the run, if any, comes first.
@@ -38,28 +42,23 @@ pub struct RunDiagnostic {
     pub is_final: bool,
     /// Where it happened, then the streams that it happened in.
     pub sites: Vec<Site>,
-    /// From 1.
-    pub trace_line: Option<u64>,
+    /// A trace, and a line of it from 1.
+    pub place: Option<(PathBuf, u64)>,
 }
 
 impl Job {
-    /// `None` if it was stopped.
-    pub fn run(&self) -> Option<Run> {
-        let name = self.trace.file_name().unwrap_or_default().to_string_lossy();
-        let file = match self.open() {
-            Ok(file) => Stoppable(file, self.stop.clone()),
-            Err(error) => {
-                let message = format!("cannot read `{}`: {error}", self.trace.display());
-                return Some(Run::failed(escape_controls(&message).into_owned()));
-            }
+    /// Takes the specification's text. `None` if it was stopped.
+    pub fn run(&self, text: &str, theory: &Theory) -> Option<Run> {
+        let (plan, mut events) = match self.open(text, theory) {
+            Ok(opened) => opened,
+            Err(message) => return Some(Run::failed(message)),
         };
-        let mut events = Events::new(file, &self.plan, ReadOptions::default());
         let options = Options {
             max_values: Some(MOST_VALUES),
             stop: self.stop.clone(),
             ..Options::default()
         };
-        let recording = Recording::record(self.plan.clone(), &mut events, &options)?;
+        let recording = Recording::record(plan, &mut events, &options)?;
         let mut summaries = FxHashMap::default();
         for (index, track) in tracks(&recording).enumerate() {
             if self.stop.is_raised() {
@@ -68,25 +67,71 @@ impl Job {
             summaries.insert(track.id, (index, lola_report::summary(track, SUMMARY_WIDTH)));
         }
         Some(Run {
-            diagnostics: diagnostics(&recording, &name),
+            diagnostics: diagnostics(&recording, &self.traces),
+            checked_plan: Some(self.plan.clone()),
             recording: Some(recording),
             summaries,
         })
     }
 
-    fn open(&self) -> io::Result<File> {
-        // Opening a named pipe would wait for a writer, and reading it would steal its events.
-        if !self.trace.metadata()?.is_file() {
-            return Err(io::Error::other(lola_files::NOT_REGULAR));
-        }
-        File::open(&self.trace)
+    fn open(&self, text: &str, theory: &Theory) -> Result<(Arc<Plan>, Events), String> {
+        let config = self.config.as_ref()?;
+        let plan = match config.constants[..] {
+            [] => self.plan.clone(),
+            _ => self.plan_with_constants(config, text, theory)?,
+        };
+        let open = |name: &TraceName| {
+            // Opening a named pipe would wait for a writer, and reading it would steal its events.
+            if name.path.as_ref().is_none_or(|path| path.metadata().is_ok_and(|it| !it.is_file())) {
+                let message = format!("cannot read `{name}`: {}", lola_files::NOT_REGULAR);
+                return Err(escape_controls(&message).into_owned());
+            }
+            let trace = Trace::open(name, config.options_for(name).0, false, &self.stop)?;
+            Ok(Trace { name: short_name(name).into(), ..trace })
+        };
+        let traces = self.traces.iter().map(open).collect::<Result<_, _>>()?;
+        Events::new(traces, &plan, Timing::default()).map(|events| (plan, events))
     }
+
+    /// Declared streams are numbered before any constant is read, so they keep their numbers.
+    fn plan_with_constants(
+        &self,
+        config: &Config,
+        text: &str,
+        theory: &Theory,
+    ) -> Result<Arc<Plan>, String> {
+        let mut db = Database::new(theory.clone(), lola_files::Disk::RegularFiles);
+        let file = db.set_text(&self.spec, text);
+        let blame = |why: &str| format!("{}: {}", config.name(), escape_controls(why));
+        for (name, value) in &config.constants {
+            set_constant(&mut db, file, name, value).map_err(|why| blame(&why))?;
+        }
+        let analysis = analyse(&db, file);
+        let first =
+            analysis.diagnostics.iter().find(|it| it.is_error()).map_or("", |it| &it.message);
+        let checked = analysis
+            .checked
+            .as_ref()
+            .ok_or_else(|| blame(&format!("with its constants, {first}")))?;
+        Ok(checked.plan.clone())
+    }
+}
+
+/// The file's name alone.
+pub(super) fn short_name(trace: &TraceName) -> String {
+    let name = trace.path.as_ref().and_then(|path| path.file_name());
+    name.map_or_else(|| trace.to_string(), |name| name.to_string_lossy().into_owned())
 }
 
 impl Run {
     pub fn failed(message: String) -> Run {
-        let found = RunDiagnostic { message, is_final: true, sites: Vec::new(), trace_line: None };
-        Run { recording: None, summaries: FxHashMap::default(), diagnostics: vec![found] }
+        let found = RunDiagnostic { message, is_final: true, sites: Vec::new(), place: None };
+        Run {
+            recording: None,
+            checked_plan: None,
+            summaries: FxHashMap::default(),
+            diagnostics: vec![found],
+        }
     }
 
     pub fn events(&self) -> u64 {
@@ -109,13 +154,17 @@ fn tracks(recording: &Recording) -> impl Iterator<Item = &Track> {
     recording.streams().iter().chain(recording.triggers())
 }
 
-fn diagnostics(recording: &Recording, trace_name: &str) -> Vec<RunDiagnostic> {
+fn diagnostics(recording: &Recording, traces: &[TraceName]) -> Vec<RunDiagnostic> {
+    let place = |name: &Arc<str>, line: u64| {
+        let trace = recording.trace_names().iter().position(|it| Arc::ptr_eq(it, name))?;
+        Some((traces[trace].path.clone()?, line))
+    };
     let plan = recording.plan();
     let of_trace = |problem: &Problem, is_final| RunDiagnostic {
-        message: problem.render(trace_name),
+        message: problem.render(),
         is_final,
         sites: Vec::new(),
-        trace_line: problem.line,
+        place: problem.trace.as_ref().zip(problem.line).and_then(|(name, line)| place(name, line)),
     };
     let of_fault = |fault: &lola_engine::StreamFault, is_final| {
         let stream = &plan[fault.stream];
@@ -126,18 +175,15 @@ fn diagnostics(recording: &Recording, trace_name: &str) -> Vec<RunDiagnostic> {
             message: escape_controls(&message).into_owned(),
             is_final,
             sites: [fault.cause.site, stream.site].map(|it| plan.site(it).clone()).into(),
-            trace_line: recording.line_of(fault.instant),
+            place: recording.place_of(fault.instant).and_then(|it| place(it.trace, it.line)),
         }
     };
     let ending = recording.early_end().map(|early_end| match early_end {
         EarlyEnd::BadTrace(problem) => of_trace(problem, true),
         EarlyEnd::Fault(fault) => of_fault(fault, true),
-        EarlyEnd::GaveUp(why) => RunDiagnostic {
-            message: why.clone(),
-            is_final: true,
-            sites: Vec::new(),
-            trace_line: None,
-        },
+        EarlyEnd::GaveUp(why) => {
+            RunDiagnostic { message: why.clone(), is_final: true, sites: Vec::new(), place: None }
+        }
     });
     let is_own = |fault: &&lola_engine::StreamFault| !matches!(recording.early_end(), Some(EarlyEnd::Fault(last)) if last.cause == fault.cause);
     let faults = recording.streams().iter().filter_map(|it| it.fault.as_ref()).filter(is_own);

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use lola_plan::Plan;
-use lola_trace::StopFlag;
+use lola_trace::{Config, Overrides, StopFlag, TraceName};
 
 use super::trace_path::trace_path;
 use super::{Job, Run, TraceComment};
@@ -40,9 +40,9 @@ pub struct VerdictState {
     spec: SpecState,
     comment: Option<TraceComment>,
     chosen: Option<PathBuf>,
-    trace: Option<PathBuf>,
-    /// Of the trace, when the latest run started.
-    version: Option<FileVersion>,
+    traces: Vec<TraceName>,
+    /// Of the traces and of `lola.toml`, when the latest run started.
+    versions: Option<Vec<FileVersion>>,
     running: Option<StopFlag>,
     /// Of the present plan on the present trace, or on the start of one that has grown since.
     run: Option<Arc<Run>>,
@@ -53,8 +53,13 @@ pub struct VerdictState {
 }
 
 impl VerdictState {
+    pub fn traces(&self) -> &[TraceName] {
+        &self.traces
+    }
+
+    /// The first one.
     pub fn trace(&self) -> Option<&Path> {
-        self.trace.as_deref()
+        self.traces.first()?.path.as_deref()
     }
 
     pub fn comment(&self) -> Option<&TraceComment> {
@@ -74,7 +79,7 @@ impl VerdictState {
     }
 
     pub fn phase(&self) -> Phase<'_> {
-        match (&self.trace, &self.spec, &self.run) {
+        match (self.traces.first(), &self.spec, &self.run) {
             (None, ..) => Phase::NoTrace,
             (_, SpecState::Invalid, _) => Phase::InvalidSpec,
             (.., None) => Phase::Running,
@@ -115,28 +120,44 @@ impl VerdictState {
         if let Some(stop) = self.running.take() {
             stop.raise();
         }
-        (self.run, self.version) = (None, None);
+        (self.run, self.versions) = (None, None);
     }
 
     /// Looks at the disk, and gives the run to start if the last one is out of date.
     pub fn refresh(&mut self, spec_path: &Path) -> Option<Job> {
         let named = self.chosen.as_deref().or(self.comment.as_ref().map(|it| &*it.path));
-        let trace = trace_path(spec_path, named);
-        if trace != self.trace {
+        let config = Config::of(spec_path, &Overrides::default());
+        let traces = match config.as_ref().map(|config| &config.traces) {
+            Ok(traces) if named.is_none() && !traces.is_empty() => traces.clone(),
+            _ => trace_path(spec_path, named).map(TraceName::of_file).into_iter().collect(),
+        };
+        if traces != self.traces {
             self.discard();
-            if std::mem::replace(&mut self.trace, trace).is_some() {
+            if !std::mem::replace(&mut self.traces, traces).is_empty() {
                 self.wanted = 0;
                 self.postponed.clear();
             }
         }
-        let (Some(trace), SpecState::Valid(plan)) = (self.trace.clone(), self.spec.clone()) else {
+        let traces = self.traces.clone();
+        let ([_, ..], SpecState::Valid(plan)) = (&traces[..], self.spec.clone()) else {
             return None;
         };
-        let version = FileVersion::of(&trace);
-        match self.version {
-            Some(last) if last == version => return None,
+        let settings = Config::find(spec_path);
+        let versions: Vec<FileVersion> = traces
+            .iter()
+            .flat_map(|it| &it.path)
+            .chain(&settings)
+            .map(|it| FileVersion::of(it))
+            .collect();
+        let has_only_grown = |last: &[FileVersion]| {
+            let pairs = versions.iter().zip(last).enumerate();
+            last.len() == versions.len() && { pairs }
+                .all(|(at, (new, old))| new == old || at < traces.len() && new.is_longer_than(*old))
+        };
+        match &self.versions {
+            Some(last) if *last == versions => return None,
             // If each new line of a live log restarted the run, none would ever finish.
-            Some(last) if version.is_longer_than(last) => {
+            Some(last) if has_only_grown(last) => {
                 if self.running.is_some() {
                     return None;
                 }
@@ -144,8 +165,8 @@ impl VerdictState {
             _ => self.discard(),
         }
         let stop = StopFlag::default();
-        (self.version, self.running) = (Some(version), Some(stop.clone()));
-        Some(Job { plan, trace, stop })
+        (self.versions, self.running) = (Some(versions), Some(stop.clone()));
+        Some(Job { plan, spec: spec_path.to_owned(), traces, config, stop })
     }
 
     pub fn finished(&mut self, job: &Job, run: Run) {

@@ -37,8 +37,10 @@ pub fn traces_beside(spec: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     let entries = lola_files::walk(spec.parent().unwrap_or(spec), 1).flatten();
     entries.map(|entry| entry.into_path()).filter(|path| {
         let name = path.to_string_lossy();
-        let unpacked = name.strip_suffix(".gz").unwrap_or(&name);
-        [".jsonl", ".ndjson", ".csv", ".tsv"].iter().any(|it| unpacked.ends_with(it))
+        let unpacked = name.strip_suffix(".gz").or(name.strip_suffix(".zst")).unwrap_or(&name);
+        [".jsonl", ".ndjson", ".csv", ".tsv", ".log", ".parquet", ".arrow", ".mcap", ".ulg"]
+            .iter()
+            .any(|it| unpacked.ends_with(it))
             && path.is_file()
     })
 }

@@ -124,7 +124,7 @@ impl Canvas {
             );
             for &instant in firings.iter().take(FIRINGS_LISTED) {
                 let line =
-                    recording.line_of(instant).map(|it| format!(", line {it}")).unwrap_or_default();
+                    recording.place_text(instant).map(|it| format!(", {it}")).unwrap_or_default();
                 let message = trigger.message_at(instant).unwrap_or_default();
                 let time = recording.time_text(instant).map(|it| format!(", at {it}"));
                 let time = time.unwrap_or_default();

@@ -2,21 +2,22 @@
 
 mod blocked;
 mod idle;
-mod lines;
 mod show;
 mod summary;
 
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, ErrorKind};
 use std::sync::Arc;
 
-use lola_engine::{ClockFaultKind, Halt, Monitor, Options, Report, Start, Step};
+use lola_engine::{ClockFaultKind, Halt, Monitor, Options, Report, Step};
 use lola_plan::{Pace, Plan, StreamId};
 
 pub use idle::Idle;
-pub use lines::LineMap;
 pub use show::streams_named;
 
-use crate::{Escaping, Events, Format, Problem, ProblemKind, StopFlag, Writer, escape_controls};
+use crate::{
+    Escaping, Events, Form, Format, LineMap, Problem, ProblemKind, StopFlag, Writer,
+    escape_controls,
+};
 
 pub struct Run {
     pub plan: Arc<Plan>,
@@ -24,13 +25,7 @@ pub struct Run {
     pub report: Report,
     pub format: Format,
     pub escaping: Escaping,
-    /// Apply no defaults when the trace ends.
-    pub is_open_ended: bool,
-    pub idle: Option<Idle>,
-    pub start: Option<Start>,
     pub max_gap: Option<u64>,
-    /// What messages call the trace.
-    pub trace_name: String,
     /// Stops a long computation. The events' source should watch the same flag.
     pub stop: StopFlag,
 }
@@ -49,6 +44,8 @@ pub trait Console {
     /// May hold the message back until `flush_messages`. The text has no raw control characters.
     fn message(&mut self, level: Level, text: &str);
     fn flush_messages(&mut self);
+    /// Called between reads, for a console that shows how far they have come.
+    fn progress(&mut self, _events: &Events) {}
 }
 
 pub struct Outcome {
@@ -69,23 +66,28 @@ enum Ending {
 
 impl Run {
     /// Everything decided is flushed before each wait for input, and before it returns.
-    pub fn drive(&self, events: &mut Events<impl Read>, console: &mut dyn Console) -> Outcome {
+    pub fn drive(&self, events: &mut Events, console: &mut dyn Console) -> Outcome {
         let (observed, interrupt) = (self.observed.clone(), Some(self.stop.0.clone()));
         let options = Options {
             observed,
             report: self.report,
             interrupt,
-            start: self.start,
+            start: events.timing.start,
             max_gap: self.max_gap,
+            // Each trace's own order has been checked, but a quiet one may fall behind the others.
+            takes_late_events: events.is_ordered && events.timing.idle.is_some(),
         };
         let mut monitor = Monitor::new(self.plan.clone(), options);
-        let writer =
-            Writer::new(&self.plan, &self.observed, self.report, self.format, self.escaping);
+        let names = events.names().clone();
+        let form =
+            Form { format: self.format, escaping: self.escaping, names_traces: names.len() > 1 };
+        let writer = Writer::new(&self.plan, &self.observed, self.report, form);
         let mut output = Output {
             run: self,
             writer,
             console,
-            lines: LineMap::default(),
+            title: escape_controls(&names.join(", ")).into_owned(),
+            lines: LineMap::of(names),
             has_fired: false,
             has_told_of_empty_window: false,
         };
@@ -107,25 +109,29 @@ impl Run {
                 (self.plan[fault.stream].pace == Pace::EVENTS).then(|| output.place(fault.instant));
             errors.push(summary::fault(fault, &self.plan, event));
         }
-        errors.extend(bad_time.map(|it| summary::bad_time(it, &output.place(it.fault.instant))));
+        errors.extend(
+            bad_time.map(|it| summary::bad_time(it, &self.plan, &output.place(it.fault.instant))),
+        );
         summary::late(&monitor, output.console);
-        summary::skipped(events.skipped(), &self.trace_name, output.console);
+        summary::skipped(&events.skipped(), output.console);
+        if !matches!(ending, Ending::Unwritable(_) | Ending::Fault) {
+            summary::held(events.held(), output.console);
+        }
         match ending {
             Ending::Unwritable(error) if error.kind() == ErrorKind::BrokenPipe => {}
             Ending::Unwritable(error) => errors.push(format!("cannot write the results: {error}")),
             Ending::BadTrace(problem) => {
                 summary::cut_short(&monitor, self, output.console);
-                errors.push(problem.render(&self.trace_name));
+                errors.push(problem.render());
             }
             Ending::Interrupted => {
                 summary::left_open("interrupted", &monitor, self, output.console)
             }
-            Ending::Exhausted if self.is_open_ended => {
+            Ending::Exhausted if events.timing.is_open_ended => {
                 summary::left_open("left open", &monitor, self, output.console);
             }
-            Ending::Exhausted if monitor.events_read() == 0 => {
-                let text =
-                    format!("{}: the trace has no events", escape_controls(&self.trace_name));
+            Ending::Exhausted if monitor.events_read() == 0 && events.names().len() == 1 => {
+                let text = format!("{}: the trace has no events", output.title);
                 output.console.message(Level::Warning, &text);
             }
             Ending::Fault if bad_time.is_some() => {
@@ -143,6 +149,8 @@ struct Output<'a> {
     run: &'a Run,
     writer: Writer,
     console: &'a mut dyn Console,
+    /// What messages call the traces together.
+    title: String,
     lines: LineMap,
     has_fired: bool,
     has_told_of_empty_window: bool,
@@ -151,47 +159,52 @@ struct Output<'a> {
 impl Output<'_> {
     fn read_all(
         &mut self,
-        events: &mut Events<impl Read>,
+        events: &mut Events,
         monitor: &mut Monitor,
     ) -> Result<Ending, Halt<io::Error>> {
         let (mut batch, mut delay) = (self.run.plan.empty_batch(), blocked::DelayCheck::new());
-        let mut idle = self.run.idle.as_ref().map(|it| idle::IdleClock::new(it, monitor.now()));
+        let timing = events.timing.clone();
+        let mut idle = timing.idle.as_ref().map(|it| idle::IdleClock::new(it, monitor.now()));
         let mut has_waited = false;
-        summary::unstarted(monitor, self.run, self.console);
+        if timing.start.is_some() {
+            summary::unstarted(monitor, self.console);
+        }
         loop {
             batch.clear();
-            let mut read = events.read_buffered(&mut batch);
-            if matches!(read, Ok(0)) {
-                self.show_warnings(events);
-                if let Some(time) = idle
-                    .as_ref()
-                    .filter(|_| has_waited && !events.has_ended())
-                    .and_then(|it| it.time())
-                {
-                    monitor.idle_until(time, |step| self.step(step))?;
-                    self.warn_of_empty_window(monitor);
+            let read = events.read_buffered(&mut batch);
+            self.show_warnings(events);
+            self.console.progress(events);
+            if batch.len == 0 {
+                let is_waiting = read.is_ok() && !events.has_ended();
+                // In files, the next event moves the clock as far, and does so in one step.
+                if events.is_live() || !is_waiting {
+                    let own =
+                        idle.as_ref().filter(|_| has_waited && is_waiting && !events.is_ordered);
+                    let marked = events.time().filter(|_| monitor.now().is_some());
+                    self.pass_time(
+                        own.and_then(|it| it.time()).or(marked),
+                        idle.is_some(),
+                        monitor,
+                    )?;
+                }
+                match read {
+                    Err(stop) if stop.kind == ProblemKind::Stopped => {
+                        return Ok(Ending::Interrupted);
+                    }
+                    Err(problem) => return Ok(Ending::BadTrace(problem)),
+                    Ok(_) if !is_waiting => break,
+                    Ok(_) => {}
                 }
                 // A table's header waits for the first rows, which give its widths.
                 if monitor.events_read() > 0 || self.writer.has_lines() {
                     self.flush().map_err(Halt::Sink)?;
                 }
                 self.console.flush_messages();
-                if !events.has_ended() {
-                    events.wait();
-                    has_waited = true;
-                    continue;
-                }
-                read = events.read(&mut batch);
+                events.wait();
+                has_waited = true;
+                continue;
             }
-            self.show_warnings(events);
-            match read {
-                Ok(0) => break,
-                Ok(_) => self.lines.extend(events.lines()),
-                Err(problem) if problem.kind == ProblemKind::Stopped => {
-                    return Ok(Ending::Interrupted);
-                }
-                Err(problem) => return Ok(Ending::BadTrace(problem)),
-            }
+            self.lines.extend(events.positions());
             monitor.push(&batch, |step| self.step(step))?;
             has_waited = false;
             self.warn_of_empty_window(monitor);
@@ -208,11 +221,27 @@ impl Output<'_> {
             }
             self.lines.forget_before(|| monitor.oldest_open_event());
         }
-        if !self.run.is_open_ended {
+        if !timing.is_open_ended {
             monitor.end(|step| self.step(step))?;
             self.warn_of_empty_window(monitor);
         }
         Ok(Ending::Exhausted)
+    }
+
+    /// Under `--idle` the time is no promise, since a late event may still come.
+    fn pass_time(
+        &mut self,
+        time: Option<i64>,
+        is_idle: bool,
+        monitor: &mut Monitor,
+    ) -> Result<(), Halt<io::Error>> {
+        match time {
+            Some(time) if is_idle => monitor.idle_until(time, |step| self.step(step))?,
+            Some(time) => monitor.advance(time, |step| self.step(step))?,
+            None => {}
+        }
+        self.warn_of_empty_window(monitor);
+        Ok(())
     }
 
     fn warn_of_empty_window(&mut self, monitor: &Monitor) {
@@ -222,11 +251,11 @@ impl Output<'_> {
         }
     }
 
-    fn show_warnings(&mut self, events: &mut Events<impl Read>) {
+    fn show_warnings(&mut self, events: &mut Events) {
         for warning in events.take_warnings() {
             let level =
                 if warning.kind == ProblemKind::Note { Level::Note } else { Level::Warning };
-            self.console.message(level, &warning.render(&self.run.trace_name));
+            self.console.message(level, &warning.render());
         }
     }
 
@@ -245,15 +274,14 @@ impl Output<'_> {
         }
         for firing in step.firings() {
             if self.run.report == Report::Triggers {
-                let line =
-                    (firing.pace == Pace::EVENTS).then(|| self.lines.line_of(firing.instant));
-                self.writer.firing(firing, line);
+                let place = (firing.pace == Pace::EVENTS).then(|| self.lines.place(firing.instant));
+                self.writer.firing(firing, place);
                 self.flush_if_full()?;
                 continue;
             }
             let place = match firing.pace {
                 Pace::EVENTS => self.place(firing.instant),
-                _ => escape_controls(&self.run.trace_name).into_owned(),
+                _ => self.title.clone(),
             };
             let (instant, message) =
                 (firing.pace.instant_text(firing.instant), escape_controls(firing.message));
@@ -267,7 +295,7 @@ impl Output<'_> {
     }
 
     fn place(&self, instant: u64) -> String {
-        format!("{}:{}", escape_controls(&self.run.trace_name), self.lines.line_of(instant))
+        self.lines.place(instant).to_string()
     }
 
     /// Keeps the buffer small when one step decides a long stretch.

@@ -8,11 +8,8 @@ use lola_theory::SiteId;
 use lola_theory::time::duration_text;
 
 use super::{Console, Level, Run, blocked};
-use crate::{Skipped, escape_controls};
-
-fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
+use crate::events::advice_on_reversal;
+use crate::{Skipped, counted, escape_controls};
 
 pub(super) fn fault(fault: &StreamFault, plan: &Plan, event: Option<String>) -> String {
     let stream = &plan[fault.stream];
@@ -29,12 +26,10 @@ pub(super) fn fault(fault: &StreamFault, plan: &Plan, event: Option<String>) -> 
     format!("{}\n  note: {note}", escape_controls(&headline))
 }
 
-pub(super) fn bad_time(bad: &ClockFault, place: &str) -> String {
+pub(super) fn bad_time(bad: &ClockFault, plan: &Plan, place: &str) -> String {
     let help = match bad.kind {
-        ClockFaultKind::Leaps => {
-            "this is nearly always a wrong time stamp; if not, raise `--max-gap`"
-        }
-        _ => "sort the trace by time, or leave out late events with `--skip-bad-lines`",
+        ClockFaultKind::GoesBack(nanos) => advice_on_reversal(plan, nanos),
+        _ => "this is nearly always a wrong time stamp; if not, raise `--max-gap`".to_owned(),
     };
     format!("{place}: {}\n  help: {help}", bad.fault.cause.message)
 }
@@ -56,8 +51,8 @@ pub(super) fn late(monitor: &Monitor, console: &mut dyn Console) {
 }
 
 /// For a clock that starts with the run.
-pub(super) fn unstarted(monitor: &Monitor, run: &Run, console: &mut dyn Console) {
-    for pace in monitor.unstarted_blocks().filter(|_| run.start.is_some()) {
+pub(super) fn unstarted(monitor: &Monitor, console: &mut dyn Console) {
+    for pace in monitor.unstarted_blocks() {
         let block = duration_text(pace.0);
         let text = format!(
             "`every {block}` reads the latest event, so it starts to tick at the first one"
@@ -66,18 +61,29 @@ pub(super) fn unstarted(monitor: &Monitor, run: &Run, console: &mut dyn Console)
     }
 }
 
-pub(super) fn skipped(skipped: &Skipped, trace_name: &str, console: &mut dyn Console) {
+pub(super) fn skipped(skipped: &Skipped, console: &mut dyn Console) {
     if skipped.count == 0 {
         return;
     }
     let mut text = format!("skipped {}", counted(skipped.count, "bad line"));
     for problem in &skipped.first {
-        let _ = write!(text, "\n  {}", problem.headline(trace_name));
+        let _ = write!(text, "\n  {}", problem.headline());
     }
     if let more @ 1.. = skipped.count - skipped.first.len() as u64 {
         let _ = write!(text, "\n  and {more} more");
     }
     console.message(Level::Warning, &text);
+}
+
+pub(super) fn held(events: usize, console: &mut dyn Console) {
+    if events > 0 {
+        let (events, verb) =
+            (counted(events as u64, "event"), if events == 1 { "was" } else { "were" });
+        let text = format!(
+            "{events} {verb} read and not monitored, since earlier ones could still have come"
+        );
+        console.message(Level::Note, &text);
+    }
 }
 
 /// For a trace that was left open on purpose.

@@ -3,9 +3,11 @@
 //! Bytes are unpacked, decoded and then parsed by stages that keep their state between reads. None
 //! of them looks past the record at hand, so the result never depends on how the bytes arrived.
 
+mod binary;
+mod columns;
 mod csv;
 mod json;
-mod options;
+mod lines;
 mod rotation;
 mod scan;
 mod sink;
@@ -17,14 +19,18 @@ mod unpack;
 mod word;
 
 use std::io::{self, Read};
+use std::sync::Arc;
 
-use lola_theory::Batch;
 use lola_theory::json::{Inputs, UnseenKey, excerpt};
+use lola_theory::{Batch, Need};
 
-pub use options::{DecimalMark, InputFormat, ReadOptions};
+pub(crate) use columns::{Cells, Dialect, Evidence, is_absent};
+pub use lines::Pattern;
+pub(crate) use sink::{Origin, Origins};
 
-use crate::source::{Change, Signal};
-use crate::{Problem, ProblemKind};
+use crate::source::{self, Change, Signal};
+use crate::survey::Survey;
+use crate::{InputFormat, Problem, ProblemKind, ReadOptions, StopFlag, Trace};
 use rotation::Rotation;
 use sink::{Sink, Step, Warnings};
 use stages::Stages;
@@ -32,7 +38,7 @@ use stages::Stages;
 /// The most bytes that a line, a CSV record or a JSON event may have.
 pub const MAX_RECORD: usize = 32 << 20;
 pub(crate) const CHUNK: usize = 64 << 10;
-const MAX_BATCH: usize = 4096;
+pub(crate) const MAX_BATCH: usize = 4096;
 /// Events that hold collections are freed while they are still in the processor's cache.
 const MAX_NESTED_BATCH: usize = 16;
 const SKIPPED_KEPT: usize = 5;
@@ -45,6 +51,12 @@ pub struct Skipped {
 }
 
 impl Skipped {
+    pub(crate) fn absorb(&mut self, other: &Skipped) {
+        self.count += other.count;
+        self.first.extend(other.first.iter().cloned());
+        self.first.truncate(SKIPPED_KEPT);
+    }
+
     pub(crate) fn add(&mut self, bad: Problem) {
         self.count += 1;
         // A late event is found only after the lines that were read with it.
@@ -53,13 +65,20 @@ impl Skipped {
     }
 }
 
-pub struct Reader<R> {
-    source: R,
-    inputs: Inputs,
-    options: ReadOptions,
+pub struct Reader {
+    pub(crate) name: Arc<str>,
+    source: Box<dyn Read>,
+    stop: StopFlag,
+    pub(crate) inputs: Inputs,
+    pub(crate) clock_inputs: Vec<bool>,
+    pub(crate) options: ReadOptions,
     file: Stages,
     rotation: Rotation,
     lines: Vec<u64>,
+    pub(crate) origins: Origins,
+    /// As [`Inputs::seen_count`], when the last origin was made.
+    seen: Option<usize>,
+    pub(crate) survey: Option<Survey>,
     max_batch: usize,
     /// Waits until the events before it have been handed over.
     problem: Option<Problem>,
@@ -68,45 +87,50 @@ pub struct Reader<R> {
     warnings: Warnings,
     pub(crate) skipped: Skipped,
     is_quick: bool,
-    has_read_json: bool,
+    has_read_keys: bool,
 }
 
-impl<R: Read> Reader<R> {
-    pub fn new(source: R, mut inputs: Inputs, mut options: ReadOptions) -> Reader<R> {
-        inputs.set_time_format(options.time_format.clone());
+impl Reader {
+    pub fn new(trace: Trace, mut inputs: Inputs) -> Reader {
+        let Trace { name, source, file, options, stop, .. } = trace;
+        inputs.times.set_options(options.times());
         inputs.watch_keys();
-        if options.columns.is_some() || options.delimiter.is_some() {
-            options.format.get_or_insert(InputFormat::Csv);
-        }
+        let mut stages = Stages::new(&options);
+        stages.file = file;
         Reader {
+            name,
             source,
+            stop,
             max_batch: if inputs.shapes().has_collections() { MAX_NESTED_BATCH } else { MAX_BATCH },
+            clock_inputs: vec![false; inputs.keys().len()],
             inputs,
-            file: Stages::new(&options),
+            file: stages,
             rotation: Rotation::default(),
             options,
             lines: Vec::new(),
+            origins: Origins::default(),
+            seen: None,
+            survey: None,
             problem: None,
             source_error: None,
             warnings: Warnings::default(),
             skipped: Skipped::default(),
             is_quick: true,
-            has_read_json: false,
+            has_read_keys: false,
         }
     }
 
-    /// Appends the events that are ready, and gives their number: 0 at the end of the trace. It
-    /// waits for the source only while it has no event.
-    ///
-    /// A problem comes after all the events before it. Reading goes on after a
-    /// [`ProblemKind::BadLine`]; any other is given again by every later call.
+    /// As [`read_buffered`](Reader::read_buffered), but waits for the source while it has no event.
+    /// So 0 is the end of the trace.
     pub fn read(&mut self, batch: &mut Batch) -> Result<usize, Problem> {
-        self.fill(batch, true)
-    }
-
-    /// As [`read`](Reader::read), but gives 0 rather than ask the source for more.
-    pub fn read_buffered(&mut self, batch: &mut Batch) -> Result<usize, Problem> {
-        self.fill(batch, false)
+        loop {
+            match self.read_buffered(batch) {
+                Ok(0) if !self.has_ended() && !self.poll() => source::pause(),
+                Ok(0) if !self.has_ended() => {}
+                Ok(0) => return self.read_buffered(batch),
+                read => return read,
+            }
+        }
     }
 
     /// Whether the source has ended. Some of its events may still be unread.
@@ -114,13 +138,25 @@ impl<R: Read> Reader<R> {
         self.file.text.has_ended
     }
 
-    fn fill(&mut self, batch: &mut Batch, may_wait: bool) -> Result<usize, Problem> {
+    /// `None` until enough has been read to tell.
+    pub fn format(&self) -> Option<InputFormat> {
+        self.file.format
+    }
+
+    pub(crate) fn has_topics(&self) -> bool {
+        self.format().is_some_and(InputFormat::has_topics)
+    }
+
+    /// Appends the events that need nothing more from the source, and gives their number.
+    ///
+    /// A problem comes after all the events before it. Reading goes on after a
+    /// [`ProblemKind::BadLine`]; any other is given again by every later call.
+    pub fn read_buffered(&mut self, batch: &mut Batch) -> Result<usize, Problem> {
         self.lines.clear();
+        self.origins.of_events.clear();
         while self.problem.is_none() && self.lines.len() < self.max_batch {
-            match self.step(batch) {
-                Ok(Step::Went) => {}
-                Ok(Step::Starved) if self.file.text.has_ended || !self.lines.is_empty() => break,
-                Ok(Step::Starved) if may_wait => self.wait(),
+            match self.step(batch).map_err(|problem| problem.in_trace(&self.name)) {
+                Ok(Step::Went | Step::Found(_)) => {}
                 Ok(Step::Starved) => break,
                 Err(bad) if bad.kind == ProblemKind::BadLine && self.options.skip_bad_lines => {
                     self.skipped.add(bad);
@@ -129,34 +165,30 @@ impl<R: Read> Reader<R> {
             }
         }
         if !self.lines.is_empty() {
-            self.has_read_json |= self.file.format == Some(InputFormat::Json);
+            self.has_read_keys |=
+                self.format().is_some_and(|it| it == InputFormat::Json || it.is_binary());
             return Ok(self.lines.len());
         }
         let passing = self.problem.take_if(|problem| problem.kind == ProblemKind::BadLine);
         passing.or_else(|| self.problem.clone()).map_or(Ok(0), Err)
     }
 
-    /// The line on which each event of the last [`read`](Reader::read) starts.
+    /// The line on which each event of the last read starts.
     pub fn lines(&self) -> &[u64] {
         &self.lines
     }
 
-    pub(crate) fn warn(&mut self, warning: Problem) {
-        self.warnings.pending.push(warning);
-    }
-
     /// The warnings and notes since the last call.
     pub fn take_warnings(&mut self) -> Vec<Problem> {
-        std::mem::take(&mut self.warnings.pending)
+        self.warnings.pending.drain(..).map(|warning| warning.in_trace(&self.name)).collect()
     }
 
-    pub fn skipped(&self) -> &Skipped {
-        &self.skipped
-    }
-
-    /// Warns of each optional key that has been in no event of a JSON trace.
-    pub(crate) fn warn_of_unseen_keys(&mut self) {
-        let unseen = if self.has_read_json { self.inputs.unseen_keys() } else { Vec::new() };
+    /// Says what only the whole trace shows. Gives whether any line was left out.
+    pub(crate) fn sum_up(&mut self) -> bool {
+        let mut unseen = if self.has_read_keys { self.inputs.unseen_keys() } else { Vec::new() };
+        // A binary format knows its columns from the start, and has told of them.
+        unseen.retain(|it| it.owner.is_some() || self.format() == Some(InputFormat::Json));
+        unseen.extend(self.file.other.iter().flat_map(|decoder| decoder.unseen_keys(&self.inputs)));
         for UnseenKey { owner, key, near } in unseen.into_iter().take(20) {
             let holder = owner.map_or("event".to_owned(), |owner| format!("`{owner}`"));
             let message = format!("no {holder} has the key `{key}`, so it is always `None`");
@@ -166,30 +198,58 @@ impl<R: Read> Reader<R> {
                 None => warning,
             });
         }
+        if let Some((count, first)) = self.warnings.unmatched {
+            let message = match count {
+                1 => "this line does not match, and is left out".to_owned(),
+                _ => format!("{count} lines do not match and are left out, starting with this one"),
+            };
+            self.warnings.pending.push(Problem::new(ProblemKind::Note, Some(first), message));
+        }
+        self.warnings.unmatched.is_some() || self.skipped.count > 0
     }
 
     fn step(&mut self, batch: &mut Batch) -> Result<Step, Problem> {
+        // These read their file by themselves, so the source cannot stop them.
+        if self.format().is_some_and(InputFormat::is_binary) && self.stop.is_raised() {
+            return Err(Problem::new(ProblemKind::Stopped, None, Signal::Stopped.to_string()));
+        }
         if !self.rotation.mend(&mut self.file, &self.inputs, &mut self.warnings.pending) {
             return Ok(Step::Starved);
         }
-        self.file.step(&mut Sink {
+        let step = self.file.step(&mut Sink {
             inputs: &mut self.inputs,
+            clock_inputs: &self.clock_inputs,
             batch,
             lines: &mut self.lines,
+            origins: &mut self.origins,
+            survey: self.survey.as_mut(),
             max_batch: self.max_batch,
             warnings: &mut self.warnings,
             options: &self.options,
-            encoding: self.file.decoder.encoding,
+            encoding: self.file.charset.encoding,
             is_quick: self.is_quick,
-        })
+        });
+        if self.origins.of_events.len() < self.lines.len() {
+            if self.seen.replace(self.inputs.seen_count()) != self.seen {
+                let gives = self.inputs.keys().iter().map(|key| key.need == Need::Always).collect();
+                self.origins.all.push(Origin { topic: None, gives });
+            }
+            self.origins.of_events.resize(self.lines.len(), self.origins.all.len() as u32 - 1);
+        }
+        step
     }
 
-    /// Asks the source for more, once. Call it when [`read_buffered`](Reader::read_buffered) gives 0.
-    pub fn wait(&mut self) {
+    /// Asks the source for more, once and with no waiting. Gives false if it has nothing now. Call
+    /// it when [`read_buffered`](Reader::read_buffered) gives 0.
+    pub fn poll(&mut self) -> bool {
         match self.source_error.take() {
             Some(error) => self.handle(error),
-            None => self.source_error = self.file.refill(&mut self.source).err(),
+            None => match self.file.refill(&mut self.source) {
+                Ok(has_more) => return has_more,
+                Err(error) => self.source_error = Some(error),
+            },
         }
+        true
     }
 
     fn handle(&mut self, error: io::Error) {
@@ -199,6 +259,9 @@ impl<R: Read> Reader<R> {
             {
                 return self.source_error = Some(error);
             }
+            None if self.file.other.as_mut().is_some_and(|decoder| decoder.stop_waiting()) => {
+                return self.source_error = Some(error);
+            }
             Some(Signal::Stopped) => (ProblemKind::Stopped, error.to_string()),
             Some(Signal::Changed(change)) => {
                 let warning = self.rotation.apply(change, &mut self.file, &self.options);
@@ -206,6 +269,6 @@ impl<R: Read> Reader<R> {
             }
             None => (ProblemKind::Fatal, format!("cannot read the trace: {error}")),
         };
-        self.problem = Some(Problem::new(kind, None, message));
+        self.problem = Some(Problem::new(kind, None, message).in_trace(&self.name));
     }
 }

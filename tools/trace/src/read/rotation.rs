@@ -4,9 +4,8 @@ use lola_theory::json::Inputs;
 use serde::de::IgnoredAny;
 
 use super::stages::Stages;
-use super::{InputFormat, ReadOptions};
 use crate::source::Change;
-use crate::{Problem, ProblemKind};
+use crate::{InputFormat, Problem, ProblemKind, ReadOptions};
 
 #[derive(Default)]
 pub(super) struct Rotation {
@@ -53,6 +52,7 @@ impl Rotation {
         }
         let mut new = Stages::new(options);
         new.csv = file.csv.for_next_file();
+        new.format = new.format.or(file.format.filter(|it| *it == InputFormat::Logfmt));
         let other = Some(std::mem::replace(file, new));
         *self = Rotation { other, may_be_cut: true, ..Rotation::default() };
         Some(warning(format!("the file was {what}; reading on from its start")))
@@ -76,6 +76,9 @@ impl Rotation {
             let whole = String::from_utf8_lossy(&whole);
             let is_cut = match old.format {
                 Some(InputFormat::Csv) => old.csv.is_cut_line(&whole, &tail, inputs),
+                _ if let Some(lines) = &mut old.other => {
+                    !lines.is_record(&tail) && lines.is_record(&whole)
+                }
                 _ if tail.starts_with(['{', '[']) => is_json(&whole),
                 _ => head.trim_start().starts_with(['{', '[']),
             };
@@ -102,7 +105,7 @@ pub(super) fn settle(file: &mut Stages) -> bool {
         file.text.append(|out| out.push(b'\n'));
         return true;
     }
-    file.json.stop_waiting() || file.csv.stop_waiting()
+    file.stop_waiting()
 }
 
 fn join(old: &mut Stages, new: &mut Stages) {

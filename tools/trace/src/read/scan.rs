@@ -17,6 +17,8 @@ pub(super) enum Scalar {
     Float,
     Time,
     Duration,
+    /// A time or a duration in a unit of so many nanoseconds.
+    Count(i64),
     String,
     Enum(ShapeId),
     Other,
@@ -29,8 +31,15 @@ impl Scalar {
             Shape::Bool => Scalar::Bool,
             Shape::Int => Scalar::Int,
             Shape::Float => Scalar::Float,
-            Shape::Time if inputs.times().has_usual_forms() => Scalar::Time,
-            Shape::Duration => Scalar::Duration,
+            Shape::Time if !inputs.times.has_usual_forms() => Scalar::Other,
+            Shape::Time | Shape::Duration => {
+                let is_time = matches!(inputs.shapes()[id], Shape::Time);
+                match inputs.times.unit(Some(id), is_time).scale() {
+                    Some(9) if is_time => Scalar::Time,
+                    Some(9) => Scalar::Duration,
+                    scale => scale.map_or(Scalar::Other, |scale| Scalar::Count(10_i64.pow(scale))),
+                }
+            }
             Shape::String => Scalar::String,
             Shape::Enum(_) => Scalar::Enum(id),
             Shape::Option(inner) => Scalar::of(inputs, inner),
@@ -128,6 +137,12 @@ pub(super) fn seconds(bytes: &[u8]) -> Option<(i64, &[u8])> {
     }
     let magnitude = i64::try_from(whole * SECOND as u64 + nanos).ok()?;
     Some((if is_negative { -magnitude } else { magnitude }, rest))
+}
+
+/// A whole number of units of `unit` nanoseconds, as nanoseconds.
+#[inline]
+pub(super) fn count(bytes: &[u8], unit: i64) -> Option<(i64, &[u8])> {
+    int(bytes).and_then(|(count, rest)| Some((count.checked_mul(unit)?, rest)))
 }
 
 /// A JSON string that holds an ISO time.

@@ -1,65 +1,105 @@
 //! The stages that turn the bytes of one file into events.
 
+use std::fs::File;
 use std::io::{self, Read};
 
-use lola_encoding::Decoder;
-
-use super::csv::{Csv, CsvStep};
+use super::csv::{Csv, CsvSurvey};
 use super::json::Json;
-use super::sink::{Sink, Step};
+use super::lines::Lines;
+use super::sink::{Decoder, Sink, Step};
 use super::text::Text;
-use super::unpack::Unpacker;
-use super::{CHUNK, InputFormat, ReadOptions};
-use crate::Problem;
+use super::unpack::{Pulled, Unpacker};
+use super::{CHUNK, binary};
+use crate::{InputFormat, Problem, ReadOptions};
 
 pub(super) struct Stages {
     unpacker: Unpacker,
-    pub decoder: Decoder,
+    /// The first bytes, while they could be the start of a binary format.
+    start: Option<Vec<u8>>,
+    pub charset: lola_encoding::Decoder,
     pub text: Text,
     pub format: Option<InputFormat>,
+    /// These two are at hand by name, since they carry their state over a rotation.
     pub json: Json,
     pub csv: Csv,
+    pub other: Option<Box<dyn Decoder>>,
+    /// The regular file that the bytes come from.
+    pub file: Option<File>,
 }
 
 impl Stages {
     pub fn new(options: &ReadOptions) -> Stages {
         Stages {
             unpacker: Unpacker::new(),
-            decoder: Decoder::new(options.encoding),
+            start: Some(Vec::new()),
+            charset: lola_encoding::Decoder::new(options.encoding),
             text: Text::new(),
-            format: options.format,
+            format: options.text_format(),
             json: Json::default(),
             csv: Csv::default(),
+            other: None,
+            file: None,
         }
     }
 
-    /// Reads from the source at most once.
-    pub fn refill(&mut self, source: &mut impl Read) -> io::Result<()> {
-        let (decoder, text) = (&mut self.decoder, &mut self.text);
+    /// Reads from the source at most once. Gives false if it has nothing now.
+    pub fn refill(&mut self, source: &mut impl Read) -> io::Result<bool> {
+        let Stages { start, charset, text, format, .. } = self;
         let mut feed = |bytes: &[u8], is_last: bool| {
-            text.append(|out| decoder.feed(bytes, is_last, out));
-            text.returns.extend(decoder.returns());
+            if let Some(start) = start {
+                start.extend_from_slice(bytes);
+                if !is_last && binary::needs_more(start) {
+                    return;
+                }
+                *format = binary::format_of(start).or(*format);
+            }
+            let first = start.take();
+            let bytes = first.as_deref().unwrap_or(bytes);
+            if format.is_some_and(InputFormat::is_binary) {
+                return text.append(|out| out.extend_from_slice(bytes));
+            }
+            text.append(|out| charset.feed(bytes, is_last, out));
+            text.returns.extend(charset.returns());
         };
-        if self.unpacker.pull(source, |bytes| feed(bytes, false))? {
+        let pulled = self.unpacker.pull(source, |bytes| feed(bytes, false))?;
+        if pulled == Pulled::End {
             feed(&[], true);
             text.has_ended = true;
         }
-        Ok(())
+        Ok(pulled != Pulled::Nothing)
     }
 
     pub fn step(&mut self, sink: &mut Sink) -> Result<Step, Problem> {
-        let Some(format) = self.format.or_else(|| self.detect()) else { return Ok(Step::Starved) };
+        let format =
+            if self.start.is_some() { None } else { self.format.or_else(|| self.detect()) };
+        let Some(format) = format else { return Ok(Step::Starved) };
         self.format = Some(format);
-        if format == InputFormat::Json {
-            return self.json.step(&mut self.text, sink);
+        let decoder: &mut dyn Decoder = match (format, &mut self.other) {
+            (InputFormat::Json, _) => &mut self.json,
+            (_, Some(other)) => &mut **other,
+            (InputFormat::Csv, _) if sink.survey.is_none() => &mut self.csv,
+            (_, none) => &mut **none.insert(match format {
+                InputFormat::Csv => Box::new(CsvSurvey::default()),
+                _ if format.is_binary() => binary::decoder(
+                    format,
+                    self.text.rest(),
+                    self.file.take().filter(|_| self.unpacker.is_plain()),
+                )?,
+                _ => Box::new(Lines::new(format, sink)?),
+            }),
+        };
+        let step = decoder.step(&mut self.text, sink)?;
+        if let Step::Found(format) = step {
+            self.json = Json::new(self.csv.has_seen_array());
+            (self.format, self.other) = (Some(format), None);
         }
-        match self.csv.step(&mut self.text, sink)? {
-            CsvStep::Took(step) => Ok(step),
-            CsvStep::FoundJson { is_array } => {
-                (self.format, self.json) = (Some(InputFormat::Json), Json::new(is_array));
-                Ok(Step::Went)
-            }
-        }
+        Ok(step)
+    }
+
+    /// As [`Decoder::stop_waiting`].
+    pub fn stop_waiting(&mut self) -> bool {
+        let other = self.other.as_mut().is_some_and(|other| other.stop_waiting());
+        other || self.json.stop_waiting() || self.csv.stop_waiting()
     }
 
     /// JSON starts with an object, or with an array that is empty or starts with one.

@@ -105,8 +105,7 @@ impl Read for Follow {
             return Ok(length);
         }
         self.move_to_replacement()?;
-        std::thread::sleep(POLL);
-        Err(io::ErrorKind::Interrupted.into())
+        Err(io::ErrorKind::WouldBlock.into())
     }
 }
 

@@ -1,46 +1,28 @@
 //! Sources of bytes that can be stopped from another thread, even while they wait.
 //!
-//! A source that has waited a moment in vain gives `ErrorKind::Interrupted`, so that a run can let
-//! time pass.
+//! A source with nothing to give says `ErrorKind::WouldBlock` at once, so that a run can look at
+//! its other traces, and let time pass.
 
 mod fifo;
 mod follow;
 mod pipe;
+mod trace;
 
-use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use fifo::Fifo;
 pub use follow::Follow;
 pub use pipe::Pipe;
+pub use trace::{Trace, TraceName};
 
 /// How often a waiting source looks at its file and its flag.
 const POLL: Duration = Duration::from_millis(20);
 
-/// A source for a file of any kind, and its length in bytes if it is to be read to its end.
-pub fn open_file(
-    path: &Path,
-    follow: bool,
-    stop: StopFlag,
-) -> io::Result<(Box<dyn Read>, Option<u64>)> {
-    if let Some(fifo) = Fifo::at(path, follow) {
-        return Ok((Box::new(Pipe::new(fifo, stop)?), None));
-    }
-    let file = File::open(path)?;
-    let metadata = file.metadata()?;
-    Ok(match (metadata.is_file(), follow) {
-        (true, true) => (Box::new(Follow::new(path.to_owned(), file, stop)?), None),
-        (true, false) => (Box::new(Stoppable(file, stop)), Some(metadata.len())),
-        (false, _) => (Box::new(Pipe::new(file, stop)?), None),
-    })
-}
-
-pub fn is_standard_input_a_file() -> bool {
-    same_file::Handle::stdin().and_then(|it| it.as_file().metadata()).is_ok_and(|it| it.is_file())
+/// Waits until a pipe has something, or it is time to look at the files again.
+pub(crate) fn pause() {
+    std::thread::park_timeout(POLL);
 }
 
 /// Once raised, reading gives [`ProblemKind::Stopped`](crate::ProblemKind::Stopped).
@@ -56,7 +38,7 @@ impl StopFlag {
         self.0.load(Ordering::Relaxed)
     }
 
-    fn check(&self) -> io::Result<()> {
+    pub(crate) fn check(&self) -> io::Result<()> {
         if self.is_raised() { Err(io::Error::other(Signal::Stopped)) } else { Ok(()) }
     }
 }

@@ -1,7 +1,7 @@
 //! Reads a source that may block for ever on a thread of its own.
 
 use std::io::{self, Cursor, ErrorKind, Read};
-use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
+use std::sync::mpsc::{Receiver, TryRecvError, sync_channel};
 
 use super::{POLL, StopFlag};
 use crate::read::CHUNK;
@@ -13,14 +13,16 @@ pub struct Pipe {
 }
 
 impl Pipe {
-    /// The thread ends with the source, or at its first read after the `Pipe` is dropped.
+    /// Each chunk unparks the calling thread. The new thread ends with the source, or at its first
+    /// read after the `Pipe` is dropped.
     pub fn new(mut source: impl Read + Send + 'static, stop: StopFlag) -> io::Result<Pipe> {
         let (sender, chunks) = sync_channel(2);
+        let reader = std::thread::current();
         std::thread::Builder::new().name("trace".to_owned()).spawn(move || {
             let mut buffer = vec![0; CHUNK];
             loop {
                 let chunk = match source.read(&mut buffer) {
-                    Ok(0) => return,
+                    Ok(0) => break,
                     Err(error) if error.kind() == ErrorKind::Interrupted => continue,
                     Err(error) if error.kind() == ErrorKind::WouldBlock => {
                         std::thread::sleep(POLL);
@@ -30,9 +32,12 @@ impl Pipe {
                 };
                 let is_last = chunk.is_err();
                 if sender.send(chunk).is_err() || is_last {
-                    return;
+                    break;
                 }
+                reader.unpark();
             }
+            drop(sender);
+            reader.unpark();
         })?;
         Ok(Pipe { chunks, current: Cursor::default(), stop })
     }
@@ -42,11 +47,11 @@ impl Read for Pipe {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.current.position() == self.current.get_ref().len() as u64 {
             self.stop.check()?;
-            match self.chunks.recv_timeout(POLL) {
+            match self.chunks.try_recv() {
                 Ok(chunk) => self.current = Cursor::new(chunk?),
-                Err(RecvTimeoutError::Timeout) => return Err(ErrorKind::Interrupted.into()),
+                Err(TryRecvError::Empty) => return Err(ErrorKind::WouldBlock.into()),
                 // Ctrl-C also ends the program that writes to the pipe, which is no end of the trace.
-                Err(RecvTimeoutError::Disconnected) => return self.stop.check().map(|()| 0),
+                Err(TryRecvError::Disconnected) => return self.stop.check().map(|()| 0),
             }
         }
         self.current.read(buffer)

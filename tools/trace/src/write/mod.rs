@@ -11,6 +11,7 @@ use lola_theory::json::{write_int, write_string};
 use lola_theory::{Con, Repr, ShapeId, Shapes, Type, Value};
 use smallvec::SmallVec;
 
+use crate::Place;
 use block::Block;
 use cell::{Column, Piece, Spelling};
 use marks::RowMarks;
@@ -30,6 +31,14 @@ pub struct Escaping {
     pub is_terminal: bool,
     /// For a program to read: no `'` before what a spreadsheet takes for a formula, and no escapes.
     pub is_verbatim: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Form {
+    pub format: Format,
+    pub escaping: Escaping,
+    /// Whether a firing says which trace its line is in.
+    pub names_traces: bool,
 }
 
 /// Takes only the kind of line that it was made for. A failed line leaves nothing behind.
@@ -103,13 +112,8 @@ const FIRING: [(&str, Align); 4] = [
 ];
 
 impl Writer {
-    pub fn new(
-        plan: &Plan,
-        observed: &[StreamId],
-        report: Report,
-        format: Format,
-        escaping: Escaping,
-    ) -> Writer {
+    pub fn new(plan: &Plan, observed: &[StreamId], report: Report, form: Form) -> Writer {
+        let Form { format, escaping, names_traces } = form;
         let streams: Vec<_> = observed.iter().map(|id| &plan[*id]).collect();
         let mut shapes = Shapes::default();
         let ids: Vec<_> =
@@ -145,6 +149,8 @@ impl Writer {
             Report::Verdicts => VERDICT.map(|(name, align)| (name, align, 0)).into(),
             Report::Triggers => FIRING.map(|(name, align)| (name, align, 0)).into(),
         };
+        let names_traces = names_traces && report == Report::Triggers;
+        fields.extend(names_traces.then_some(("file", Align::Left, 0)));
         let untimed = fields.clone();
         let lead = |field: usize| lead(format, field, untimed[field].0);
         for (name, id) in [("every", every), ("time", time)] {
@@ -204,7 +210,10 @@ impl Writer {
                 .map(|at| column(lead(2), at))
                 .collect(),
             names: streams.iter().map(|stream| Piece::new(spell(lead(0), &stream.name))).collect(),
-            leads: (0..untimed.len().min(4)).map(lead).map(Piece::new).collect(),
+            leads: (0..untimed.len().min(4 + usize::from(names_traces)))
+                .map(lead)
+                .map(Piece::new)
+                .collect(),
             stamp: Stamp {
                 time: field("time", time),
                 every: field("every", every),
@@ -293,21 +302,28 @@ impl Writer {
     }
 
     /// `line` is where the firing's event starts in the trace. A tick has none.
-    pub fn firing(&mut self, firing: Firing, line: Option<u64>) {
+    pub fn firing(&mut self, firing: Firing, place: Option<Place<'_>>) {
         let out = &mut self.buffer;
         self.leads[0].write(out);
         write_int(out, firing.instant as i64);
         self.stamp.write(out, &self.spelling, firing.pace, firing.time);
         self.leads[1].write(out);
-        match line {
-            Some(line) => write_int(out, line as i64),
-            None if self.spelling.format == Format::JsonLines => out.extend(b"null"),
-            None => {}
+        let nothing: &[u8] = if self.spelling.format == Format::JsonLines { b"null" } else { b"" };
+        match place {
+            Some(place) => write_int(out, place.line as i64),
+            None => out.extend(nothing),
         }
         self.leads[2].write(out);
         out.extend_from_slice(if firing.at_end { b"true" } else { b"false" });
         self.leads[3].write(out);
         self.spelling.text(out, firing.message);
+        if let Some(lead) = self.leads.get(4) {
+            lead.write(out);
+            match place {
+                Some(place) => self.spelling.text(out, place.trace),
+                None => out.extend(nothing),
+            }
+        }
         self.line_end.write(out);
     }
 

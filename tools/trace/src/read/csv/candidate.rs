@@ -2,12 +2,11 @@
 
 use lola_theory::json::Inputs;
 
-use super::bind::Binding;
-use super::cell::Dialect;
 use super::split::{BLANKS, split};
 use super::table::Table;
 use super::units::holds_value;
 use crate::Problem;
+use crate::read::columns::{Binding, Columns, Dialect, Matching};
 use crate::read::sink::Sink;
 
 pub(super) struct Candidate {
@@ -19,9 +18,14 @@ pub(super) struct Candidate {
 }
 
 impl Candidate {
-    pub fn new(mut names: Vec<String>, delimiter: u8, inputs: &Inputs) -> Candidate {
+    pub fn new(
+        mut names: Vec<String>,
+        delimiter: u8,
+        inputs: &Inputs,
+        matching: Matching,
+    ) -> Candidate {
         names.truncate(names.iter().rposition(|name| !name.is_empty()).map_or(1, |last| last + 1));
-        let binding = Binding::new(&names, inputs);
+        let binding = Binding::new(&names, inputs, matching);
         let unbound = binding.missing.iter().chain(&binding.absent).take(20);
         let misspelt = unbound.filter(|name| binding.near(name, &names).is_some()).count();
         Candidate { delimiter, names, binding, misspelt }
@@ -42,14 +46,19 @@ impl Candidate {
     }
 
     pub fn into_table(
-        self,
+        mut self,
         header: &str,
         line: u64,
         sink: &mut Sink,
     ) -> Result<Box<Table>, Problem> {
+        self.binding = Binding::new(&self.names, sink.inputs, Matching::Loose);
         if !self.binding.fits() {
             return Err(self.refuse(line));
         }
+        let sources = self.binding.sources.iter().enumerate();
+        sources
+            .filter(|it| !it.1.all_columns(&|_| false))
+            .for_each(|it| sink.inputs.note_seen(it.0));
         for name in self.binding.absent.iter().take(20) {
             let message = format!("there is no column for `{name}`, so it is always `None`");
             let warning = Problem::warning(line, message);
@@ -68,7 +77,7 @@ impl Candidate {
         let (delimiter, decimal) = (self.delimiter, sink.options.decimal);
         let dialect = Dialect { delimiter, decimal, quotes_everything };
         let (names, sources) = (self.names.clone(), self.binding.sources.clone());
-        Table::new(dialect, (header, line), names, sources, sink.inputs)
+        Table::new(Columns::new(dialect, names, sources), (header, line), sink.inputs)
     }
 }
 
@@ -79,23 +88,28 @@ pub(super) fn cells_of(line: &str, delimiter: u8) -> Option<Vec<String>> {
 }
 
 /// Tries each delimiter, with and without a `#` in front.
-pub(super) fn best_reading(line: &str, delimiters: &[u8], inputs: &Inputs) -> Candidate {
+pub(super) fn best_reading(
+    line: &str,
+    delimiters: &[u8],
+    inputs: &Inputs,
+    matching: Matching,
+) -> Candidate {
     let uncommented = line.trim_start().strip_prefix('#').map(|rest| rest.trim_start_matches('#'));
     let readings = [Some(line), uncommented].into_iter().flatten().flat_map(|line| {
         let present =
             delimiters.iter().filter(|d| **d == delimiters[0] || line.as_bytes().contains(d));
-        present.filter_map(|d| Some(Candidate::new(cells_of(line, *d)?, *d, inputs)))
+        present.filter_map(|d| Some(Candidate::new(cells_of(line, *d)?, *d, inputs, matching)))
     });
     let rank = |one: &Candidate| (one.binding.fits(), one.likeness(), one.names.len());
     let best = readings.reduce(|best, other| if rank(&other) > rank(&best) { other } else { best });
-    best.unwrap_or_else(|| Candidate::new(vec![line.to_owned()], delimiters[0], inputs))
+    best.unwrap_or_else(|| Candidate::new(vec![line.to_owned()], delimiters[0], inputs, matching))
 }
 
 /// The line as the header of columns that are aligned with spaces, if it could be one.
 pub(super) fn aligned_reading(line: &str, inputs: &Inputs) -> Option<Candidate> {
     let names = cells_of(line.trim_start().trim_start_matches('#'), BLANKS)?;
     let is_plausible = names.len() > 1 && !holds_value(&names) && !line.contains([',', ';', '|']);
-    is_plausible.then(|| Candidate::new(names, BLANKS, inputs))
+    is_plausible.then(|| Candidate::new(names, BLANKS, inputs, Matching::Close))
 }
 
 /// The delimiter that splits the first row into as many cells as were named.

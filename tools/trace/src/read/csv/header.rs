@@ -6,17 +6,18 @@ use std::borrow::Cow;
 use lola_encoding::record_text;
 use lola_theory::json::Inputs;
 
-use super::bind::Binding;
 use super::candidate::{Candidate, aligned_reading, best_reading, cells_of, delimiter_for};
-use super::cell::is_value;
+use super::fallback::Fallback;
 use super::split::BLANKS;
 use super::table::Table;
 use super::units::has_value;
-use crate::Problem;
+use crate::read::columns::{Binding, Matching, is_value};
+use crate::read::lines;
 use crate::read::sink::{Sink, Step};
 use crate::read::text::Text;
+use crate::{InputFormat, Problem};
 
-const DELIMITERS: &[u8] = b",;\t|";
+pub(super) const DELIMITERS: &[u8] = b",;\t|";
 const MAX_TITLE_LINES: usize = 1000;
 const MAX_HEADER: usize = 4 << 20;
 /// So many rows of data with no header above them end the search.
@@ -46,22 +47,23 @@ pub(super) struct Search {
     first_title: Option<usize>,
     /// Whether no more text is to be waited for.
     is_last_try: bool,
+    fallback: Fallback,
+    pub has_seen_array: bool,
 }
 
 pub(super) enum Found {
     Nothing(Step),
     Table(Box<Table>),
-    Json { is_array: bool },
 }
 
-struct Header {
-    candidate: Candidate,
-    text: String,
-    line: u64,
+pub(super) struct Header {
+    pub candidate: Candidate,
+    pub text: String,
+    pub line: u64,
     /// Where the rows start.
-    end: usize,
+    pub end: usize,
     /// How many of the search's titles stand above it.
-    titles: usize,
+    pub titles: usize,
 }
 
 struct Aligned {
@@ -72,7 +74,7 @@ struct Aligned {
 }
 
 pub(super) fn is_header(line: &str, inputs: &Inputs) -> bool {
-    let candidate = best_reading(line, DELIMITERS, inputs);
+    let candidate = best_reading(line, DELIMITERS, inputs, Matching::Loose);
     candidate.binding.fits() && candidate.binding.used() > 0
 }
 
@@ -103,14 +105,19 @@ impl Search {
             None if rest.len() == MAX_HEADER || self.is_last_try => {
                 return self.go_without_header(text, sink);
             }
+            // A live trace is not kept waiting for a better header that may never come.
+            None if !text.has_ended && self.fallback.is_confirmed && self.start == rest.len() => {
+                return self.go_without_header(text, sink);
+            }
             None if !text.has_ended => {
                 self.scanned = rest.len();
                 return Ok(Found::Nothing(Step::Starved));
             }
             None if self.start < rest.len() => rest.len(),
             None if self.best.is_some() => {
-                let header = self.take_aligned().ok_or_else(|| self.give_up(text))?;
-                return self.accept(header, text, sink);
+                return self
+                    .settle_for_less(text, sink)
+                    .unwrap_or_else(|| Err(self.give_up(text, sink.inputs)));
             }
             None => return Ok(Found::Nothing(Step::Starved)),
         };
@@ -127,8 +134,9 @@ impl Search {
             return Ok(Found::Nothing(Step::Went));
         }
         if let Some(lone) = self.lone.take() {
-            let wider = best_reading(&line, delimiters, sink.inputs);
-            if !wider.binding.fits() || wider.names.len() == 1 || sink.inputs.fields().is_empty() {
+            let wider = best_reading(&line, delimiters, sink.inputs, Matching::Close);
+            if !wider.binding.fits() || wider.names.len() == 1 || lone.candidate.binding.used() == 0
+            {
                 return self.accept(lone, text, sink);
             }
         }
@@ -146,7 +154,7 @@ impl Search {
             let delimiter = delimiter_for(&line, names.len(), delimiters, number)?;
             let header = names.join(&char::from(delimiter).to_string());
             text.consume(start);
-            let binding = Binding::new(names, sink.inputs);
+            let binding = Binding::default();
             let candidate = Candidate { delimiter, names: names.clone(), binding, misspelt: 0 };
             return candidate.into_table(&header, number, sink).map(Found::Table);
         }
@@ -155,9 +163,10 @@ impl Search {
             | [first @ b'{', b'"', ..]
             | [first @ b'[', b'{', b'"', ..] = line.trim().as_bytes()
         {
-            return Ok(Found::Json { is_array: *first == b'[' });
+            self.has_seen_array = *first == b'[';
+            return Ok(Found::Nothing(Step::Found(InputFormat::Json)));
         }
-        let candidate = best_reading(&line, delimiters, sink.inputs);
+        let candidate = best_reading(&line, delimiters, sink.inputs, Matching::Close);
         if candidate.binding.fits() {
             if matches!(line, Cow::Owned(_)) {
                 sink.decode(bytes, number).map_err(Problem::into_fatal)?;
@@ -171,6 +180,7 @@ impl Search {
             return Ok(Found::Nothing(Step::Went));
         }
         self.first_title.get_or_insert(start);
+        self.fallback.consider(&line, (number, next, self.titles.len()), delimiters, sink);
         if given.is_none()
             && let Some(header) = self.try_aligned(&line, number, next, sink)
         {
@@ -195,6 +205,9 @@ impl Search {
         sink: &mut Sink,
     ) -> Result<Found, Problem> {
         text.consume(header.end);
+        if self.previous.is_none() {
+            sink.inputs.times.rewind();
+        }
         let mut table = header.candidate.into_table(&header.text, header.line, sink)?;
         self.titles.drain(..header.titles).for_each(|title| table.units.remember(title));
         Ok(Found::Table(table))
@@ -239,16 +252,31 @@ impl Search {
         self.aligned.take().filter(is_better).map(|it| it.header)
     }
 
+    /// What is left once no line has named the inputs as they are spelt.
+    fn settle_for_less(
+        &mut self,
+        text: &mut Text,
+        sink: &mut Sink,
+    ) -> Option<Result<Found, Problem>> {
+        let mut aligned = self.take_aligned();
+        let header =
+            aligned.take_if(|it| it.candidate.binding.fits()).or(self.fallback.header.take());
+        if header.is_none() && self.fallback.is_logfmt {
+            return Some(Ok(Found::Nothing(Step::Found(InputFormat::Logfmt))));
+        }
+        Some(self.accept(header.or(aligned)?, text, sink))
+    }
+
     /// With no header below them, the lines that were passed over are no titles but rows.
     fn go_without_header(&mut self, text: &mut Text, sink: &mut Sink) -> Result<Found, Problem> {
-        if let Some(header) = self.take_aligned() {
-            return self.accept(header, text, sink);
+        if let Some(found) = self.settle_for_less(text, sink) {
+            return found;
         }
         let has_unfit_header = self.best.as_ref().is_some_and(|(_, best)| {
             best.likeness() > 0 && !best.names.iter().any(|name| is_value(name))
         });
         let table = self.previous.take().filter(|_| !has_unfit_header);
-        let table = table.ok_or_else(|| self.give_up(text))?;
+        let table = table.ok_or_else(|| self.give_up(text, sink.inputs))?;
         text.consume(self.first_title.unwrap_or(0));
         Ok(Found::Table(Box::new(table)))
     }
@@ -272,18 +300,28 @@ impl Search {
         self.data_rows < MAX_DATA_ROWS && (self.lines as usize) < MAX_TITLE_LINES
     }
 
-    fn give_up(&self, text: &Text) -> Problem {
+    fn give_up(&self, text: &Text, inputs: &Inputs) -> Problem {
         let container = match text.rest() {
             [b'P', b'K', 3, 4, ..] => "a zip archive or a spreadsheet",
             [0xD0, 0xCF, 0x11, 0xE0, ..] => "a spreadsheet",
             [0x28, 0xB5, 0x2F, 0xFD, ..] => "compressed with zstd",
             [0xFD, b'7', b'z', b'X', b'Z', ..] => "compressed with xz",
             [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..] => "compressed with bzip2",
-            [b'P', b'A', b'R', b'1', ..] => "Parquet",
+            [b'S', b'Q', b'L', b'i', b't', b'e', b' ', b'f', ..] => "an SQLite database",
+            [b'#', b'R', b'O', b'S', b'B', b'A', b'G', ..] => "a ROS 1 bag",
             _ => {
                 let too_long = format!("there is no header in the first {} MiB", MAX_HEADER >> 20);
-                let best = self.best.as_ref().map(|(line, best)| best.refuse(*line));
-                return best.unwrap_or_else(|| Problem::fatal(text.line, too_long));
+                let best = self.best.as_ref().map(|(line, Candidate { names, delimiter, .. })| {
+                    Candidate::new(names.clone(), *delimiter, inputs, Matching::Loose).refuse(*line)
+                });
+                let problem = best.unwrap_or_else(|| Problem::fatal(text.line, too_long));
+                return match lines::likely_format(text.rest()) {
+                    Some((format, option)) => problem.with_help(format!(
+                        "this looks like {}, which `--input-format {option}` reads",
+                        format.name()
+                    )),
+                    None => problem,
+                };
             }
         };
         Problem::fatal(1, format!("the file is {container}"))

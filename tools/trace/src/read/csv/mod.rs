@@ -1,22 +1,21 @@
 //! CSV traces, in the dialects that spreadsheets and loggers write.
 
-mod bind;
 mod candidate;
-mod cell;
+mod fallback;
 mod header;
-mod number;
 mod quick;
-mod row;
 mod split;
+mod survey;
 mod table;
 mod units;
 
 use lola_theory::json::Inputs;
 
-use super::sink::{Sink, Step};
+use super::sink::{Decoder, Sink, Step};
 use super::text::Text;
 use crate::Problem;
 use header::{Found, Search};
+pub(super) use survey::CsvSurvey;
 use table::Table;
 
 #[derive(Default)]
@@ -25,27 +24,32 @@ pub(super) struct Csv {
     table: Option<Table>,
 }
 
-pub(super) enum CsvStep {
-    Took(Step),
-    /// What looked like a title is a bad line in front of JSON. No text has been used.
-    FoundJson {
-        is_array: bool,
-    },
+impl Decoder for Csv {
+    fn step(&mut self, text: &mut Text, sink: &mut Sink) -> Result<Step, Problem> {
+        if let Some(table) = &mut self.table {
+            return table.step(text, sink);
+        }
+        Ok(match self.search.step(text, sink)? {
+            Found::Nothing(step) => step,
+            Found::Table(table) => {
+                self.table = Some(*table);
+                Step::Went
+            }
+        })
+    }
+
+    fn stop_waiting(&mut self) -> bool {
+        match &mut self.table {
+            Some(table) => table.units.refuse(),
+            None => self.search.end(),
+        }
+    }
 }
 
 impl Csv {
-    pub fn step(&mut self, text: &mut Text, sink: &mut Sink) -> Result<CsvStep, Problem> {
-        if let Some(table) = &mut self.table {
-            return table.step(text, sink).map(CsvStep::Took);
-        }
-        Ok(match self.search.step(text, sink)? {
-            Found::Nothing(step) => CsvStep::Took(step),
-            Found::Json { is_array } => CsvStep::FoundJson { is_array },
-            Found::Table(table) => {
-                self.table = Some(*table);
-                CsvStep::Took(Step::Went)
-            }
-        })
+    /// Whether the JSON that was found below some bad lines is an array.
+    pub fn has_seen_array(&self) -> bool {
+        self.search.has_seen_array
     }
 
     /// A file that begins anew may or may not repeat its header.
@@ -68,13 +72,5 @@ impl Csv {
         let is_row = table.is_some_and(|it| !it.is_header(tail) && it.accepts(whole, inputs));
         let last_line = whole.rsplit('\n').next().unwrap_or(whole);
         !is_header(tail) && (is_row || self.table.is_none() && is_header(last_line))
-    }
-
-    /// Stops waiting for a header or for the first row. Gives whether that decides any line.
-    pub fn stop_waiting(&mut self) -> bool {
-        match &mut self.table {
-            Some(table) => table.units.refuse(),
-            None => self.search.end(),
-        }
     }
 }

@@ -6,10 +6,8 @@ use lola_theory::json::Inputs;
 use lola_theory::time::leading_iso;
 use lola_theory::{BatchColumn, ShapeId, Value};
 
-use super::bind::Source;
-use super::cell::{Cells, Dialect};
-use super::number::{Evidence, is_doubtful};
 use crate::DecimalMark;
+use crate::read::columns::{Cells, Dialect, Evidence, Source, is_doubtful};
 use crate::read::scan::{self, Scalar};
 use crate::read::sink::Sink;
 use crate::read::word;
@@ -77,7 +75,7 @@ impl Quick {
         sink: &mut Sink,
     ) -> (usize, u64) {
         let (mut rest, mut rows) = (bytes, 0);
-        let (shapes, times) = (sink.inputs.shapes(), sink.inputs.times());
+        let (shapes, times) = (sink.inputs.shapes(), &sink.inputs.times);
         let mut cells = Cells { shapes, times, dialect: self.dialect, evidence: *evidence };
         let room = sink.room();
         while rows < room && !self.may_be_header(rest) {
@@ -183,6 +181,11 @@ impl Quick {
                 Some(rest)
             }
             Scalar::Time | Scalar::Duration => self.read_nanos(bytes, scalar, cells, column),
+            Scalar::Count(unit) => {
+                let (nanos, rest) = scan::count(bytes, unit).filter(|read| ends(read.1))?;
+                scan::push_int(column, nanos);
+                Some(rest)
+            }
             _ => None,
         }
     }

@@ -1,51 +1,36 @@
 //! Reads the rows below a header.
 
-use lola_theory::json::{Inputs, Mismatch, excerpt};
-use lola_theory::{Shape, Value};
+use lola_theory::json::{Inputs, Mismatch};
 
-use super::bind::Source;
-use super::cell::{Cells, DECIMAL_HELP, Dialect, ambiguous, is_value};
-use super::number::Evidence;
 use super::quick::Quick;
-use super::row::Row;
 use super::split::{BLANKS, Cell, Frame, split};
 use super::units::{Units, is_comment};
 use crate::Problem;
+use crate::read::columns::{CellText, Columns, Evidence, is_value};
 use crate::read::sink::{Sink, Step};
 use crate::read::text::Text;
 
 #[derive(Clone)]
 pub(super) struct Table {
-    dialect: Dialect,
+    columns: Columns,
     /// As it was written, to know it again where files were joined.
     header: String,
     header_line: u64,
-    names: Vec<String>,
-    sources: Vec<Source>,
     /// A row may leave out the cells after so many.
     least_width: usize,
     pub units: Units,
     quick: Option<Quick>,
-    /// What the good rows so far have shown.
-    evidence: Evidence,
     /// Whether an empty row could be an event, and the user has yet to hear that it is not.
     may_lose_empty_row: bool,
     /// The line of the last row, if it looks like a sum of the others.
     totals: Option<u64>,
     frame: Frame,
     cells: Vec<Cell>,
-    values: Vec<Value>,
 }
 
 impl Table {
-    pub fn new(
-        dialect: Dialect,
-        (header, header_line): (&str, u64),
-        names: Vec<String>,
-        sources: Vec<Source>,
-        inputs: &Inputs,
-    ) -> Table {
-        let is_optional = |id| matches!(inputs.shapes()[id], Shape::Option(_));
+    pub fn new(columns: Columns, (header, header_line): (&str, u64), inputs: &Inputs) -> Table {
+        let Columns { dialect, names, sources, .. } = &columns;
         // In these, a short row does not show which of its cells is missing.
         let is_strict = [BLANKS, b' '].contains(&dialect.delimiter) || names[0] == "#";
         let least_width =
@@ -53,19 +38,15 @@ impl Table {
         Table {
             least_width: if is_strict { names.len() } else { least_width },
             units: Units::default(),
-            quick: Quick::new(dialect, header, names.len(), &sources, inputs),
+            quick: Quick::new(*dialect, header, names.len(), sources, inputs),
             may_lose_empty_row: !sources.is_empty()
-                && inputs.fields().iter().all(|f| is_optional(f.1)),
-            dialect,
+                && (0..sources.len()).all(|input| inputs.may_lack(input)),
             header: header.to_owned(),
             header_line,
-            names,
-            sources,
-            evidence: Evidence::NONE,
             totals: None,
             frame: Frame::default(),
             cells: Vec::new(),
-            values: Vec::new(),
+            columns,
         }
     }
 
@@ -88,7 +69,8 @@ impl Table {
         }
         let is_quick = sink.is_quick && self.units.is_decided && self.frame.is_fresh();
         if let Some(quick) = self.quick.as_ref().filter(|_| is_quick) {
-            let (used, rows) = quick.read_rows(text.window(), text.line, &mut self.evidence, sink);
+            let (used, rows) =
+                quick.read_rows(text.window(), text.line, &mut self.columns.evidence, sink);
             if rows > 0 {
                 let last =
                     memchr::memrchr(b'\n', &text.rest()[..used - 1]).map_or(0, |end| end + 1);
@@ -98,7 +80,7 @@ impl Table {
             }
         }
         let has_ended = text.has_ended && !text.is_overfull();
-        let end = self.frame.find_end(text.window(), self.dialect.delimiter, has_ended);
+        let end = self.frame.find_end(text.window(), self.columns.dialect.delimiter, has_ended);
         if end.is_none() && !text.is_overfull() {
             return Ok(Step::Starved);
         }
@@ -119,16 +101,16 @@ impl Table {
 
     /// Whether a line can be read as a row.
     pub fn accepts(&mut self, line: &str, inputs: &Inputs) -> bool {
-        split(line, self.dialect.delimiter, &mut self.cells).is_ok()
-            && self.evaluate(line, self.names.len(), inputs).is_ok()
+        split(line, self.columns.dialect.delimiter, &mut self.cells).is_ok()
+            && self.evaluate(line, self.columns.names.len(), inputs).is_ok()
     }
 
     /// Whether a line at the top of a new file is more like a bad row than like a title.
     pub fn resembles_row(&mut self, line: &str, number: u64) -> bool {
         number >= self.header_line
             && !line.starts_with('#')
-            && split(line, self.dialect.delimiter, &mut self.cells).is_ok()
-            && self.cells.len() >= self.names.len()
+            && split(line, self.columns.dialect.delimiter, &mut self.cells).is_ok()
+            && self.cells.len() >= self.columns.names.len()
             && self.cells.iter().any(|cell| is_value(&cell.text(line)))
     }
 
@@ -137,9 +119,11 @@ impl Table {
     }
 
     fn is_totals(&self, row: &[u8]) -> bool {
-        let first = row.split(|byte| *byte == self.dialect.delimiter).next().unwrap_or_default();
+        let first =
+            row.split(|byte| *byte == self.columns.dialect.delimiter).next().unwrap_or_default();
         let words = ["total", "totals", "grand total", "sum"];
-        self.names.len() > 1 && words.iter().any(|word| word.as_bytes().eq_ignore_ascii_case(first))
+        self.columns.names.len() > 1
+            && words.iter().any(|word| word.as_bytes().eq_ignore_ascii_case(first))
     }
 
     fn note_totals(&mut self, row: &[u8], line: u64) {
@@ -154,10 +138,10 @@ impl Table {
         sink: &mut Sink,
     ) -> Result<(), Problem> {
         let record = sink.decode(bytes, line).inspect_err(|_| self.units.is_decided = true)?;
-        let read = match split(&record, self.dialect.delimiter, &mut self.cells) {
+        let read = match split(&record, self.columns.dialect.delimiter, &mut self.cells) {
             Ok(()) => self.read_cells(&record, line, has_line_end, sink).transpose(),
             Err(why) => {
-                let message = format!("{}: {why}", self.column(self.cells.len()));
+                let message = format!("{}: {why}", self.columns.column(self.cells.len()));
                 let help = "a quote inside a quoted cell is written twice";
                 Some(Err(Problem::bad_line(line, message).with_help(help)))
             }
@@ -166,7 +150,9 @@ impl Table {
         if read.is_err() || !self.units.is_decided {
             let cells: Vec<_> = self.cells.iter().map(|it| it.text(&record).into_owned()).collect();
             if let Err(problem) = read {
-                if self.units.knows(&record) || is_comment(&record, &cells, self.names.len()) {
+                if self.units.knows(&record)
+                    || is_comment(&record, &cells, self.columns.names.len())
+                {
                     return Ok(());
                 }
                 let Err(problem) = self.units.hold(&record, &cells, problem) else { return Ok(()) };
@@ -179,9 +165,9 @@ impl Table {
                 }
             }
         }
-        self.evidence = read?;
+        self.columns.evidence = read?;
         self.note_totals(bytes, line);
-        sink.batch.push(self.values.drain(..));
+        sink.batch.push(self.columns.values.drain(..));
         sink.lines.push(line);
         Ok(())
     }
@@ -194,13 +180,14 @@ impl Table {
         has_line_end: bool,
         sink: &mut Sink,
     ) -> Result<Option<Evidence>, Problem> {
-        let (width, is_short) = (self.names.len(), self.cells.len() < self.names.len());
+        let (width, is_short) =
+            (self.columns.names.len(), self.cells.len() < self.columns.names.len());
         // Without its line end, a short row may have been cut anywhere.
         let mut least_width = if has_line_end { self.least_width } else { width };
         let is_empty = self.cells.iter().all(|cell| cell.is_empty());
         // Quotes tell a row of gaps from a blank line.
         let is_marked = self.cells.iter().any(|cell| cell.is_quoted)
-            && (width == 1 || !self.dialect.quotes_everything);
+            && (width == 1 || !self.columns.dialect.quotes_everything);
         if is_empty && !is_marked {
             if !is_short && std::mem::take(&mut self.may_lose_empty_row) {
                 let warning = Problem::warning(line, "empty rows are skipped, not read as `None`");
@@ -237,77 +224,32 @@ impl Table {
         inputs: &Inputs,
     ) -> Result<Evidence, Mismatch> {
         self.check_width(least_width)?;
-        let mut row = Row {
-            record,
-            cells: &self.cells,
-            reader: Cells {
-                shapes: inputs.shapes(),
-                times: inputs.times(),
-                dialect: self.dialect,
-                evidence: Evidence::NONE,
-            },
-            evidence: self.evidence,
-            telling: [None; 3],
+        // The cells that a short row leaves out are empty.
+        let cell = |column: usize| {
+            let cell = self.cells.get(column).copied().unwrap_or_default();
+            Some(CellText { text: cell.text(record), is_quoted: cell.is_quoted })
         };
-        self.values.clear();
-        for source in &self.sources {
-            match row.read(source) {
-                Ok(value) => self.values.push(value),
-                Err((column, mismatch)) => return Err(self.blame(column, mismatch)),
-            }
-        }
-        let text = |column: usize| self.cells[column].text(record);
-        match row.telling {
-            _ if row.evidence.is_consistent() => Ok(row.evidence),
-            [_, Some(column), _] if !row.evidence.has(Evidence::COMMA) => {
-                Err(self.blame(column, ambiguous(&text(column))))
-            }
-            [_, _, Some(column)] => Err(self.blame(column, ambiguous(&text(column)))),
-            [comma, ..] => {
-                let column = comma.unwrap_or_default();
-                let problem = format!(
-                    "`{}` has a decimal comma, but a point that may separate thousands was read \
-                     above as a decimal point",
-                    excerpt(&text(column))
-                );
-                Err(self.blame(column, Mismatch::new(problem).with_help(DECIMAL_HELP)))
-            }
-        }
+        self.columns.evaluate(&cell, inputs)
     }
 
     fn check_width(&self, least_width: usize) -> Result<(), Mismatch> {
-        let (width, found) = (self.names.len(), self.cells.len());
+        let (width, found) = (self.columns.names.len(), self.cells.len());
         let help = match self.cells.get(width..) {
             Some(extra) if extra.iter().all(|cell| cell.is_empty()) => return Ok(()),
             None if found >= least_width => return Ok(()),
             None => "`--skip-bad-lines` passes over such lines",
-            Some(_) if width == 1 && self.dialect.delimiter == b',' => {
+            Some(_) if width == 1 && self.columns.dialect.delimiter == b',' => {
                 "if the commas are decimal commas or part of the text, pass `--delimiter ';'`"
             }
-            Some(_) if self.dialect.delimiter == b',' => {
+            Some(_) if self.columns.dialect.delimiter == b',' => {
                 "a cell that holds a comma, such as a decimal comma, must be in quotes"
             }
-            Some(_) if self.dialect.delimiter == BLANKS => {
+            Some(_) if self.columns.dialect.delimiter == BLANKS => {
                 "a cell that holds a space must be in quotes"
             }
             Some(_) => "a cell that holds the delimiter must be in quotes",
         };
         let cells = if width == 1 { "cell" } else { "cells" };
         Err(Mismatch::new(format!("expected {width} {cells}, found {found}")).with_help(help))
-    }
-
-    fn column(&self, index: usize) -> String {
-        match self.names.get(index).filter(|name| !name.is_empty()) {
-            Some(name) => format!("column `{}`", excerpt(name)),
-            None => format!("column {}", index + 1),
-        }
-    }
-
-    fn blame(&self, column: usize, mut mismatch: Mismatch) -> Mismatch {
-        if !mismatch.path.is_empty() {
-            mismatch.prefix(&self.names[column]);
-            return mismatch;
-        }
-        Mismatch { problem: format!("{}: {}", self.column(column), mismatch.problem), ..mismatch }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::cell::is_absent;
+use crate::read::columns::is_absent;
 use crate::{Problem, ProblemKind};
 
 const MAX_UNIT_ROWS: usize = 5;

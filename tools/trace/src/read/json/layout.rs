@@ -2,10 +2,12 @@
 //!
 //! It either gives what serde_json would give, or declines. It never reports an error itself.
 
+use std::fmt::Write;
 use std::ops::Range;
 
 use lola_theory::json::Inputs;
-use lola_theory::{BatchColumn, Shape, Value};
+use lola_theory::{BatchColumn, Need, Value};
+use rustc_hash::FxHashSet;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
@@ -17,7 +19,9 @@ pub(super) struct Layout {
     members: Vec<Member>,
     /// `None` while nothing has been learnt.
     closing: Option<Literal>,
-    /// The optional inputs that have no key.
+    /// As [`parents`], once it has been worked out.
+    parents: Option<Option<FxHashSet<String>>>,
+    /// The inputs that have no key.
     absent: Vec<usize>,
     spelling: Vec<u8>,
     is_present: Vec<bool>,
@@ -97,37 +101,96 @@ impl Layout {
         self.members.clear();
         self.spelling.clear();
         self.is_present.clear();
-        self.is_present.resize(inputs.fields().len(), false);
-        self.closing = self.learn_members(bytes, inputs);
+        self.is_present.resize(inputs.keys().len(), false);
+        self.closing = self.learn_event(bytes, inputs);
         self.closing.is_some()
     }
 
-    fn learn_members(&mut self, mut lead: &[u8], inputs: &mut Inputs) -> Option<Literal> {
-        let mut rest = after_spaces(lead.strip_prefix(b"{")?);
-        while !(self.members.is_empty() && rest.starts_with(b"}")) {
-            let (key, after_key) = scan::string(rest)?;
-            let value = after_spaces(after_spaces(after_key).strip_prefix(b":")?);
-            let input = inputs.note_key(str::from_utf8(key).ok()?);
-            if input.is_some_and(|input| std::mem::replace(&mut self.is_present[input], true)) {
-                return None;
+    fn learn_event(&mut self, bytes: &[u8], inputs: &mut Inputs) -> Option<Literal> {
+        let parents = self.parents.take().unwrap_or_else(|| parents(inputs));
+        let (mut lead, mut path) = (bytes, String::new());
+        let after = parents
+            .as_ref()
+            .filter(|_| bytes.starts_with(b"{"))
+            .and_then(|parents| self.learn_parts(bytes, &mut path, &mut lead, parents, inputs));
+        self.parents = Some(parents);
+        let after = after_spaces(after?);
+        self.absent.clear();
+        self.absent.extend((0..self.is_present.len()).filter(|input| !self.is_present[*input]));
+        let closing = Literal::new(&lead[..lead.len() - after.len()], &mut self.spelling);
+        self.absent.iter().all(|input| inputs.may_lack(*input)).then_some(closing)
+    }
+
+    /// Learns the object or the array at `path`, and gives what follows it. `lead` starts after the
+    /// last value.
+    fn learn_parts<'a>(
+        &mut self,
+        bytes: &'a [u8],
+        path: &mut String,
+        lead: &mut &'a [u8],
+        parents: &FxHashSet<String>,
+        inputs: &mut Inputs,
+    ) -> Option<&'a [u8]> {
+        let (closer, stem) = (if bytes[0] == b'{' { b"}" } else { b"]" }, path.len());
+        let (mut rest, mut entered) = (after_spaces(&bytes[1..]), Vec::new());
+        for index in 0.. {
+            if index == 0 && rest.starts_with(closer) {
+                break;
             }
-            self.members.push(Member {
-                lead: Literal::new(&lead[..lead.len() - value.len()], &mut self.spelling),
-                input: input.map(|n| (n, Scalar::of(inputs, inputs.fields()[n].1))),
-            });
-            lead = skip(value)?;
-            rest = after_spaces(lead);
+            path.truncate(stem);
+            let mut value = rest;
+            if closer == b"]" {
+                write!(path, "[{index}]").ok()?;
+            } else {
+                let (key, after_key) = scan::string(rest)?;
+                value = after_spaces(after_spaces(after_key).strip_prefix(b":")?);
+                path.extend([if stem > 0 { "." } else { "" }, str::from_utf8(key).ok()?]);
+            }
+            if parents.contains(path) {
+                // A key that is there twice is an error, which is for the general reader to give.
+                (!entered.contains(path)).then(|| entered.push(path.clone()))?;
+            }
+            rest = match value.first()? {
+                b'{' | b'[' if parents.contains(path) => {
+                    self.learn_parts(value, path, lead, parents, inputs)?
+                }
+                // The next event may have parts where this one has none.
+                _ if parents.contains(path) => return None,
+                _ => {
+                    let input = inputs.note_key(path);
+                    if let Some(input) = input {
+                        let is_new = !std::mem::replace(&mut self.is_present[input], true);
+                        let key = &inputs.keys()[input];
+                        (is_new && key.need == Need::Always && (stem == 0 || key.has_steps))
+                            .then_some(())?;
+                    }
+                    self.members.push(Member {
+                        lead: Literal::new(&lead[..lead.len() - value.len()], &mut self.spelling),
+                        input: input.map(|n| (n, Scalar::of(inputs, inputs.keys()[n].shape))),
+                    });
+                    *lead = skip(value)?;
+                    lead
+                }
+            };
+            rest = after_spaces(rest);
             let Some(next) = rest.strip_prefix(b",") else { break };
             rest = after_spaces(next);
         }
-        let after = after_spaces(rest.strip_prefix(b"}")?);
-        self.absent.clear();
-        self.absent.extend((0..self.is_present.len()).filter(|input| !self.is_present[*input]));
-        let is_optional =
-            |n: &usize| matches!(inputs.shapes()[inputs.fields()[*n].1], Shape::Option(_));
-        let closing = Literal::new(&lead[..lead.len() - after.len()], &mut self.spelling);
-        self.absent.iter().all(is_optional).then_some(closing)
+        rest.strip_prefix(closer)
     }
+}
+
+/// The paths that lead to an input. `None` if inputs overlap, which one pass cannot read.
+fn parents(inputs: &Inputs) -> Option<FxHashSet<String>> {
+    const MAX_STEPS: usize = 16;
+    let (mut parents, mut paths) = (FxHashSet::default(), FxHashSet::default());
+    for key in inputs.keys().iter().filter(|key| key.need != Need::Never) {
+        let steps = key.path.match_indices(['.', '[']).filter(|_| key.has_steps);
+        let steps: Vec<String> = steps.map(|(end, _)| key.path[..end].to_owned()).collect();
+        let is_plain = steps.len() < MAX_STEPS && steps.iter().all(|step| !step.is_empty());
+        (paths.insert(&*key.path) && is_plain).then(|| parents.extend(steps))?;
+    }
+    parents.iter().all(|parent| !paths.contains(&**parent)).then_some(parents)
 }
 
 #[inline(always)]
@@ -160,6 +223,10 @@ fn read_scalar<'a>(
             rest
         }),
         Scalar::Time | Scalar::Duration => read_nanos(bytes, scalar, column),
+        Scalar::Count(unit) => scan::count(bytes, unit).map(|(nanos, rest)| {
+            scan::push_int(column, nanos);
+            rest
+        }),
         Scalar::String => {
             let (text, rest) = scan::string(bytes)?;
             column.push(Value::String(str::from_utf8(text).ok()?.into()));
@@ -190,7 +257,7 @@ fn read_any<'a>(
     column: &mut BatchColumn,
     parts: &mut Vec<Value>,
 ) -> Option<&'a [u8]> {
-    if let Some((value, rest)) = nested::read(bytes, inputs.fields()[input].1, inputs, parts) {
+    if let Some((value, rest)) = nested::read(bytes, inputs.keys()[input].shape, inputs, parts) {
         column.push(value);
         return Some(rest);
     }

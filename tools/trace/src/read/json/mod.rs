@@ -4,9 +4,9 @@ mod frame;
 mod layout;
 mod nested;
 
-use lola_theory::json::{Mismatch, MismatchKind, excerpt};
+use lola_theory::json::{Datum, Mismatch, MismatchKind, excerpt};
 
-use super::sink::{Sink, Step};
+use super::sink::{Decoder, Sink, Step};
 use super::text::Text;
 use crate::Problem;
 use frame::Frame;
@@ -42,14 +42,15 @@ impl Json {
         self.frame.reset();
         Json { place: self.place, ..Json::default() }
     }
+}
 
-    /// Stops waiting for a record to close. Gives whether that decides any line.
-    pub fn stop_waiting(&mut self) -> bool {
+impl Decoder for Json {
+    fn stop_waiting(&mut self) -> bool {
         self.is_last_try = self.frame.cut().is_some();
         self.is_last_try
     }
 
-    pub fn step(&mut self, text: &mut Text, sink: &mut Sink) -> Result<Step, Problem> {
+    fn step(&mut self, text: &mut Text, sink: &mut Sink) -> Result<Step, Problem> {
         let gap = text.rest().iter().take_while(|byte| is_gap(**byte)).count();
         text.consume(gap);
         match (text.rest(), self.place) {
@@ -71,7 +72,9 @@ impl Json {
             _ => self.record(text, sink),
         }
     }
+}
 
+impl Json {
     fn enter(&mut self, place: Place, text: &mut Text) -> Step {
         self.place = place;
         text.consume(1);
@@ -82,7 +85,11 @@ impl Json {
         if self.place == Place::Outside && text.rest().starts_with(b"{") {
             self.place = Place::AmongObjects;
         }
-        if sink.is_quick && self.frame.is_fresh() && self.read_predicted(text, sink) {
+        if sink.is_quick
+            && sink.survey.is_none()
+            && self.frame.is_fresh()
+            && self.read_predicted(text, sink)
+        {
             return Ok(Step::Went);
         }
         let is_last_try =
@@ -98,7 +105,11 @@ impl Json {
             None => return Ok(Step::Starved),
         };
         self.frame.reset();
+        let seen = sink.inputs.seen_count();
         let read = read_with_serde(text, end, sink);
+        if sink.inputs.seen_count() > seen {
+            self.layout = Layout::default();
+        }
         text.consume(end);
         read.map(|()| Step::Went)
     }
@@ -152,6 +163,14 @@ fn read_with_serde(text: &Text, end: usize, sink: &mut Sink) -> Result<(), Probl
     if !record.starts_with('{') {
         let message = format!("expected a JSON object, found `{}`", excerpt(&record));
         return Err(Problem::bad_line(text.line, message).with_help(SKIP_HELP));
+    }
+    if let Some(survey) = &mut sink.survey {
+        let read = lola_theory::json::read_allowing_bare(&record, |json| {
+            let invalid =
+                |_| Mismatch { kind: MismatchKind::Syntax, ..Mismatch::new("invalid JSON") };
+            Datum::parse(json).map(|event| survey.add(&event)).map_err(invalid)
+        });
+        return read.map_err(|why| Problem::mismatch(text.line, &why));
     }
     sink.inputs.push_text(&record, sink.batch).map_err(|why| locate(&why, &record, text))?;
     sink.lines.push(text.line);

@@ -76,18 +76,18 @@ impl Walk<'_> {
                     self.items(bytes, *b"[]", |walk, item| walk.value(item, *left.next()?))?;
                 left.next().is_none().then(|| (Value::record(0, self.parts.drain(base..)), rest))?
             }
-            Shape::Struct(record) if record.style == Style::Named => {
-                let mut left = &record.fields[..];
+            Shape::Struct(record) if record.style == Style::Named && record.has_plain_keys => {
+                let mut left = &record.keys[..];
                 let rest = self.items(bytes, *b"{}", |walk, member| {
                     let (key, after_key) = scan::string(member)?;
                     let value = after_spaces(after_spaces(after_key).strip_prefix(b":")?);
                     match left {
-                        [(name, id), later @ ..] if name.as_bytes().iter().eq(key) => {
+                        [next, later @ ..] if next.path.as_bytes().iter().eq(key) => {
                             left = later;
-                            walk.value(value, *id)
+                            walk.value(value, next.shape)
                         }
                         // It is out of order, or there twice.
-                        _ if record.fields.iter().any(|field| field.0.as_bytes() == key) => None,
+                        _ if record.keys.iter().any(|other| other.path.as_bytes() == key) => None,
                         _ => skip(value).filter(|_| scan::is_utf8(key)),
                     }
                 })?;

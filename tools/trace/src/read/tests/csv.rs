@@ -140,7 +140,7 @@ fn dotted_columns_and_json_cells_fill_compound_types() {
     assert_eq!(values("m: Mode; l: ints", "m;l\nClimb;[1, 2]\n"), ["\"Climb\" [1,2]"]);
     assert_mentions(&read("p: Point", "p.x,q\n1,2\n")[0], &["no column for `p.y`"]);
     assert_mentions(&read("l: ints", "n;l\n1;[1,true]\n")[0], &["`l[1]`", "expected an int"]);
-    assert_mentions(&read("m: Mode", "m\nclimb\n")[0], &["column `m`", "did you mean `Climb`"]);
+    assert_mentions(&read("m: Mode", "m\nclimp\n")[0], &["column `m`", "did you mean `Climb`"]);
 }
 
 #[test]

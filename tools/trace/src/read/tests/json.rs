@@ -1,7 +1,7 @@
 use std::io::{Read, repeat};
 
 use super::{assert_mentions, drain, inputs, read, read_with, values};
-use crate::{InputFormat, MAX_RECORD, ReadOptions, Reader};
+use crate::{InputFormat, MAX_RECORD, ReadOptions};
 
 const PAIR: &str = "n: int; s: string";
 
@@ -79,10 +79,11 @@ fn a_cut_first_line_does_not_make_the_trace_csv() {
 fn skipped_lines_are_counted_and_the_first_few_kept() {
     let trace = "{\"n\":1}\noops\n".repeat(7);
     let options = ReadOptions { skip_bad_lines: true, ..ReadOptions::default() };
-    let mut reader = Reader::new(trace.as_bytes(), inputs("n: int"), options);
+    let mut reader =
+        super::reader(std::io::Cursor::new(trace.to_owned()), inputs("n: int"), options);
     assert_eq!(reader.read(&mut inputs("n: int").empty_batch()), Ok(7));
-    assert_eq!(reader.skipped().count, 7);
-    let lines: Vec<_> = reader.skipped().first.iter().filter_map(|problem| problem.line).collect();
+    assert_eq!(reader.skipped.count, 7);
+    let lines: Vec<_> = reader.skipped.first.iter().filter_map(|problem| problem.line).collect();
     assert_eq!(lines, [2, 4, 6, 8, 10]);
 }
 
@@ -97,7 +98,7 @@ fn an_overlong_line_is_refused_and_passed() {
     for (before, after) in [("\n{\"n\":1}\n{\"s\":\"", "\"}\n{\"n\":2}\n"), ("n\n1\n", "\n2\n")] {
         let long = repeat(b'7').take(MAX_RECORD as u64 + 100_000);
         let trace = before.as_bytes().chain(long).chain(after.as_bytes());
-        let seen = drain(Reader::new(trace, inputs("n: int"), ReadOptions::default()));
+        let seen = drain(super::reader(trace, inputs("n: int"), ReadOptions::default()));
         assert_mentions(&seen[1], &["t:3: ", "longer than 32 MiB"]);
         assert_eq!([&seen[0], &seen[2]], ["2: 1", "4: 2"]);
     }

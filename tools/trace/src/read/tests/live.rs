@@ -16,7 +16,7 @@ impl Read for Quiet {
     }
 }
 
-fn next(reader: &mut Reader<impl Read>) -> Result<Vec<String>, Problem> {
+fn next(reader: &mut Reader) -> Result<Vec<String>, Problem> {
     let mut batch = reader.inputs.empty_batch();
     let count = reader.read(&mut batch)?;
     Ok((0..count).map(|event| show_event(&reader.inputs, &batch, event)).collect())
@@ -37,7 +37,11 @@ fn the_first_event_is_all_that_detection_needs() {
         b"n,s\n1,\xE9\n",
         flushed.get_ref(),
     ] {
-        let mut reader = Reader::new(start.chain(Quiet), inputs("n: int"), ReadOptions::default());
+        let mut reader = super::reader(
+            io::Cursor::new(start.to_vec()).chain(Quiet),
+            inputs("n: int"),
+            ReadOptions::default(),
+        );
         assert_eq!(next(&mut reader).unwrap(), ["1"], "{start:?}");
     }
 }
@@ -45,22 +49,22 @@ fn the_first_event_is_all_that_detection_needs() {
 #[test]
 fn a_misspelt_header_is_refused_at_the_first_row() {
     let source = b"time,sped\n1,2\n".chain(Quiet);
-    let mut reader = Reader::new(source, inputs("speed: int"), ReadOptions::default());
-    assert_mentions(&next(&mut reader).unwrap_err().render("t"), &["t:1", "`sped`"]);
+    let mut reader = super::reader(source, inputs("speed: int"), ReadOptions::default());
+    assert_mentions(&next(&mut reader).unwrap_err().render(), &["t:1", "`sped`"]);
 }
 
 #[test]
 fn a_quiet_pipe_can_be_stopped() {
     let ((source, mut writer), stop) = (io::pipe().unwrap(), StopFlag::default());
     let source = Pipe::new(source, stop.clone()).unwrap();
-    let mut reader = Reader::new(source, inputs("n: int"), ReadOptions::default());
+    let mut reader = super::reader(source, inputs("n: int"), ReadOptions::default());
     writer.write_all(b"n\n1\n2").unwrap();
     assert_eq!(next(&mut reader).unwrap(), ["1"]);
     stop.raise();
     assert_eq!(next(&mut reader).unwrap_err().kind, ProblemKind::Stopped);
 }
 
-fn follow(path: &Path) -> Reader<Follow> {
+fn follow(path: &Path) -> Reader {
     let stop = StopFlag::default();
     let source = Follow::new(path.into(), File::open(path).unwrap(), stop.clone()).unwrap();
     // A test that waits in vain fails, and does not hang.
@@ -68,7 +72,7 @@ fn follow(path: &Path) -> Reader<Follow> {
         std::thread::sleep(std::time::Duration::from_secs(60));
         stop.raise();
     });
-    Reader::new(source, inputs("a: int; b: int"), ReadOptions::default())
+    super::reader(source, inputs("a: int; b: int"), ReadOptions::default())
 }
 
 fn append(path: &Path, text: &str) {
@@ -111,12 +115,12 @@ fn a_whole_object_without_its_line_end_survives_truncation() {
     assert_eq!(next(&mut reader).unwrap(), ["5 6"]);
 }
 
-fn warnings(reader: &mut Reader<impl Read>) -> String {
-    reader.take_warnings().iter().map(Problem::to_string).collect::<Vec<_>>().join("\n")
+fn warnings(reader: &mut Reader) -> String {
+    reader.take_warnings().iter().map(Problem::render).collect::<Vec<_>>().join("\n")
 }
 
 /// Has read the first event of a followed file, which is then renamed to `log.1`.
-fn rotated(old: &str, new: impl AsRef<[u8]>) -> (Reader<Follow>, tempfile::TempDir) {
+fn rotated(old: &str, new: impl AsRef<[u8]>) -> (Reader, tempfile::TempDir) {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("log");
     fs::write(&path, old).unwrap();
@@ -136,10 +140,7 @@ fn rows_that_do_not_fit_the_old_header_are_no_titles() {
         ("\n3\n3,4\n", "t:2: expected 2 cells, found 1"),
         ("b,c\n3,4\n", "t:1: there is no column for `a`"),
     ] {
-        assert_mentions(
-            &next(&mut rotated("a,b\n1,2\n", new).0).unwrap_err().render("t"),
-            &[error],
-        );
+        assert_mentions(&next(&mut rotated("a,b\n1,2\n", new).0).unwrap_err().render(), &[error]);
     }
     for (old, new) in [("", "Week 2\na,b\n3,4\n"), ("log,1\n", "log,2\na,b\n3,4\n")] {
         assert_eq!(next(&mut rotated(&format!("{old}a,b\n1,2\n"), new).0).unwrap(), ["3 4"]);

@@ -73,3 +73,27 @@ fn a_title_that_names_the_inputs_is_no_aligned_header() {
     assert_eq!(values("user: string", "user\nuser ann\n"), ["\"user ann\""]);
     assert_mentions(&read("load: float", "the load is fine\n")[0], &["no column for `load`"]);
 }
+
+#[test]
+fn any_mix_of_lines_reads_alike_in_the_quick_reader() {
+    let lines: [&[u8]; 10] = [
+        b"n=1 x=2.5 s=a",
+        b"n=2 s=\"\"",
+        b"",
+        b"n=x",
+        b"x=1,5 n=3",
+        b"x=1.234 n=4",
+        b"words",
+        b"s= n=5",
+        b"n=6 s=\xE9",
+        b"\xEF\xBB\xBFn=7",
+    ];
+    let options =
+        ReadOptions { format: Some(crate::InputFormat::Logfmt), ..ReadOptions::default() };
+    for choice in 0..1000 {
+        let trace =
+            [0, choice / 100, choice / 10 % 10, choice % 10, 0].map(|it| lines[it]).join(&b'\n');
+        let read = read_with("n: int; x: float?; s: string?", trace, options.clone());
+        assert!(read.contains(&"5: 1 2.5 \"a\"".to_owned()), "{read:?}");
+    }
+}

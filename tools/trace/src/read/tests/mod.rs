@@ -16,8 +16,11 @@ use lola_theory::{
     Batch, BatchColumn, Con, DataDef, DataName, Field, Style, Type, TypeTable, Value, Variant,
 };
 
-use super::{ReadOptions, Reader};
-use crate::ProblemKind;
+use crate::{ProblemKind, ReadOptions, Reader, Trace};
+
+fn reader(source: impl Read + 'static, inputs: Inputs, options: ReadOptions) -> Reader {
+    Reader::new(Trace::new("t", source, options), inputs)
+}
 
 /// Inputs from text such as `a: int; b: float?`. `Mode` and `Point` are an enum and a struct.
 fn inputs(declarations: &str) -> Inputs {
@@ -28,9 +31,15 @@ fn inputs(declarations: &str) -> Inputs {
         table.0.insert(name.clone(), Arc::new(DataDef { is_enum, variants }));
         Type::new(Con::Data(name), [])
     };
-    let unit = |name: &str| Variant { name: name.into(), style: Style::Unit, fields: vec![] };
+    let unit = |name: &str| Variant {
+        name: name.into(),
+        style: Style::Unit,
+        fields: vec![],
+        spelling: Default::default(),
+    };
     let mode = define("Mode", true, vec![unit("Idle"), unit("Climb")]);
-    let fields = ["x", "y"].map(|name| Field { name: name.into(), ty: Type::FLOAT }).to_vec();
+    let fields =
+        ["x", "y"].map(|name| Field { name: name.into(), ty: Type::FLOAT, from: None }).to_vec();
     let point =
         define("Point", false, vec![Variant { style: Style::Named, fields, ..unit("Point") }]);
     let declared =
@@ -59,32 +68,34 @@ fn inputs(declarations: &str) -> Inputs {
 }
 
 /// Gives at most so many bytes at each read, in a cycle.
-struct Chunked<'a>(&'a [u8], std::iter::Cycle<std::slice::Iter<'a, usize>>);
+struct Chunked(io::Cursor<Vec<u8>>, std::iter::Cycle<std::vec::IntoIter<usize>>);
 
-impl Read for Chunked<'_> {
+impl Read for Chunked {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let most = buffer.len().min(*self.1.next().unwrap());
+        let most = buffer.len().min(self.1.next().unwrap());
         self.0.read(&mut buffer[..most])
     }
 }
 
 fn show_event(inputs: &Inputs, batch: &Batch, event: usize) -> String {
-    let cells = inputs.fields().iter().zip(&batch.columns).map(|((_, id), column)| {
-        let (value, length) = match column {
-            BatchColumn::Bool(cells) => (Value::Bool(cells[event]), cells.len()),
-            BatchColumn::Word(cells) => {
-                (Value::from_word(inputs.shapes().type_of(*id).repr(), cells[event]), cells.len())
-            }
-            BatchColumn::Boxed(cells) => (cells[event].clone(), cells.len()),
-        };
-        assert_eq!(length, batch.len);
-        to_text(inputs.shapes(), *id, &value).unwrap()
-    });
+    let cells =
+        inputs.keys().iter().map(|key| &key.shape).zip(&batch.columns).map(|(id, column)| {
+            let (value, length) = match column {
+                BatchColumn::Bool(cells) => (Value::Bool(cells[event]), cells.len()),
+                BatchColumn::Word(cells) => (
+                    Value::from_word(inputs.shapes().type_of(*id).repr(), cells[event]),
+                    cells.len(),
+                ),
+                BatchColumn::Boxed(cells) => (cells[event].clone(), cells.len()),
+            };
+            assert_eq!(length, batch.len);
+            to_text(inputs.shapes(), *id, &value).unwrap()
+        });
     cells.collect::<Vec<_>>().join(" ")
 }
 
 /// `LINE: VALUES` for each event and `t:LINE: MESSAGE` for each problem, then the warnings.
-fn drain(mut reader: Reader<impl Read>) -> Vec<String> {
+fn drain(mut reader: Reader) -> Vec<String> {
     let (inputs, mut seen) = (reader.inputs.clone(), Vec::new());
     loop {
         let mut batch = inputs.empty_batch();
@@ -98,14 +109,14 @@ fn drain(mut reader: Reader<impl Read>) -> Vec<String> {
                 );
             }
             Err(problem) => {
-                seen.push(problem.render("t"));
+                seen.push(problem.render());
                 if problem.kind != ProblemKind::BadLine {
                     break;
                 }
             }
         }
     }
-    seen.extend(reader.take_warnings().iter().map(|w| format!("warning: {}", w.headline("t"))));
+    seen.extend(reader.take_warnings().iter().map(|w| format!("warning: {}", w.headline())));
     seen
 }
 
@@ -116,8 +127,8 @@ fn read_in(
     chunks: &[usize],
     is_quick: bool,
 ) -> Vec<String> {
-    let source = Chunked(trace, chunks.iter().cycle());
-    drain(Reader { is_quick, ..Reader::new(source, inputs.clone(), options.clone()) })
+    let source = Chunked(io::Cursor::new(trace.to_vec()), Vec::from(chunks).into_iter().cycle());
+    drain(Reader { is_quick, ..reader(source, inputs.clone(), options.clone()) })
 }
 
 fn read_with(declarations: &str, trace: impl AsRef<[u8]>, options: ReadOptions) -> Vec<String> {

@@ -6,7 +6,7 @@ use crate::DecimalMark;
 
 /// What numbers have shown about the decimal mark.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) struct Evidence(u8);
+pub(crate) struct Evidence(u8);
 
 impl Evidence {
     pub const NONE: Evidence = Evidence(0);
@@ -37,7 +37,7 @@ impl Evidence {
 
 /// Whether the only mark in a number could separate thousands.
 #[inline]
-pub(super) fn is_doubtful(number: &[u8], mark: u8) -> bool {
+pub(in crate::read) fn is_doubtful(number: &[u8], mark: u8) -> bool {
     match number {
         [whole @ .., found, _, _, last] if *found == mark && last.is_ascii_digit() => {
             let whole = whole.strip_prefix(b"-").or(whole.strip_prefix(b"+")).unwrap_or(whole);
@@ -50,6 +50,15 @@ pub(super) fn is_doubtful(number: &[u8], mark: u8) -> bool {
 
 /// Respells a number as Rust does, or gives `None` if its marks make no sense.
 pub(super) fn respell(text: &str, given: Option<DecimalMark>) -> Option<(Cow<'_, str>, Evidence)> {
+    if given != Some(DecimalMark::Comma) && text.bytes().all(|it| it.is_ascii_digit() || it == b'.')
+    {
+        let is_doubtful =
+            given.is_none() && is_doubtful(text.as_bytes(), b'.') && text.matches('.').count() == 1;
+        return Some((
+            text.into(),
+            if is_doubtful { Evidence::DOUBTFUL_POINT } else { Evidence::NONE },
+        ));
+    }
     let text = match text.strip_prefix('\u{2212}') {
         Some(magnitude) => Cow::Owned(format!("-{magnitude}")),
         None => Cow::Borrowed(text),

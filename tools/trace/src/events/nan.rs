@@ -73,22 +73,18 @@ fn sources(plan: &Plan, roots: impl Iterator<Item = StreamId>) -> FxHashSet<Stre
     })
 }
 
-fn parts_of(plan: &Plan, root: ExprId) -> FxHashSet<ExprId> {
-    reachable([root], |id| plan.exprs[id].children().iter().copied())
-}
-
 fn streams_in(plan: &Plan, root: ExprId) -> Vec<StreamId> {
     let read = |id: ExprId| match plan.exprs[id] {
         Expr::Read { stream, .. } => Some(stream),
         _ => None,
     };
-    parts_of(plan, root).into_iter().filter_map(read).collect()
+    plan.parts_of(root).into_iter().filter_map(read).collect()
 }
 
 /// The streams that this one passes to `is_nan` or `is_finite`, or compares with themselves.
 fn tested_by(plan: &Plan, stream: StreamId) -> Vec<StreamId> {
     let Definition::Expr(body) = plan[stream].definition else { return Vec::new() };
-    let tested = parts_of(plan, body).into_iter().filter_map(|id| match &plan.exprs[id] {
+    let tested = plan.parts_of(body).into_iter().filter_map(|id| match &plan.exprs[id] {
         Expr::Op { op: Op::Native(call), args, .. } => {
             matches!(call.name(), "is_nan" | "is_finite").then(|| args[0])
         }

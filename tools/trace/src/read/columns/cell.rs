@@ -13,14 +13,14 @@ const FALSE: [&str; 7] = ["false", "0", "no", "f", "n", "off", "0.0"];
 const ABSENT: [&str; 5] = ["null", "none", "na", "n/a", "#n/a"];
 
 #[derive(Clone, Copy)]
-pub(super) struct Dialect {
+pub(crate) struct Dialect {
     pub delimiter: u8,
     pub decimal: Option<DecimalMark>,
     /// As the header shows. Quotes around an empty cell then say nothing.
     pub quotes_everything: bool,
 }
 
-pub(super) struct Cells<'a> {
+pub(crate) struct Cells<'a> {
     pub shapes: &'a Shapes,
     pub times: &'a TimeReader,
     pub dialect: Dialect,
@@ -35,7 +35,15 @@ impl Cells<'_> {
             |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(text.trim()));
         match &shapes[id] {
             Shape::String => Ok(Value::String(text.into())),
+            Shape::Int if let Ok(plain) = text.parse() => Ok(Value::Int(plain)),
             Shape::Option(_) if text.is_empty() => Ok(Value::NONE),
+            // These come before a variant that is spelt loosely, or that is marked `else`.
+            Shape::Option(inner)
+                if matches!(&shapes[*inner], Shape::Enum(all) if all.iter().all(|it| it.name != text))
+                    && is_among(&ABSENT) =>
+            {
+                Ok(Value::NONE)
+            }
             Shape::Option(inner) => match self.read(*inner, text) {
                 Err(_) if is_among(&ABSENT) => Ok(Value::NONE),
                 read => read.map(Value::some),
@@ -48,12 +56,7 @@ impl Cells<'_> {
             Shape::Bool => Err(self.unfit(id, text)),
             Shape::Int | Shape::Float => self.number(id, text.trim()),
             Shape::Time | Shape::Duration => self.temporal(id, text.trim()).map(Value::Int),
-            Shape::Enum(variants) if !text.starts_with(['{', '"']) => {
-                match variants.iter().position(|v| v.name == text && v.fields.is_empty()) {
-                    Some(tag) => Ok(Value::Tag(tag as u32)),
-                    None => json::from_serialize(shapes, id, text),
-                }
-            }
+            Shape::Enum(_) if !text.starts_with(['{', '"']) => json::bare_variant(shapes, id, text),
             Shape::Lifted(_) => json::from_text(shapes, id, text)
                 .or_else(|first| json::from_serialize(shapes, id, text).map_err(|_| first)),
             _ => {
@@ -103,7 +106,7 @@ impl Cells<'_> {
 
     fn temporal(&mut self, id: ShapeId, text: &str) -> Result<i64, Mismatch> {
         let (times, is_time) = (self.times, matches!(self.shapes[id], Shape::Time));
-        let read = |text: &str| if is_time { times.time(text) } else { times.duration(text) };
+        let read = |text: &str| times.read(Some(id), is_time, text);
         let is_number = |plain: &str| rounded_nanos(plain) != Err(Inexact::NotANumber);
         match respell(text, self.dialect.decimal) {
             Some((plain, evidence)) if is_number(&plain) => {
@@ -127,12 +130,12 @@ impl Cells<'_> {
 }
 
 /// Whether a cell looks like data rather than like a name.
-pub(super) fn is_value(cell: &str) -> bool {
+pub(in crate::read) fn is_value(cell: &str) -> bool {
     cell.starts_with(|first: char| first.is_ascii_digit() || first == '-')
         || ["true", "false"].iter().any(|word| word.eq_ignore_ascii_case(cell))
 }
 
-pub(super) fn is_absent(text: &str) -> bool {
+pub(crate) fn is_absent(text: &str) -> bool {
     ABSENT.iter().any(|word| word.eq_ignore_ascii_case(text))
 }
 

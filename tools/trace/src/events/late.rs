@@ -38,11 +38,15 @@ impl LateEventFilter {
             let read =
                 trial.as_mut().map(|it| it.read(&self.unfiltered, piece.clone(), &mut times));
             match read.and_then(Result::err) {
-                Some(late) if late.kind == ClockFaultKind::GoesBack && times.is_empty() => {
+                Some(late)
+                    if matches!(late.kind, ClockFaultKind::GoesBack(_)) && times.is_empty() =>
+                {
                     skip(Problem::bad_line(all_lines[next], late.fault.cause.message));
                     (next, stride) = (next + 1, 1);
                 }
-                Some(late) if late.kind == ClockFaultKind::GoesBack => stride = times.len(),
+                Some(late) if matches!(late.kind, ClockFaultKind::GoesBack(_)) => {
+                    stride = times.len()
+                }
                 fault => {
                     self.clock = trial.filter(|_| fault.is_none());
                     batch.extend_from(&self.unfiltered, piece.clone());
