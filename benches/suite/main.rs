@@ -12,6 +12,7 @@ mod logs;
 mod memory;
 mod process;
 mod repl;
+mod reports;
 mod rows;
 mod rtlola;
 mod scaling;
@@ -31,6 +32,7 @@ const PARTS: &[Part] = &[
     ("files", files::run),
     ("rtlola", rtlola::run),
     ("windows", windows::run),
+    ("reports", reports::run),
     ("time", time::run),
     ("logs", logs::run),
     ("embedded", embedded::run),

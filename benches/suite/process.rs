@@ -95,7 +95,8 @@ impl Program {
 pub fn launch(command: &[&str]) {
     let mut child = Command::new(command[0]);
     let ended = child.args(&command[1..]).stdout(Stdio::null()).spawn().unwrap().wait4().unwrap();
-    assert!(ended.status.success(), "{}", ended.status);
+    // 1 tells that a trigger has fired.
+    assert!(matches!(ended.status.code(), Some(0 | 1)), "{}", ended.status);
     let used = ended.rusage;
     println!("[{}, {}]", (used.utime + used.stime).as_secs_f64(), used.maxrss);
 }

@@ -106,14 +106,12 @@ impl Case {
             let singly =
                 Transcript::of(drive::monitor(&self.plan, report), &self.events, repeat(1));
             self.assert_same(&singly, &expected, &format!("{report:?}, event by event"));
-            if report != Report::Verdicts {
-                self.check_batches(report, &expected);
-            }
+            self.check_batches(report, &expected);
         }
     }
 
     fn check_against_single_events(&self) {
-        for report in [Report::Rows, Report::Triggers] {
+        for report in REPORTS {
             let singly =
                 Transcript::of(drive::monitor(&self.plan, report), &self.events, repeat(1));
             self.check_batches(report, &singly);

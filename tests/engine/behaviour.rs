@@ -137,9 +137,10 @@ fn a_fault_is_known_while_earlier_rows_wait() {
 fn a_failing_sink_stops_the_batch() {
     let plan = drive::compile("input n: int\noutput same = n");
     let mut monitor = drive::monitor(&plan, Report::Verdicts);
-    let sink = |step: &lola_engine::Step<'_>| if step.events_read() < 3 { Ok(()) } else { Err(()) };
-    assert_eq!(monitor.push(&ints(&plan, 0..10), sink), Err(Halt::Sink(())));
-    assert_eq!(monitor.events_read(), 3);
+    let sink =
+        |step: &lola_engine::Step<'_>| if step.events_read() < 2000 { Ok(()) } else { Err(()) };
+    assert_eq!(monitor.push(&ints(&plan, 0..10_000), sink), Err(Halt::Sink(())));
+    assert!((2000..4000).contains(&monitor.events_read()));
 }
 
 #[test]

@@ -4,6 +4,7 @@
 mod agreement;
 mod behaviour;
 mod clock;
+mod deciding;
 mod drive;
 mod generate;
 mod naive;

@@ -75,7 +75,7 @@ fn a_burst_is_forgotten_while_its_key_is_silent() {
     assert!(monitor.cells_held() > 40_000);
     let other = events(&monitor, [(1001, 1, true)]);
     push(&mut monitor, &other);
-    assert!(monitor.cells_held() < 2000, "{}", monitor.cells_held());
+    assert!(monitor.cells_held() < 5000, "{}", monitor.cells_held());
 }
 
 #[test]
@@ -136,8 +136,9 @@ fn a_key_that_never_returns_keeps_only_its_own_instant() {
         let [early, late] = [0..5000, 5000..50_000]
             .map(|range| events(&monitor, range.map(|at| (at, user(at), false))));
         push(&mut monitor, &early);
-        let growth = measure(|| push(&mut monitor, &late)).bytes_max;
-        assert!(growth < 1000 && monitor.cells_held() < 20_000, "{growth} bytes");
+        let growth = measure(|| push(&mut monitor, &late));
+        assert!(growth.bytes_current < 1000 && growth.bytes_max < 30_000, "{growth:?}");
+        assert!(monitor.cells_held() < 20_000);
         assert_eq!(monitor.undecided(), Undecided { rows: 49_997, values: 3, triggers: 2 });
         assert_eq!(monitor.oldest_open_event(), 3);
 

@@ -10,8 +10,22 @@ use crate::cells::Cells;
 use crate::program::Program;
 use crate::timeline::Timeline;
 
-/// An instant, and a position among the observed streams or the triggers.
-pub(crate) type CellRef = (i64, usize);
+/// A cell to report.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct CellRef {
+    pub instant: i64,
+    /// Among the observed streams or the triggers.
+    pub position: u32,
+    /// The event that decided it, counted from the step's first, if the cells are sorted by that.
+    pub event: u32,
+}
+
+impl CellRef {
+    #[inline(always)]
+    fn new(instant: i64, position: usize) -> CellRef {
+        CellRef { instant, position: position as u32, event: 0 }
+    }
+}
 
 /// The cells of `columns` that the last step settled and that are known, in order. Of `TRIGGERS`,
 /// only those that fire.
@@ -29,7 +43,7 @@ pub(crate) fn find_settled<const TRIGGERS: bool>(
             return find_among_many::<TRIGGERS>(timeline, columns, found);
         }
         if is_wanted::<TRIGGERS>(&machine.columns[*id], fresh.start) {
-            found.push((fresh.start, position));
+            found.push(CellRef::new(fresh.start, position));
         }
     }
 }
@@ -46,18 +60,19 @@ fn find_among_many<const TRIGGERS: bool>(
         timeline.progress[*id].each_touched(timeline.fresh_of(*id), |cells| {
             for instant in cells {
                 if is_wanted::<TRIGGERS>(column, instant) {
-                    found.push((instant, position));
+                    found.push(CellRef::new(instant, position));
                 }
             }
         });
         for (instant, cell) in timeline.spilled.late(*id) {
             if !matches!(cell, Value::Missing(_)) && (!TRIGGERS || !cell.is_none()) {
-                found.push((*instant, position));
+                found.push(CellRef::new(*instant, position));
             }
         }
     }
     if !found.is_sorted() {
-        found.sort_unstable();
+        // The stable sort merges the columns' runs.
+        found.sort();
     }
 }
 
@@ -148,12 +163,6 @@ impl<'a> Step<'a> {
         self.program.pace_of(self.timeline.progress[self.program.observed[observed]].axis)
     }
 
-    /// As [`Verdict::decided_at`], for all that this step decided.
-    #[inline]
-    pub fn decided_at(&self) -> Option<u64> {
-        (!self.is_end()).then(|| self.events_read() - u64::from(!self.timeline.fresh.is_empty()))
-    }
-
     /// The instants that this step added.
     pub fn fresh(&self, pace: Pace) -> Range<u64> {
         let fresh = self.timeline.axis(self.program.axis_of(pace)).fresh;
@@ -187,24 +196,27 @@ impl<'a> Step<'a> {
         self.timeline.machine.describe(stop)
     }
 
-    /// In the one order, then by stream. Empty unless verdicts are reported.
+    /// By deciding event, then in the one order, then by stream. Empty unless verdicts are reported.
     #[inline]
     pub fn verdicts(&self) -> impl ExactSizeIterator<Item = Verdict> + use<'a> {
-        let decided_at = self.decided_at();
+        let first_event = (!self.is_end()).then_some(self.timeline.fresh.start as u64);
         let (program, timeline) = (self.program, self.timeline);
-        self.verdicts.iter().map(move |&(at, observed)| {
+        self.verdicts.iter().map(move |&CellRef { instant: at, position, event }| {
+            let (observed, decided_at) =
+                (position as usize, first_event.map(|first| first + u64::from(event)));
             let axis = timeline.progress[program.observed[observed]].axis;
             let (pace, time) = (program.pace_of(axis), timeline.time_on(program, axis, at));
             Verdict { observed, pace, instant: at as u64, decided_at, time }
         })
     }
 
-    /// In the one order, then by trigger.
+    /// By deciding event unless rows are reported, then in the one order, then by trigger.
     #[inline]
     pub fn firings(&self) -> impl ExactSizeIterator<Item = Firing<'a>> + use<'a> {
         let (triggers, machine) = (&self.program.triggers, &self.timeline.machine);
         let (program, timeline) = (self.program, self.timeline);
-        self.firings.iter().map(move |&(instant, trigger)| {
+        self.firings.iter().map(move |&CellRef { instant, position, .. }| {
+            let trigger = position as usize;
             let message = match timeline.cells(triggers[trigger]).boxed(instant as u64) {
                 Value::String(message) => message,
                 _ => "",

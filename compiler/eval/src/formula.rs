@@ -114,6 +114,18 @@ impl Formula {
         lanes::runs(left, chunk.start).for_each(|run| self.scan(machine, run));
     }
 
+    /// Whether [`Formula::evaluate`] would settle the cell. Nothing is written.
+    pub fn is_settled(&self, machine: &mut Machine, instant: i64) -> bool {
+        machine.now = instant;
+        machine.push_unfilled(self.slots);
+        let stop = match &self.body {
+            Body::Flag(code) | Body::Word(code) => code.get(machine).err(),
+            Body::Boxed(code) => code.get(machine).err(),
+        };
+        machine.stack.truncate(0);
+        !stop.is_some_and(|stop| stop.is_pending())
+    }
+
     /// Evaluates and writes one cell. Returns whether it is settled: a value or a fault.
     #[inline(always)]
     pub fn evaluate(&self, machine: &mut Machine, instant: i64) -> bool {

@@ -20,7 +20,7 @@ use crate::nested;
 use crate::options::{DEFAULT_MAX_GAP, Options, Report};
 use crate::program::{Program, SharedCode};
 use crate::report::{CellRef, RowRun, Step, find_settled};
-use crate::timeline::{Position, Timeline};
+use crate::timeline::{DecidingEvents, Position, Timeline};
 pub use queries::Undecided;
 
 /// Fewer events than this are not worth a checkpoint.
@@ -67,6 +67,7 @@ impl Monitor {
         }
         let mut clock = Clock::of(&plan, options.interrupt.clone());
         clock.iter_mut().for_each(|clock| clock.takes_late_events = options.takes_late_events);
+        let is_never_batched = options.report == Report::Verdicts && !program.axes.is_empty();
         Monitor {
             clock,
             interrupt: options.interrupt,
@@ -75,7 +76,7 @@ impl Monitor {
             timeline,
             program: Arc::new(program),
             checkpoint: None,
-            singly_until: if options.report == Report::Verdicts { NEVER } else { 0 },
+            singly_until: if is_never_batched { NEVER } else { 0 },
             fault: None,
             fault_position: Position::default(),
             max_gap: options.max_gap.unwrap_or(DEFAULT_MAX_GAP),
@@ -91,6 +92,10 @@ impl Monitor {
         let program = Arc::get_mut(&mut self.program).expect("the monitor is new");
         program.watched.clear();
         program.spill = None;
+        if program.report == Report::Verdicts {
+            // The sink may want to stop at the event of a fault.
+            self.singly_until = NEVER;
+        }
         self
     }
 
@@ -230,12 +235,10 @@ impl Monitor {
     #[inline(never)]
     fn try_step(&mut self, batch: &Batch, times: &[i64], events: Range<usize>) -> bool {
         let program = &*self.program;
-        let orders_firings =
-            program.report == Report::Triggers && program.trigger_latency != Some(0);
-        if !program.can_fault && !orders_firings {
+        if !program.can_fault && (program.can_always_order || !program.orders_by_event) {
             self.timeline.step(program, batch, times, events);
             self.gather();
-            return true;
+            return self.sort_by_deciding_event();
         }
         // A checkpoint would copy every part.
         if events.len() < MIN_TENTATIVE_STEP || !program.pers.is_empty() {
@@ -246,11 +249,11 @@ impl Monitor {
             self.checkpoint.take().unwrap_or_else(|| Checkpoint::new(program, &self.timeline));
         self.timeline.machine.set_tentative(true);
         self.timeline.step(program, batch, times, events.clone());
-        self.timeline.machine.set_tentative(false);
         self.gather();
         let stands = self.fault.is_none()
-            && !self.timeline.machine.gave_up()
-            && !(orders_firings && self.firings_may_be_out_of_order());
+            && self.sort_by_deciding_event()
+            && !self.timeline.machine.gave_up();
+        self.timeline.machine.set_tentative(false);
         if stands || self.timeline.machine.was_interrupted() {
             self.checkpoint = Some(checkpoint);
             return true;
@@ -264,9 +267,24 @@ impl Monitor {
         false
     }
 
-    fn firings_may_be_out_of_order(&self) -> bool {
-        let latency = self.program.trigger_latency.unwrap_or(NEVER);
-        self.firings.windows(2).any(|pair| pair[0].0 + latency > pair[1].0)
+    /// Puts the verdicts and firings of a step of several events in the order in which single events
+    /// give them. Returns false if that order is not found.
+    fn sort_by_deciding_event(&mut self) -> bool {
+        let program = &*self.program;
+        let latency = program.trigger_latency.unwrap_or(NEVER);
+        let are_firings_sorted =
+            self.firings.windows(2).all(|pair| pair[0].instant + latency <= pair[1].instant);
+        if !program.orders_by_event
+            || self.verdicts.is_empty() && are_firings_sorted
+            || self.timeline.machine.was_interrupted()
+        {
+            return true;
+        } else if !program.axes.is_empty() {
+            return false;
+        }
+        let mut deciding = DecidingEvents::new(program, &mut self.timeline);
+        deciding.sort(&mut self.verdicts, &program.observed)
+            && deciding.sort(&mut self.firings, &program.triggers)
     }
 
     /// Finds the last step's verdicts, firings and faults.
@@ -291,9 +309,8 @@ impl Monitor {
     fn put_in_one_order(&mut self) {
         let (program, timeline) = (&*self.program, &self.timeline);
         let sort = |cells: &mut Vec<CellRef>, columns: &[ColumnId]| {
-            let axis = |index: usize| timeline.progress[columns[index]].axis;
-            cells
-                .sort_by_key(|(instant, index)| timeline.position(program, axis(*index), *instant));
+            let axis = |cell: &CellRef| timeline.progress[columns[cell.position as usize]].axis;
+            cells.sort_by_key(|cell| timeline.position(program, axis(cell), cell.instant));
         };
         sort(&mut self.verdicts, &program.observed);
         sort(&mut self.firings, &program.triggers);

@@ -74,6 +74,8 @@ pub(crate) struct Partitioner {
     scratch: Option<Box<Timeline>>,
     /// The first event of this step that no part has taken.
     pub next: i64,
+    /// The cells in the ring that a later event than their own settled in this step, with that event.
+    pub waited: Vec<(i64, i64)>,
     pub late: Late,
 }
 
@@ -81,20 +83,28 @@ pub(crate) struct Partitioner {
 #[derive(Clone, Default)]
 pub(crate) struct Late {
     pub before: i64,
-    pub cells: Vec<LateCell>,
+    /// Each with the event that settled it.
+    pub cells: Vec<(LateCell, i64)>,
 }
 
 impl Partitioner {
     /// Takes events in order for as long as their keys are settled, then the time and the trace's
-    /// end. Writes the cells that this settles and names each. Counts the revisits inside parts.
+    /// end. Writes the cells that this settles and names each, with the event that did. Counts the
+    /// revisits inside parts.
     pub fn catch_up(
         &mut self,
         rule: &PerRule,
         outer: &mut Machine,
-        settled: &mut dyn FnMut(i64),
+        settled: &mut dyn FnMut(i64, i64),
     ) -> u64 {
-        let Partitioner { parts, scratch, next, late } = self;
-        let results = Results { column: rule.column, late, settled, members: parts.members.take() };
+        let Partitioner { parts, scratch, next, late, .. } = self;
+        let results = Results {
+            column: rule.column,
+            event: *next,
+            late,
+            settled,
+            members: parts.members.take(),
+        };
         let mut visitor = Visitor { rule, outer, parts, scratch, results, revisits: 0 };
         while *next < visitor.outer.len && visitor.take_event(*next) {
             *next += 1;
@@ -140,6 +150,7 @@ impl Visitor<'_> {
         };
         let time = rule.clock.and_then(|clock| columns[clock].word(instant).ok());
         let time = time.map_or(i64::MIN, |word| word as i64);
+        self.results.event = instant;
         self.pass_time(time);
 
         let (keys, table) = (&self.outer.columns[rule.key], &mut self.parts.table);

@@ -10,8 +10,10 @@ use super::Late;
 
 pub(super) struct Results<'a> {
     pub column: ColumnId,
+    /// The event that the parts are taking.
+    pub event: i64,
     pub late: &'a mut Late,
-    pub settled: &'a mut dyn FnMut(i64),
+    pub settled: &'a mut dyn FnMut(i64, i64),
     /// Of a `per` over a set.
     pub members: Option<Box<Members>>,
 }
@@ -40,7 +42,7 @@ impl Results<'_> {
             return self.give(outer, instant, body.value(at).unwrap_or_else(Value::Missing));
         }
         outer.columns[self.column].copy(instant, body, at);
-        (self.settled)(instant);
+        (self.settled)(instant, self.event);
     }
 
     pub fn fault(&mut self, outer: &mut Machine, instant: i64, fault: Stop) {
@@ -81,10 +83,12 @@ impl Results<'_> {
 
     fn write(&mut self, outer: &mut Machine, instant: i64, cell: Value) {
         match cell {
-            _ if instant < self.late.before => return self.late.cells.push((instant, cell)),
+            _ if instant < self.late.before => {
+                return self.late.cells.push(((instant, cell), self.event));
+            }
             Value::Missing(fault) => outer.columns[self.column].set_stop(instant, fault),
             value => outer.columns[self.column].set_value(instant, value),
         }
-        (self.settled)(instant);
+        (self.settled)(instant, self.event);
     }
 }

@@ -47,6 +47,10 @@ pub(crate) struct Program {
     pub watched: Vec<(StreamId, ColumnId)>,
     /// The greatest latency of a trigger; `None` if unbounded.
     pub trigger_latency: Option<i64>,
+    /// Whether what is reported must be sorted by the event that decided it.
+    pub orders_by_event: bool,
+    /// Whether [`crate::timeline::DecidingEvents`] can always do that, with no window to scan.
+    pub can_always_order: bool,
     pub can_fault: bool,
     pub max_step: usize,
     /// The most ticks of one block in a step.
@@ -70,6 +74,8 @@ pub(crate) struct Node {
     pub axis: usize,
     /// Whether each cell is settled by the event at its own instant, with nothing to track.
     pub is_prompt: bool,
+    /// Whether a later event than its own can settle a cell.
+    pub looks_ahead: bool,
     /// Sources and offsets. A window has one entry for each source, whose offset means nothing.
     pub reads: Vec<(ColumnId, i64)>,
     /// The reverse of `reads`, within this node's cycle.
@@ -148,6 +154,14 @@ impl Program {
 impl Node {
     pub fn new(rule: Rule, repr: Repr, reads: Vec<(ColumnId, i64)>) -> Node {
         let is_prompt = matches!(rule, Rule::Input);
-        Node { rule, repr, axis: 0, is_prompt, reads, cycle_readers: Vec::new() }
+        Node {
+            rule,
+            repr,
+            axis: 0,
+            is_prompt,
+            looks_ahead: false,
+            reads,
+            cycle_readers: Vec::new(),
+        }
     }
 }

@@ -70,7 +70,12 @@ impl Rules<'_> {
                 Rule::Per(self.pers.len() - 1)
             }
         };
-        Node { axis: self.axis(stream.pace), ..Node::new(rule, stream.ty.repr(), reads) }
+        let looks_ahead = self.graph.latency(layout.streams[column]) != Some(0);
+        Node {
+            axis: self.axis(stream.pace),
+            looks_ahead,
+            ..Node::new(rule, stream.ty.repr(), reads)
+        }
     }
 
     fn axis(&self, pace: Pace) -> usize {

@@ -183,7 +183,7 @@ impl Timeline {
     #[inline(never)]
     fn wake_per(&mut self, program: &Program, index: usize) {
         let rule = &program.pers[index];
-        let settled = &mut |instant| self.worklist.push((rule.column, instant..instant + 1));
+        let settled = &mut |instant, _| self.worklist.push((rule.column, instant..instant + 1));
         self.revisits += self.partitioners[index].catch_up(rule, &mut self.machine, settled);
     }
 

@@ -3,6 +3,7 @@
 mod axes;
 mod capacity;
 mod cycle;
+mod deciding;
 mod spill;
 
 use std::ops::Range;
@@ -19,6 +20,7 @@ use crate::program::{Program, Rule, Task};
 use crate::window::{Panes, Window};
 use axes::Axis;
 pub(crate) use axes::Position;
+pub(crate) use deciding::DecidingEvents;
 use spill::Spilled;
 
 #[derive(Clone)]
@@ -348,11 +350,18 @@ impl Timeline {
         let (rule, partitioner) = (&program.pers[index], &mut self.partitioners[index]);
         self.machine.columns[rule.column].fill(self.fresh.clone(), State::Pending);
         partitioner.next = self.fresh.start;
-        self.revisits += partitioner.catch_up(rule, &mut self.machine, &mut |instant| {
+        let mut waited = std::mem::take(&mut partitioner.waited);
+        let is_noted = program.orders_by_event && self.fresh.end - self.fresh.start > 1;
+        waited.clear();
+        self.revisits += partitioner.catch_up(rule, &mut self.machine, &mut |instant, event| {
             if instant < self.fresh.start {
                 self.progress[rule.column].record(instant..instant + 1);
             }
+            if is_noted && instant < event {
+                waited.push((instant, event));
+            }
         });
+        partitioner.waited = waited;
     }
 
     #[inline(always)]

@@ -23,6 +23,8 @@ pub(crate) struct Spilled {
     /// For each column, the spilled cells that the last step settled, in order. For the clock,
     /// their times.
     late: Vec<Vec<LateCell>>,
+    /// The event that settled each of those.
+    late_events: Vec<Vec<i64>>,
     /// Where a spilled instant's equations are evaluated.
     scratch: Option<Box<Machine>>,
     /// The backlog is not looked at again until the trace is this long.
@@ -37,6 +39,13 @@ impl Spilled {
     #[inline]
     pub fn late(&self, column: ColumnId) -> &[LateCell] {
         self.late.get(column).map_or(&[], Vec::as_slice)
+    }
+
+    /// The event of the last step that settled a cell, if it is a spilled one.
+    #[inline]
+    pub fn deciding_event(&self, column: ColumnId, instant: i64) -> Option<i64> {
+        let index = self.late(column).binary_search_by_key(&instant, |it| it.0).ok()?;
+        Some(self.late_events[column][index])
     }
 
     /// The spilled instants at which `column` is pending, in order.
@@ -106,24 +115,26 @@ impl Timeline {
     /// Takes the values that parts have given to spilled instants in this step, and all that follows.
     #[inline(never)]
     pub(crate) fn settle_spilled(&mut self, program: &Program, rule: &SpillRule) {
-        let Spilled { rows, late, scratch, .. } = &mut self.spilled;
+        let Spilled { rows, late, late_events, scratch, .. } = &mut self.spilled;
         late.iter_mut().for_each(Vec::clear);
+        late_events.iter_mut().for_each(Vec::clear);
         let mut arrived = Vec::new();
         for (partitioner, per) in self.partitioners.iter_mut().zip(&program.pers) {
-            arrived
-                .extend(partitioner.late.cells.drain(..).map(|(at, cell)| (at, per.column, cell)));
+            let cells = partitioner.late.cells.drain(..);
+            arrived.extend(cells.map(|((at, cell), event)| ((at, event), per.column, cell)));
         }
         if arrived.is_empty() {
             return;
         }
-        arrived.sort_unstable_by_key(|(instant, ..)| *instant);
+        arrived.sort_unstable_by_key(|(instant_and_event, ..)| *instant_and_event);
         late.resize_with(program.nodes.len(), Vec::new);
+        late_events.resize_with(program.nodes.len(), Vec::new);
         let scratch = scratch.get_or_insert_with(|| new_scratch(program, rule, &self.machine));
         (scratch.len, scratch.ended) = (self.machine.len, self.machine.ended);
         self.machine.swap_shared_state(scratch);
 
         for arrived in arrived.chunk_by(|a, b| a.0 == b.0) {
-            let instant = arrived[0].0;
+            let (instant, event) = arrived[0].0;
             let Some(row) = rows.get_mut(&instant) else { continue };
             load(scratch, rule, instant, row);
             for (_, column, cell) in arrived {
@@ -138,11 +149,13 @@ impl Timeline {
                 *cell = scratch.columns[*column].value(instant).unwrap_or_else(Value::Missing);
                 if !is_pending(cell) {
                     late[*column].push((instant, cell.clone()));
+                    late_events[*column].push(event);
                 }
             }
             let own = |column: ColumnId| &row[rule.position(column).expect("it has the cell")];
             if let Some(clock) = program.clock {
                 late[clock].push((instant, own(clock).clone()));
+                late_events[clock].push(event);
             }
             if !rule.reported.iter().any(|column| is_pending(own(*column))) {
                 rows.remove(&instant);

@@ -165,6 +165,14 @@ impl Window {
         either!(self, extent.clone().span(window, machine))
     }
 
+    /// As [`Window::span`], with the source cell that decides the window before it closes, or
+    /// else [`NEVER`]. That takes the sources to have settled in order.
+    #[inline]
+    pub fn span_and_decisive_cell(&mut self, window: i64, machine: &Machine) -> (i64, i64, i64) {
+        let (first, last) = either!(self, extent.span(window, machine));
+        (first, last, either!(self, decisive_cell(first, last)))
+    }
+
     /// The oldest source cell that a window from `first_pending` on can hold.
     pub fn oldest_source(&mut self, first_pending: i64, machine: &Machine) -> i64 {
         match self {

@@ -240,6 +240,14 @@ impl<E: Extent> Sliding<E> {
         count + self.revisit(machine, start..end, settled)
     }
 
+    #[inline]
+    pub fn decisive_cell(&self, first: i64, last: i64) -> i64 {
+        match &self.kind {
+            Kind::Until(until) => until.decisive_cell(first, last),
+            Kind::Since(_) | Kind::Fold(_) => NEVER,
+        }
+    }
+
     pub fn forget_before(&mut self, first_pending: i64) {
         let floor = self.extent.floor(first_pending);
         self.waiting.forget_before(first_pending);

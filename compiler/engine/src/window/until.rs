@@ -95,6 +95,15 @@ impl Until {
         }
     }
 
+    /// The witness, or the broken hold, that decides a window. [`NEVER`] if there is neither.
+    #[inline]
+    pub fn decisive_cell(&self, first: i64, last: i64) -> i64 {
+        match self.look_ahead(first, last, NEVER) {
+            (State::Pending, ..) => NEVER,
+            (_, cell, _) => cell,
+        }
+    }
+
     #[inline(always)]
     fn look_back(&self, first: i64, last: i64, horizon: i64) -> Outcome {
         if last >= horizon {
