@@ -12,7 +12,6 @@ const here = import.meta.dirname;
 const ENTRY = path.join(here, "host/node_modules/code-server/out/node/entry.js");
 
 const SETTINGS = {
-  "lola.path": LOLA,
   "workbench.colorTheme": "Default Dark Modern",
   "workbench.startupEditor": "none",
   "workbench.activityBar.location": "hidden",
@@ -32,10 +31,11 @@ export async function startCodeServer() {
   const root = mkdtempSync(path.join(tmpdir(), "lola-editor-"));
   const [data, folder] = [path.join(root, "data"), path.join(root, "boiler")];
   cpSync(path.join(here, "example"), folder, { recursive: true });
-  mkdirSync(path.join(data, "User"), { recursive: true });
-  const configure = (changes) =>
-    writeFileSync(path.join(data, "User/settings.json"), JSON.stringify({ ...SETTINGS, ...changes }));
-  configure({});
+  // With a remote host, VS Code drops a machine's setting from the user's file once it knows its scope.
+  for (const [owner, settings] of Object.entries({ User: SETTINGS, Machine: { "lola.path": LOLA } })) {
+    mkdirSync(path.join(data, owner), { recursive: true });
+    writeFileSync(path.join(data, owner, "settings.json"), JSON.stringify(settings));
+  }
 
   const env = { PATH: process.env.PATH, HOME: root, EXTENSIONS_GALLERY: "{}" };
   const common = [ENTRY, "--user-data-dir", data, "--disable-telemetry", "--disable-update-check"];
@@ -67,5 +67,5 @@ export async function startCodeServer() {
   }).catch((error) => stop().then(() => Promise.reject(error)));
   const payload = JSON.stringify([["openFile", `vscode-remote://${host}${folder}/boiler.lola`]]);
   const address = `http://${host}/?${new URLSearchParams({ folder, payload })}`;
-  return { address, folder, configure, stop };
+  return { address, folder, stop };
 }
