@@ -374,7 +374,7 @@ fn place_of(pace: Pace) -> String {
 pub fn check(out: &Expansion, graph: &Graph) -> Vec<Diagnostic> {
     let plan = &out.plan;
     let Some(clock) = plan.clock.filter(|_| !plan.blocks.is_empty()) else { return Vec::new() };
-    if reached_from(plan, [clock]).iter().any(|it| plan[*it].pace != Pace::EVENTS) {
+    if plan.clock_streams().iter().any(|it| plan[*it].pace != Pace::EVENTS) {
         let at = out.sources[clock.index()].location;
         let problem = Diagnostic::new(Code::MixedPace, at, "the clock cannot depend on a block");
         return vec![problem.note("a tick falls only once the clock has passed it")];

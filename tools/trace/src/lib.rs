@@ -31,7 +31,3 @@ pub use problem::{Problem, ProblemKind};
 pub use read::{MAX_RECORD, Reader, Skipped};
 pub use source::{Follow, Pipe, StopFlag, Stoppable, Trace, TraceName};
 pub use write::{Escaping, Form, Format, Writer};
-
-fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}

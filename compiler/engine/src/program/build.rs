@@ -150,16 +150,14 @@ impl Program {
             |it: &StreamId| graph.latency(*it).filter(|latency| *latency == 0 || axes.is_empty());
         let trigger_latency =
             roots.triggers.iter().try_fold(0, |most, it| Some(latency(it)?.max(most)));
-        let reads_ahead = |it: &WindowRule| {
-            nodes[it.column].reads.iter().any(|(source, _)| nodes[*source].looks_ahead)
-        };
         Program {
             orders_by_event: match roots.report {
                 Report::Rows => false,
                 Report::Triggers => trigger_latency != Some(0),
                 Report::Verdicts => true,
             },
-            can_always_order: axes.is_empty() && !windows.iter().any(reads_ahead),
+            can_always_order: axes.is_empty()
+                && !windows.iter().any(|it| nodes[it.column].reads_ahead(&nodes)),
             report: roots.report,
             tasks,
             clock,

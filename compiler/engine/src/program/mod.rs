@@ -152,6 +152,11 @@ impl Program {
 }
 
 impl Node {
+    /// Whether any of its sources looks ahead.
+    pub fn reads_ahead(&self, nodes: &[Node]) -> bool {
+        self.reads.iter().any(|(source, _)| nodes[*source].looks_ahead)
+    }
+
     pub fn new(rule: Rule, repr: Repr, reads: Vec<(ColumnId, i64)>) -> Node {
         let is_prompt = matches!(rule, Rule::Input);
         Node {

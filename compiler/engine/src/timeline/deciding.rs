@@ -192,7 +192,7 @@ impl<'a> DecidingEvents<'a> {
             Some(_) => instant,
         };
         let nodes = &self.program.nodes;
-        if !nodes[rule.column].reads.iter().any(|(source, _)| nodes[*source].looks_ahead) {
+        if !nodes[rule.column].reads_ahead(nodes) {
             return closing.min(decisive);
         }
 

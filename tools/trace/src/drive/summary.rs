@@ -6,10 +6,11 @@ use lola_engine::{ClockFault, ClockFaultKind, Monitor, Report, StreamFault};
 use lola_plan::{Plan, Role};
 use lola_theory::SiteId;
 use lola_theory::time::duration_text;
+use lola_theory::words;
 
 use super::{Console, Level, Run, blocked};
 use crate::events::advice_on_reversal;
-use crate::{Skipped, counted, escape_controls};
+use crate::{Skipped, escape_controls};
 
 pub(super) fn fault(fault: &StreamFault, plan: &Plan, event: Option<String>) -> String {
     let stream = &plan[fault.stream];
@@ -65,7 +66,7 @@ pub(super) fn skipped(skipped: &Skipped, console: &mut dyn Console) {
     if skipped.count == 0 {
         return;
     }
-    let mut text = format!("skipped {}", counted(skipped.count, "bad line"));
+    let mut text = format!("skipped {}", words::count(skipped.count, "bad line"));
     for problem in &skipped.first {
         let _ = write!(text, "\n  {}", problem.headline());
     }
@@ -78,7 +79,7 @@ pub(super) fn skipped(skipped: &Skipped, console: &mut dyn Console) {
 pub(super) fn held(events: usize, console: &mut dyn Console) {
     if events > 0 {
         let (events, verb) =
-            (counted(events as u64, "event"), if events == 1 { "was" } else { "were" });
+            (words::count(events, "event"), if events == 1 { "was" } else { "were" });
         let text = format!(
             "{events} {verb} read and not monitored, since earlier ones could still have come"
         );
@@ -91,7 +92,7 @@ pub(super) fn left_open(how: &str, monitor: &Monitor, run: &Run, console: &mut d
     let mut rest =
         undecided(monitor, run.report).unwrap_or_else(|| "nothing is undecided".to_owned());
     rest.extend(blocked::cause(monitor, &run.observed).map(|cause| format!("\n  {cause}")));
-    let events = counted(monitor.events_read(), "event");
+    let events = words::count(monitor.events_read(), "event");
     console.message(Level::Note, &format!("{how} after {events}; {rest}"));
 }
 
@@ -107,11 +108,11 @@ fn undecided(monitor: &Monitor, report: Report) -> Option<String> {
     let values = if report == Report::Triggers { 0 } else { open.values };
     let parts = [(values, "value"), (open.triggers, "trigger check")];
     let parts: Vec<_> =
-        parts.iter().filter(|part| part.0 > 0).map(|part| counted(part.0, part.1)).collect();
+        parts.iter().filter(|part| part.0 > 0).map(|part| words::count(part.0, part.1)).collect();
     let verb = if values + open.triggers == 1 { "is" } else { "are" };
     let mut text = format!("{} {verb} undecided", parts.join(" and "));
     if report == Report::Rows && open.rows > 0 {
-        let _ = write!(text, ", which holds back {}", counted(open.rows, "row"));
+        let _ = write!(text, ", which holds back {}", words::count(open.rows, "row"));
     }
     (!parts.is_empty()).then_some(text)
 }

@@ -2,12 +2,13 @@
 
 use std::fmt::Write;
 
+use lola_theory::words;
 use unicode_width::UnicodeWidthStr;
 
 use super::Survey;
 use super::column::Column;
 use super::spec::Declarations;
-use crate::{counted, escape_controls};
+use crate::escape_controls;
 
 impl Survey {
     /// The format, a line for each key at every depth, and the likely clock.
@@ -15,7 +16,8 @@ impl Survey {
         let noun = if self.has_topics() { "message" } else { "event" };
         let (count, format) = (self.events(), self.format.filter(|_| self.events() > 0));
         let format = format.map_or(String::new(), |format| format!("{}, ", format.name()));
-        let mut text = format!("{}: {format}{}\n", escape_controls(name), counted(count, noun));
+        let mut text =
+            format!("{}: {format}{}\n", escape_controls(name), words::count(count, noun));
         text.extend(self.needed_option.iter().map(|option| format!("Read it with {option}\n")));
 
         let mut declarations = Declarations::new(self, &|_| false);
@@ -23,7 +25,7 @@ impl Survey {
         for (key, column) in self.columns() {
             let ty = declarations.input_type(key, column);
             let messages = (self.has_topics() && key != "log_time")
-                .then(|| format!("({})", counted(column.count, "message")));
+                .then(|| format!("({})", words::count(column.count, "message")));
             add_rows(key.to_owned(), column, ty, messages, &mut declarations, &mut rows);
         }
         let width = |at: usize| rows.iter().map(|row| row[at].width()).max().unwrap_or(0);

@@ -178,7 +178,7 @@ impl Topics {
             Flaw::Cut => fatal(format!(
                 "the {} data is cut short, after {}",
                 format.name(),
-                crate::counted(self.messages, "message")
+                lola_theory::words::count(self.messages, "message")
             )),
             Flaw::Damage(why) => damaged(format, why),
             Flaw::Refusal(why) => fatal(why),
