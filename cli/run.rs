@@ -10,7 +10,7 @@ use lola_engine::{Report, Start};
 use lola_plan::{Plan, StreamId};
 use lola_theory::{Theory, Type};
 use lola_trace::{Arrival, Events, Idle, ReadOptions, Run, Timing, TraceName, WallClock};
-use lola_trace::{parse_span, streams_named};
+use lola_trace::{Workers, parse_span, streams_named};
 
 use super::load::SpecArgs;
 use super::signals;
@@ -53,6 +53,10 @@ pub struct Args {
     /// The most ticks of one block that may fall between two events
     #[arg(long, value_name = "TICKS", default_value_t = lola_engine::DEFAULT_MAX_GAP)]
     max_gap: u64,
+    /// How many threads to use. The results are the same with any number [default: the number of
+    /// cores, up to 4]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
+    threads: Option<u16>,
     #[command(flatten)]
     reading: ReadOptions,
 }
@@ -101,7 +105,9 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
     let start =
         stamped.filter(|it| plan.clock_names(*it)).map(|input| Start { input, time: clock.now() });
     let names: Vec<TraceName> = args.traces.iter().map(TraceName::from).collect();
-    let traces = trace::open(&names, &args.spec.config(&args.reading)?, args.follow, &stop)?;
+    let mut traces = trace::open(&names, &args.spec.config(&args.reading)?, args.follow, &stop)?;
+    let workers = Workers::new(args.threads.map(usize::from));
+    traces.iter_mut().for_each(|trace| trace.workers = workers.clone());
     let grace = args.idle.or(start.map(|_| 0)).filter(|_| traces.iter().any(|it| it.is_live));
     let timing = Timing {
         arrival: stamped.map(|input| Arrival { input, clock: clock.clone() }),
@@ -136,6 +142,7 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
         escaping: lola_trace::Escaping { is_terminal, is_verbatim: args.verbatim },
         max_gap: Some(args.max_gap),
         stop,
+        workers,
     };
     let outcome = run.drive(&mut events, &mut console);
     match outcome.error {

@@ -19,32 +19,49 @@ const REFUSALS: [&str; 3] = ["zero-cycle", "looks-ahead", "cyclic-definition"];
 
 #[test]
 fn short_traces_agree_with_the_definition() {
-    for_cases((0, false), 300, 6, 0..=24, |case| case.check_against_definition());
+    for_cases((0, Kind::Plain), 300, 6, 0..=24, |case| case.check_against_definition());
 }
 
 #[test]
 fn traces_that_wrap_the_buffers_agree_with_the_definition() {
-    for_cases((1, false), 40, 80, 150..=300, |case| case.check_against_definition());
+    for_cases((1, Kind::Plain), 40, 80, 150..=300, |case| case.check_against_definition());
 }
 
 #[test]
 fn long_traces_do_not_depend_on_batching() {
-    for_cases((2, false), 40, 700, 2000..=5000, Case::check_against_single_events);
+    for_cases((2, Kind::Plain), 40, 700, 2000..=5000, Case::check_against_single_events);
 }
 
 #[test]
 fn clocks_parts_and_runs_agree_with_the_definition_on_short_traces() {
-    for_cases((3, true), 300, 6, 0..=24, Case::check_against_definition);
+    for_cases((3, Kind::Nested), 300, 6, 0..=24, Case::check_against_definition);
 }
 
 #[test]
 fn clocks_parts_and_runs_agree_with_the_definition_when_parts_grow_large() {
-    for_cases((4, true), 30, 50, 120..=220, Case::check_against_definition);
+    for_cases((4, Kind::Nested), 30, 50, 120..=220, Case::check_against_definition);
 }
 
 #[test]
 fn clocks_parts_and_runs_do_not_depend_on_batching() {
-    for_cases((5, true), 20, 100, 1500..=3000, Case::check_against_single_events);
+    for_cases((5, Kind::Nested), 20, 100, 1500..=3000, Case::check_against_single_events);
+}
+
+#[test]
+fn lowered_parts_agree_with_the_definition() {
+    let operators = std::cell::Cell::new(0);
+    for_cases((6, Kind::Parts), 150, 12, 0..=60, |case| {
+        operators.update(|count| count + crate::keyed::operators(&case.plan).len());
+        case.check_against_definition();
+    });
+    assert!(operators.get() > 300, "{} keyed operators", operators.get());
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Plain,
+    Nested,
+    Parts,
 }
 
 struct Case {
@@ -56,7 +73,7 @@ struct Case {
 }
 
 fn for_cases(
-    (series, nests): (u64, bool),
+    (series, kind): (u64, Kind),
     count: u64,
     reach: i64,
     lengths: std::ops::RangeInclusive<i64>,
@@ -66,7 +83,10 @@ fn for_cases(
     let mut skipped = 0;
     for seed in (0..count).map(|index| series << 32 | index) {
         let mut random = Random(seed);
-        let spec = generate::spec(&mut random, reach, nests);
+        let spec = match kind {
+            Kind::Parts => generate::spec_of_parts(&mut random, reach),
+            _ => generate::spec(&mut random, reach, kind == Kind::Nested),
+        };
         match lola_frontend::compile_text(&spec.to_string()) {
             Ok(plan) => {
                 let len = random.between(*lengths.start(), *lengths.end()) as usize;

@@ -87,6 +87,21 @@ pub fn spec(random: &mut Random, reach: i64, nests: bool) -> Spec {
     Spec { streams, triggers, clock, nodes: generator.nodes }
 }
 
+/// Outputs and a trigger that are each one shallow `per`, most of which can be lowered.
+pub fn spec_of_parts(random: &mut Random, reach: i64) -> Spec {
+    let (types, current, nodes, bound) = Default::default();
+    let (place, scalar_only, sign) = (Place::Outside, false, 1);
+    let mut generator =
+        Generator { random, types, reach, scalar_only, sign, place, current, nodes, bound };
+    let mut per = |ty: Ty| {
+        let form = generator.per(ty, 1);
+        generator.node(ty, form)
+    };
+    let streams = [Ty::Bool, Ty::Int, Ty::Float].map(|ty| (per(ty), true)).into();
+    let triggers = vec![per(Ty::Bool)];
+    Spec { streams, triggers, clock: Some("t"), nodes: generator.nodes }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Place {
     /// In a specification with no clock, `per` or `run`.

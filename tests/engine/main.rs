@@ -7,6 +7,7 @@ mod clock;
 mod deciding;
 mod drive;
 mod generate;
+mod keyed;
 mod naive;
 mod naive_parts;
 mod nested;

@@ -51,17 +51,10 @@ impl Timeline {
                 }
                 let reads = program.nodes[column].reads.iter();
                 match program.nodes[column].rule {
-                    Rule::Per(index) => {
-                        let rule = &program.pers[index];
-                        let key = machine.columns[rule.key].value(instant).ok()?;
+                    _ if let Some((per, key)) = program.per_of(column) => {
+                        let key = machine.columns[key].value(instant).ok()?;
                         let (row, instant) = (row as u64, instant as u64);
-                        return Some(BlockedRow {
-                            stream: *stream,
-                            row,
-                            per: rule.stream,
-                            instant,
-                            key,
-                        });
+                        return Some(BlockedRow { stream: *stream, row, per, instant, key });
                     }
                     Rule::Window(index) if program.windows[index].across.is_some() => {}
                     Rule::Window(index) => {

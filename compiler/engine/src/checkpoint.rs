@@ -25,7 +25,8 @@ impl Checkpoint {
             start: Arc::new(timeline.clone()),
             log: program.plan.empty_batch(),
             times: Vec::new(),
-            worth: 2 * timeline.cells_held() / program.nodes.len().max(1),
+            worth: (2 * timeline.cells_held() / program.nodes.len().max(1))
+                .max(8 * program.max_step),
         }
     }
 

@@ -8,6 +8,7 @@ mod cells;
 mod checkpoint;
 mod clock;
 mod instants;
+mod keyed;
 mod monitor;
 mod nested;
 mod options;
@@ -15,6 +16,7 @@ mod parts;
 mod program;
 mod report;
 mod timeline;
+mod waits;
 mod window;
 
 pub use blocked::BlockedRow;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use lola_eval::{Column, ColumnId, Fault};
+use lola_eval::{Column, ColumnId, Fault, lanes};
 use lola_plan::Pace;
 use lola_theory::{Stop, Value};
 
@@ -58,9 +58,12 @@ fn find_among_many<const TRIGGERS: bool>(
     for (position, id) in columns.iter().enumerate() {
         let column = &timeline.machine.columns[*id];
         timeline.progress[*id].each_touched(timeline.fresh_of(*id), |cells| {
-            for instant in cells {
-                if is_wanted::<TRIGGERS>(column, instant) {
-                    found.push(CellRef::new(instant, position));
+            for chunk in lanes::chunks(cells) {
+                let states = column.lanes(chunk.clone());
+                let known = states.known(false) | if TRIGGERS { 0 } else { states.known(true) };
+                for run in lanes::runs(known & lanes::first(chunk.end - chunk.start), chunk.start) {
+                    let wanted = run.filter(|at| !TRIGGERS || is_wanted::<true>(column, *at));
+                    found.extend(wanted.map(|instant| CellRef::new(instant, position)));
                 }
             }
         });

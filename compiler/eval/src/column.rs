@@ -10,7 +10,10 @@ use crate::stack::{overwrite, overwrite_with_word, release_all};
 
 pub type ColumnId = usize;
 
-/// One byte a cell. A bool's value lives here; a known cell of another type is `False`.
+static NONE: Value = Value::NONE;
+
+/// One byte a cell. A bool's value lives here, and so does whether a boxed cell is `None`. Any other
+/// known cell is `False`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
 pub enum State {
@@ -22,6 +25,9 @@ pub enum State {
 
 impl State {
     const KNOWN: State = State::False;
+    /// Most cells of a trigger are this, and can then be written and searched as bits. A boxed cell
+    /// that is `KNOWN` may be `None` as well.
+    const NONE: State = State::True;
 
     #[inline]
     pub fn is_known(self) -> bool {
@@ -119,6 +125,7 @@ impl Column {
     pub fn boxed(&self, instant: i64) -> Result<&Value, Stop> {
         match self.state(instant) {
             State::KNOWN => Ok(&self.values[self.slot(instant)]),
+            State::NONE => Ok(&NONE),
             state => Err(self.stop(state, instant)),
         }
     }
@@ -179,6 +186,16 @@ impl Column {
         overwrite(&mut self.values[slot], value);
     }
 
+    /// Writes a copy of a value to a boxed column.
+    #[inline(always)]
+    pub fn set_copy(&mut self, instant: i64, value: &Value) {
+        match *value {
+            Value::Int(int) => self.set_number(instant, Repr::Int, int as u64),
+            Value::Float(float) => self.set_number(instant, Repr::Float, float.to_bits()),
+            _ => self.set_boxed(instant, value.clone()),
+        }
+    }
+
     /// Writes a number to a column of numbers, or of options of them.
     #[inline(always)]
     pub fn set_number(&mut self, instant: i64, repr: Repr, word: u64) {
@@ -214,7 +231,9 @@ impl Column {
     pub fn copy(&mut self, instant: i64, source: &Column, at: i64) {
         match (source.state(at), self.repr) {
             (State::Faulty, _) => self.set_fault(instant, source.fault(at)),
-            (state, Repr::Bool) | (state @ State::Pending, _) => self.set_state(instant, state),
+            (state, Repr::Bool) | (state @ (State::Pending | State::NONE), _) => {
+                self.set_state(instant, state)
+            }
             (_, Repr::Boxed) => self.set_boxed(instant, source.values[source.slot(at)].clone()),
             _ => self.set_word(instant, source.words[source.slot(at)]),
         }
@@ -371,7 +390,12 @@ impl Column {
     pub fn keep(&mut self, held: Range<i64>, capacity: usize) {
         if self.repr == Repr::Boxed && self.oldest < held.start {
             for slots in self.slots(self.oldest..held.start) {
-                release_all(&mut self.values[slots]);
+                let values = self.values[slots.clone()].chunks_mut(lanes::WIDTH);
+                for (values, states) in values.zip(self.states[slots].chunks(lanes::WIDTH)) {
+                    if states.iter().fold(false, |any, it| any | (*it != State::NONE)) {
+                        release_all(values);
+                    }
+                }
             }
         }
         self.oldest = held.start;

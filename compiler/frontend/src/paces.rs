@@ -230,7 +230,10 @@ impl Placer<'_> {
                     ..per
                 })
             }
-            other @ (Definition::Input | Definition::Member | Definition::Silence(_)) => other,
+            other @ (Definition::Input
+            | Definition::Member
+            | Definition::Silence(_)
+            | Definition::Keyed(_)) => other,
         }
     }
 

@@ -319,6 +319,10 @@ pub fn edges_of(plan: &Plan, reader: StreamId) -> Vec<Edge> {
             let sources = per.inputs.iter().copied().chain([per.key]).chain(per.ending);
             edges.extend(sources.map(|source| Edge { reader, source, offset: 0 }));
         }
+        Definition::Keyed(keyed) => {
+            let reads = keyed.reads(plan).into_iter();
+            edges.extend(reads.map(|(source, offset)| Edge { reader, source, offset }));
+        }
         Definition::Expr(body) => {
             let mut seen = FxHashSet::default();
             let mut pending = vec![*body];

@@ -7,6 +7,7 @@ mod cycles;
 mod expr;
 mod graph;
 mod inputs;
+mod keyed;
 mod plan;
 mod test;
 
@@ -16,6 +17,7 @@ pub use graph::{
     Component, Direction, Edge, FAR, Graph, Growth, edges_of, edges_with_parts, has_several_paces,
     reachable, strongly_connected,
 };
+pub use keyed::{Keyed, lower_parts};
 pub use plan::{
     Block, Definition, Function, FunctionId, MAX_OFFSET, MAX_SPAN, Nested, Pace, Per, Plan, Role,
     Site, Stream, StreamId, Window,

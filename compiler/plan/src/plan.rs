@@ -7,7 +7,7 @@ use lola_theory::time::{duration_text, time_text};
 use lola_theory::{Aggregate, Batch, SiteId, Type, TypeTable};
 use rustc_hash::FxHashMap;
 
-use crate::{Binder, ExprId, Exprs, SimplifierCheck, Test};
+use crate::{Binder, ExprId, Exprs, Keyed, SimplifierCheck, Test};
 
 /// No offset or window bound is further from zero, so sums of them cannot overflow.
 pub const MAX_OFFSET: i64 = 1_000_000_000_000;
@@ -127,6 +127,8 @@ pub enum Definition {
     Latest(StreamId),
     /// Whether the clock gets more than so many nanoseconds past this event before the next.
     Silence(i64),
+    /// Only [`crate::lower_parts`] makes these, for the engine.
+    Keyed(Keyed),
 }
 
 /// `body`, evaluated on the events of each value of `key` as on a trace of their own.
@@ -191,6 +193,11 @@ impl Window {
             aggregate: Some(Aggregate::Last),
             is_vacuous_if_empty: false,
         }
+    }
+
+    pub fn of_events(source: StreamId, from: i64, to: i64, aggregate: Aggregate) -> Window {
+        let aggregate = Some(aggregate);
+        Window { from, is_timed: false, aggregate, ..Window::value_at(source, to) }
     }
 
     pub fn is_one_value(&self) -> bool {

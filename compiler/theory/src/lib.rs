@@ -8,6 +8,7 @@ mod bounds;
 mod builtin;
 pub mod cost;
 pub mod json;
+mod key_index;
 mod lift;
 mod list;
 pub mod monoid;
@@ -22,6 +23,7 @@ mod typed;
 mod types;
 mod unwind;
 mod value;
+mod versioned;
 pub mod words;
 
 pub use aggregate::{Aggregate, Element};
@@ -30,6 +32,7 @@ pub use bounds::Bounds;
 pub use builtin::{
     Builtin, Caller, Implementation, Intrinsic, Native, Owner, Specialise, Usage, Windowed,
 };
+pub use key_index::{KeyIndex, Slot};
 #[doc(hidden)]
 pub use lift::opaque;
 pub use lift::{TheoryBuilder, TheoryError};
@@ -44,6 +47,7 @@ pub use types::{
 };
 pub use unwind::catch as catch_panic;
 pub use value::{Closure, Fields, Lifted, Map, Set, Value};
+pub use versioned::Versioned;
 
 /// No operation that can multiply a list's length gives a longer one.
 pub const MAX_LIST_LENGTH: usize = 10_000_000;

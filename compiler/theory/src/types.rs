@@ -283,12 +283,17 @@ impl TypeTable {
 
     /// Whether a value of `ty` can hold a closure somewhere inside.
     pub fn may_hold_function(&self, ty: &Type) -> bool {
+        self.may_hold(ty, |con| *con == Con::Fn)
+    }
+
+    /// Whether a value of `ty` can be, or have a part, of a kind that `is_sought`.
+    pub fn may_hold(&self, ty: &Type, is_sought: impl Fn(&Con) -> bool) -> bool {
         let mut seen = rustc_hash::FxHashSet::default();
         let mut pending = vec![ty];
         while let Some(ty) = pending.pop() {
             pending.extend(ty.args());
             match ty.con() {
-                Some(Con::Fn) => return true,
+                Some(con) if is_sought(con) => return true,
                 Some(Con::Data(name)) if seen.insert(name) => {
                     let variants = self.0.get(name).into_iter().flat_map(|def| &def.variants);
                     pending.extend(variants.flat_map(|v| &v.fields).map(|field| &field.ty));

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use ecow::EcoString;
 
-use crate::{List, Repr, Stop, deep};
+use crate::{List, Repr, Stop, Versioned, deep};
 
 pub type Set = imbl::OrdSet<Value>;
 pub type Map = imbl::OrdMap<Value, Value>;
@@ -30,8 +30,8 @@ pub enum Value {
     Record(u32, Fields),
     String(EcoString),
     List(List),
-    Set(Arc<Set>),
-    Map(Arc<Map>),
+    Set(Arc<Versioned<Set>>),
+    Map(Arc<Versioned<Map>>),
     Closure(Arc<Closure>),
     Lifted(Arc<dyn Lifted>),
     /// Held by a closure or a local slot in place of a value that it may turn out not to need.
@@ -55,6 +55,8 @@ impl fmt::Debug for Closure {
 pub trait Lifted: Any + fmt::Debug + Send + Sync {
     /// `None` if the two are unordered, or unequal in a type with no order.
     fn compare(&self, other: &dyn Lifted) -> Option<Ordering>;
+
+    fn has_total_order(&self) -> bool;
 }
 
 /// Shared values. Every recursive type and every chain of closures passes through one of these,
@@ -108,6 +110,14 @@ impl Value {
     #[inline]
     pub fn record(tag: u32, fields: impl ExactSizeIterator<Item = Value>) -> Value {
         if fields.len() == 0 { Value::Tag(tag) } else { Value::Record(tag, fields.collect()) }
+    }
+
+    pub fn set(elements: Set) -> Value {
+        Value::Set(Versioned::new(elements))
+    }
+
+    pub fn map(entries: Map) -> Value {
+        Value::Map(Versioned::new(entries))
     }
 
     #[inline]
@@ -277,8 +287,12 @@ impl PartialOrd for Value {
 }
 
 impl PartialEq for Value {
+    #[inline]
     fn eq(&self, other: &Value) -> bool {
-        self.cmp(other) == Ordering::Equal
+        match (self, other) {
+            (Value::String(a), Value::String(b)) => a == b,
+            _ => self.cmp(other) == Ordering::Equal,
+        }
     }
 }
 

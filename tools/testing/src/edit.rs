@@ -77,7 +77,9 @@ pub fn monitor(plan: &Plan, observed: &[StreamId], report: Report, stop: &Interr
         Definition::Window(window) => window.is_timed,
         Definition::Per(per) => plan.clock.is_some_and(|clock| per.inputs.contains(&clock)),
         Definition::Latest(_) | Definition::Silence(_) => true,
-        Definition::Input | Definition::Member | Definition::Expr(_) => false,
+        Definition::Input | Definition::Member | Definition::Expr(_) | Definition::Keyed(_) => {
+            false
+        }
     };
     let clock = plan.clock.filter(|_| has_ticks || reached.iter().any(is_timed));
     let blocks = if has_ticks { plan.blocks.clone() } else { Vec::new() };

@@ -37,9 +37,10 @@ impl Hints {
         let mut pending = Vec::new();
         for stream in reached(plan, roots) {
             match &plan[stream].definition {
-                Definition::Input | Definition::Member | Definition::Latest(_) => {
-                    hints.durations.extend(plan[stream].pace.period())
-                }
+                Definition::Input
+                | Definition::Member
+                | Definition::Latest(_)
+                | Definition::Keyed(_) => hints.durations.extend(plan[stream].pace.period()),
                 Definition::Silence(span) => hints.durations.push(*span),
                 Definition::Expr(body) => pending.push(match &plan.exprs[*body] {
                     // The words of a message are no values that an input is compared with.
@@ -141,6 +142,7 @@ pub fn places_read(plan: &Plan, root: StreamId) -> Vec<Place> {
             }
             Definition::Member
             | Definition::Window(_)
+            | Definition::Keyed(_)
             | Definition::Latest(_)
             | Definition::Silence(_) => {
                 streams.extend(edges_with_parts(plan, stream).iter().map(|edge| edge.source));

@@ -17,6 +17,7 @@ mod problem;
 mod read;
 mod source;
 pub mod survey;
+mod workers;
 mod write;
 
 pub use arrival::{Arrival, WallClock};
@@ -30,4 +31,5 @@ pub use places::{LineMap, Place};
 pub use problem::{Problem, ProblemKind};
 pub use read::{MAX_RECORD, Reader, Skipped};
 pub use source::{Follow, Pipe, StopFlag, Stoppable, Trace, TraceName};
+pub use workers::Workers;
 pub use write::{Escaping, Form, Format, Writer};

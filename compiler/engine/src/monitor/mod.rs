@@ -240,8 +240,7 @@ impl Monitor {
             self.gather();
             return self.sort_by_deciding_event();
         }
-        // A checkpoint would copy every part.
-        if events.len() < MIN_TENTATIVE_STEP || !program.pers.is_empty() {
+        if events.len() < MIN_TENTATIVE_STEP {
             return false;
         }
 

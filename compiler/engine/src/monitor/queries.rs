@@ -11,6 +11,7 @@ use super::Monitor;
 use crate::blocked::BlockedRow;
 use crate::cells::{Cells, StreamFault};
 use crate::clock::{Clock, ClockFault};
+use crate::keyed::Operator;
 use crate::options::Report;
 
 /// How much of the trace so far is not decided.
@@ -88,14 +89,23 @@ impl Monitor {
     /// The part of a `per` that the first incomplete row waits for, if any. The search can cost as
     /// much as there are pending cells.
     pub fn blocked_row(&self) -> Option<BlockedRow> {
-        let is_waiting =
-            !self.program.pers.is_empty() && !self.incomplete_rows(Pace::EVENTS).is_empty();
+        let is_waiting = self.program.pers.len() + self.program.keyed.len() > 0
+            && !self.incomplete_rows(Pace::EVENTS).is_empty();
         is_waiting.then(|| self.timeline.blocked_row(&self.program)).flatten()
     }
 
     /// How many parts of `per`s have started and not ended, leaving out those inside others.
     pub fn live_parts(&self) -> usize {
-        self.timeline.partitioners.iter().map(|partitioner| partitioner.parts.live()).sum()
+        let numbered = self.timeline.keyed.iter().filter_map(|operator| match operator {
+            Operator::Numbering(numbering) => Some(numbering.keys.len()),
+            _ => None,
+        });
+        self.timeline.partitioners.iter().map(|it| it.parts.live()).chain(numbered).sum()
+    }
+
+    /// How many instants wait for a part outside the rings.
+    pub fn spilled_instants(&self) -> usize {
+        self.timeline.spilled.len()
     }
 
     /// The cells of an observed stream. Those of the incomplete rows can be read.

@@ -4,7 +4,9 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
-use super::table::{Slot, Table};
+use lola_theory::Slot;
+
+use super::table::Table;
 
 /// No time is later, so it never passes.
 pub(super) const NO_DEADLINE: i64 = i64::MAX;
@@ -28,7 +30,7 @@ impl Deadlines {
         table.get_mut(slot).deadline = deadline;
         let queue = Arc::make_mut(&mut self.0);
         queue.push(Reverse((deadline, slot)));
-        if queue.len() > 2 * table.len() + 16 {
+        if queue.len() > 2 * table.keys.len() + 16 {
             let mut entries = std::mem::take(queue).into_vec();
             entries.retain(|Reverse((deadline, slot))| table.get(*slot).deadline == *deadline);
             entries.sort_unstable();

@@ -3,17 +3,17 @@
 mod deadlines;
 mod packed;
 mod results;
-pub(crate) mod table;
+mod table;
 mod visit;
 
 use std::sync::Arc;
 
 use lola_eval::Machine;
-use lola_theory::{Repr, Set, Stop, Value};
+use lola_theory::{Repr, Set, Stop, Value, Versioned};
 
-use crate::cells::LateCell;
 use crate::program::PerRule;
 use crate::timeline::Timeline;
+use crate::waits::Waits;
 use deadlines::{Deadlines, NO_DEADLINE};
 use packed::Packed;
 use results::{Members, Results};
@@ -33,7 +33,6 @@ pub(crate) struct Parts {
 
 #[derive(Clone)]
 struct Part {
-    key: Value,
     deadline: i64,
     /// Its share of [`Parts::cells_held`].
     cells_held: usize,
@@ -50,19 +49,19 @@ enum PartState {
 }
 
 impl Part {
-    fn new(key: Value) -> Part {
-        Part { key, state: PartState::Packed(Packed::default()), ..Part::vacant() }
+    fn new() -> Part {
+        Part { state: PartState::Packed(Packed::default()), ..Part::vacant() }
     }
 
     fn vacant() -> Part {
-        Part { key: Value::NONE, deadline: NO_DEADLINE, cells_held: 0, state: PartState::Vacant }
+        Part { deadline: NO_DEADLINE, cells_held: 0, state: PartState::Vacant }
     }
 }
 
 impl Parts {
     /// How many parts have started and not ended.
     pub fn live(&self) -> usize {
-        self.table.len()
+        self.table.keys.len()
     }
 }
 
@@ -74,34 +73,23 @@ pub(crate) struct Partitioner {
     scratch: Option<Box<Timeline>>,
     /// The first event of this step that no part has taken.
     pub next: i64,
-    /// The cells in the ring that a later event than their own settled in this step, with that event.
-    pub waited: Vec<(i64, i64)>,
-    pub late: Late,
-}
-
-/// Values for instants that have left the ring.
-#[derive(Clone, Default)]
-pub(crate) struct Late {
-    pub before: i64,
-    /// Each with the event that settled it.
-    pub cells: Vec<(LateCell, i64)>,
+    pub waits: Waits,
 }
 
 impl Partitioner {
     /// Takes events in order for as long as their keys are settled, then the time and the trace's
-    /// end. Writes the cells that this settles and names each, with the event that did. Counts the
-    /// revisits inside parts.
+    /// end. Writes the cells that this settles and names each. Counts the revisits inside parts.
     pub fn catch_up(
         &mut self,
         rule: &PerRule,
         outer: &mut Machine,
-        settled: &mut dyn FnMut(i64, i64),
+        settled: &mut dyn FnMut(i64),
     ) -> u64 {
-        let Partitioner { parts, scratch, next, late, .. } = self;
+        let Partitioner { parts, scratch, next, waits, .. } = self;
         let results = Results {
             column: rule.column,
             event: *next,
-            late,
+            waits,
             settled,
             members: parts.members.take(),
         };
@@ -179,7 +167,7 @@ impl Visitor<'_> {
     }
 
     #[inline(never)]
-    fn take_to_members(&mut self, members: Arc<Set>, instant: i64, time: i64) {
+    fn take_to_members(&mut self, members: Arc<Versioned<Set>>, instant: i64, time: i64) {
         let before = self.results.await_members(self.outer, instant, &members);
         for gone in before.iter().filter(|it| !members.contains(*it)) {
             let slot = self.parts.table.find_or_start(gone);
@@ -203,7 +191,7 @@ impl Visitor<'_> {
             return;
         }
         if self.rule.program.origin.is_some() {
-            self.parts.table.slots().for_each(|slot| self.visit(slot, None, time, how));
+            self.parts.table.keys.slots().for_each(|slot| self.visit(slot, None, time, how));
         }
         *self.parts = Parts { key_fault: self.parts.key_fault, ..Parts::default() };
     }

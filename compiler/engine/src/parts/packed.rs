@@ -53,7 +53,7 @@ impl Packed {
                     (State::Faulty, _) | (State::False, Repr::Boxed) => {
                         self.values.push(column.value(instant).unwrap_or_else(Value::Missing));
                     }
-                    (State::Pending, _) | (_, Repr::Bool) => {}
+                    (State::Pending | State::True, _) | (_, Repr::Bool) => {}
                     _ => {
                         let word = column.word(instant).expect("the cell is known");
                         self.bytes.extend_from_slice(&word.to_le_bytes());
@@ -88,7 +88,7 @@ impl Packed {
                             value => column.set_boxed(instant, value),
                         }
                     }
-                    (state @ State::Pending, _) | (state, Repr::Bool) => {
+                    (state @ (State::Pending | State::True), _) | (state, Repr::Bool) => {
                         column.set_state(instant, state);
                     }
                     _ => column.set_word(instant, u64::from_le_bytes(bytes.next())),

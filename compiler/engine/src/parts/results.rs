@@ -4,16 +4,16 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use lola_eval::{Column, ColumnId, Machine};
-use lola_theory::{Map, Set, Stop, Value};
+use lola_theory::{Map, Set, Stop, Value, Versioned};
 
-use super::Late;
+use crate::waits::Waits;
 
 pub(super) struct Results<'a> {
     pub column: ColumnId,
     /// The event that the parts are taking.
     pub event: i64,
-    pub late: &'a mut Late,
-    pub settled: &'a mut dyn FnMut(i64, i64),
+    pub waits: &'a mut Waits,
+    pub settled: &'a mut dyn FnMut(i64),
     /// Of a `per` over a set.
     pub members: Option<Box<Members>>,
 }
@@ -21,7 +21,7 @@ pub(super) struct Results<'a> {
 #[derive(Clone, Default)]
 pub(super) struct Members {
     /// The set at the last event.
-    pub all: Arc<Set>,
+    pub all: Arc<Versioned<Set>>,
     /// The element whose part is running.
     pub current: Value,
     /// The maps that wait for a part, by instant.
@@ -38,11 +38,12 @@ struct UnfinishedMap {
 impl Results<'_> {
     #[inline]
     pub fn copy(&mut self, outer: &mut Machine, instant: i64, body: &Column, at: i64) {
-        if self.members.is_some() || instant < self.late.before {
+        if self.members.is_some() || instant < self.waits.late_before {
             return self.give(outer, instant, body.value(at).unwrap_or_else(Value::Missing));
         }
         outer.columns[self.column].copy(instant, body, at);
-        (self.settled)(instant, self.event);
+        self.waits.note(instant, self.event);
+        (self.settled)(instant);
     }
 
     pub fn fault(&mut self, outer: &mut Machine, instant: i64, fault: Stop) {
@@ -50,9 +51,14 @@ impl Results<'_> {
     }
 
     /// Begins the map of an instant, and gives the set of the event before.
-    pub fn await_members(&mut self, outer: &mut Machine, instant: i64, all: &Arc<Set>) -> Arc<Set> {
+    pub fn await_members(
+        &mut self,
+        outer: &mut Machine,
+        instant: i64,
+        all: &Arc<Versioned<Set>>,
+    ) -> Arc<Versioned<Set>> {
         if all.is_empty() {
-            self.write(outer, instant, Value::Map(Arc::new(Map::new())));
+            self.write(outer, instant, Value::map(Map::new()));
         }
         let (members, size) = (self.members.get_or_insert_default(), all.len());
         let map = UnfinishedMap { entries: Vec::with_capacity(size), size };
@@ -76,19 +82,20 @@ impl Results<'_> {
             self.write(
                 outer,
                 instant,
-                fault.unwrap_or_else(|| Value::Map(Arc::new(entries.into_iter().collect()))),
+                fault.unwrap_or_else(|| Value::map(entries.into_iter().collect())),
             );
         }
     }
 
     fn write(&mut self, outer: &mut Machine, instant: i64, cell: Value) {
         match cell {
-            _ if instant < self.late.before => {
-                return self.late.cells.push(((instant, cell), self.event));
+            _ if instant < self.waits.late_before => {
+                return self.waits.late.push(((instant, cell), self.event));
             }
             Value::Missing(fault) => outer.columns[self.column].set_stop(instant, fault),
             value => outer.columns[self.column].set_value(instant, value),
         }
-        (self.settled)(instant, self.event);
+        self.waits.note(instant, self.event);
+        (self.settled)(instant);
     }
 }

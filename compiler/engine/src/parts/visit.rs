@@ -1,12 +1,11 @@
 //! Running one part for an event, for the passing of time, or to its end.
 
 use lola_eval::Machine;
-use lola_theory::{Stop, deep};
+use lola_theory::{Slot, Stop, deep};
 
 use super::deadlines::NO_DEADLINE;
 use super::packed::{self, MAX_CELLS, Packed};
 use super::results::Results;
-use super::table::Slot;
 use super::{PartState, Partitioner, Parts};
 use crate::program::{PerRule, Program};
 use crate::timeline::Timeline;
@@ -32,10 +31,10 @@ pub(super) struct Visitor<'a> {
 impl Visitor<'_> {
     /// `event` is an instant of the enclosing trace.
     pub fn visit(&mut self, slot: Slot, event: Option<i64>, time: i64, then: AfterVisit) {
-        let (program, part) = (&self.rule.program, self.parts.table.get_mut(slot));
         if let Some(members) = &mut self.results.members {
-            members.current = part.key.clone();
+            members.current = self.parts.table.keys.key(slot);
         }
+        let (program, part) = (&self.rule.program, self.parts.table.get_mut(slot));
         let timeline = match &mut part.state {
             PartState::Vacant => return,
             PartState::Faulted(fault) => {

@@ -1,14 +1,18 @@
 //! From a plan to a program.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use lola_eval::{ColumnId, Compiler};
-use lola_plan::{Block, Definition, Direction, Graph, Pace, Per, Plan, Role, Stream, StreamId};
+use lola_plan::{
+    Block, Definition, Direction, Graph, Pace, Per, Plan, Role, Stream, StreamId, lower_parts,
+};
 use lola_theory::{Con, Repr, Type, deep};
 
 use super::layout::Layout;
 use super::rules::Rules;
 use super::{AxisRule, Node, Program, Rule, SharedCode, SpillRule, Task};
+use crate::keyed::Operator;
 use crate::options::{Options, Report, Start};
 use crate::window::WindowRule;
 
@@ -34,6 +38,8 @@ struct Roots<'a> {
     given: Vec<StreamId>,
     blocks: &'a [Block],
     start: Option<Start>,
+    /// Only the whole trace has keyed operators. Inner traces are packed and restarted.
+    lowers_parts: bool,
 }
 
 impl Program {
@@ -42,7 +48,15 @@ impl Program {
         let Options { observed, report, start, .. } = options;
         let given = plan.clock.into_iter().chain(plan.blocks.iter().map(|it| it.now)).collect();
         let (triggers, blocks) = (&plan.triggers, &plan.blocks);
-        let roots = Roots { observed, triggers, report: *report, given, blocks, start: *start };
+        let roots = Roots {
+            observed,
+            triggers,
+            report: *report,
+            given,
+            blocks,
+            start: *start,
+            lowers_parts: true,
+        };
         let mut program = Program::build(plan, &roots, shared);
         if *report != Report::Rows {
             program.spill = SpillRule::new(&program);
@@ -76,18 +90,29 @@ impl Program {
         program
     }
 
-    fn build(plan: &Arc<Plan>, roots: &Roots<'_>, shared: &mut SharedCode) -> Program {
+    fn build(original: &Arc<Plan>, roots: &Roots<'_>, shared: &mut SharedCode) -> Program {
         let watched = [roots.observed, roots.triggers].concat();
-        let graph =
-            Graph::with_given(plan, watched.iter().chain(&roots.given).copied(), &roots.given);
+        let graph_of = |plan: &Plan| {
+            Graph::with_given(plan, watched.iter().chain(&roots.given).copied(), &roots.given)
+        };
+        let mut graph = graph_of(original);
+        let plan = match roots.lowers_parts {
+            true => &lower_parts(original, &graph),
+            false => &Cow::Borrowed(&**original),
+        };
+        if let Cow::Owned(lowered) = plan {
+            graph = graph_of(lowered);
+        }
         assert!(graph.zero_walks.is_empty(), "a plan with a zero cycle has no meaning");
         let layout = Layout::new(plan, &graph, &watched, &roots.given);
         let clock = plan.clock.filter(|it| roots.given.contains(it)).map(|it| layout.stored(it));
 
         let compiler = Compiler::new(plan, &layout.sources);
-        let (windows, panes, silences, pers) = Default::default();
+        let (windows, panes, silences, pers, keyed) = Default::default();
         let mut rules = Rules {
             plan,
+            original,
+            keyed,
             graph: &graph,
             layout: &layout,
             given: &roots.given,
@@ -100,11 +125,12 @@ impl Program {
             pers,
         };
         let mut nodes: Vec<Node> = (0..layout.streams.len()).map(|it| rules.node(it)).collect();
-        let Rules { mut compiler, shared, windows, panes, silences, pers, .. } = rules;
+        let Rules { mut compiler, shared, windows, panes, silences, pers, keyed, .. } = rules;
         compiler.link(&mut shared.functions);
         shared.monitors.extend(compiler.monitors());
         let can_fault = compiler.can_fault()
             || windows.iter().chain(&panes).any(WindowRule::can_fault)
+            || keyed.iter().any(|it| matches!(it, Operator::Window(it) if it.rule.can_fault()))
             || pers.iter().any(|per| per.program.can_fault);
 
         let columns = layout.streams.iter().copied().zip(0..);
@@ -179,7 +205,8 @@ impl Program {
             nodes,
             windows,
             pers,
-            plan: plan.clone(),
+            keyed,
+            plan: original.clone(),
         }
     }
 }
@@ -187,8 +214,8 @@ impl Program {
 fn schedule(nodes: &mut [Node], layout: &Layout, graph: &Graph) -> Vec<Task> {
     let (mut tasks, mut axis) = (Vec::new(), 0);
     for (members, direction) in layout.components.iter().cloned() {
-        let is_prompt_formula = |column: ColumnId| {
-            matches!(nodes[column].rule, Rule::Formula(_))
+        let is_prompt = |column: ColumnId| {
+            matches!(nodes[column].rule, Rule::Formula(_) | Rule::Keyed(_))
                 && graph.latency(layout.streams[column]) == Some(0)
         };
         if matches!(nodes[members.start].rule, Rule::Input) {
@@ -197,7 +224,7 @@ fn schedule(nodes: &mut [Node], layout: &Layout, graph: &Graph) -> Vec<Task> {
         if std::mem::replace(&mut axis, nodes[members.start].axis) != axis {
             tasks.push(Task::Enter(axis));
         }
-        if members.clone().all(is_prompt_formula) {
+        if members.clone().all(is_prompt) {
             nodes[members.clone()].iter_mut().for_each(|node| node.is_prompt = true);
             if let Some(Task::Prompt { columns, components }) = tasks.last_mut() {
                 columns.end = members.end;

@@ -12,6 +12,7 @@ use lola_eval::{ColumnId, Formula, Functions};
 use lola_plan::{Direction, Pace, Plan, StreamId};
 use lola_theory::Repr;
 
+use crate::keyed::Operator;
 use crate::options::Report;
 use crate::window::{SilenceRule, WindowRule};
 pub(crate) use spill::SpillRule;
@@ -26,6 +27,8 @@ pub(crate) struct Program {
     pub panes: Vec<WindowRule>,
     pub silences: Vec<SilenceRule>,
     pub pers: Vec<PerRule>,
+    /// The operators of the lowered `per`s, before any event.
+    pub keyed: Vec<Operator>,
     /// The events and then each block, in the order of their paces. Empty if there is no block.
     pub axes: Vec<AxisRule>,
     /// Whether and how instants that wait for a part can leave the rings.
@@ -93,6 +96,8 @@ pub(crate) enum Rule {
     Silence(usize),
     /// An index into the `per`s.
     Per(usize),
+    /// An index into the keyed operators.
+    Keyed(usize),
 }
 
 pub(crate) struct PerRule {
@@ -119,7 +124,7 @@ pub(crate) enum Task {
     Enter(usize),
     /// Looks for a window that is vacuous, by its index.
     FindEmpty(usize),
-    /// Consecutive components of prompt formulas.
+    /// Consecutive components of prompt formulas and keyed operators.
     Prompt {
         columns: Range<ColumnId>,
         components: Vec<(Range<ColumnId>, Direction)>,
@@ -140,6 +145,20 @@ pub(crate) struct SharedCode {
 }
 
 impl Program {
+    /// For a column whose cells can wait for a part: the `per`, and the column of its keys.
+    pub fn per_of(&self, column: ColumnId) -> Option<(StreamId, ColumnId)> {
+        match self.nodes[column].rule {
+            Rule::Per(index) => {
+                let per = &self.pers[index];
+                per.program.origin.map(|_| (per.stream, per.key))
+            }
+            Rule::Keyed(index) if let Operator::Window(window) = &self.keyed[index] => {
+                window.looks_ahead().then_some(window.per)
+            }
+            _ => None,
+        }
+    }
+
     #[inline]
     pub fn axis_of(&self, pace: Pace) -> usize {
         self.axes.iter().position(|axis| axis.pace == pace).unwrap_or(0)

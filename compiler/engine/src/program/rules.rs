@@ -3,16 +3,19 @@
 use std::sync::Arc;
 
 use lola_eval::{ColumnId, Compiler};
-use lola_plan::{Definition, Graph, Pace, Plan, StreamId, Window};
+use lola_plan::{Definition, Graph, Keyed, Pace, Plan, StreamId, Window};
 use lola_theory::Element;
 
 use super::layout::Layout;
 use super::{Node, PerRule, Program, Rule, SharedCode};
+use crate::keyed::{Earlier, KeyedWindow, Numbering, Operator};
 use crate::options::Start;
 use crate::window::{SilenceRule, WindowRule};
 
 pub(crate) struct Rules<'a> {
-    pub plan: &'a Arc<Plan>,
+    pub plan: &'a Plan,
+    /// As it was before any `per` was lowered. Parts are built from this.
+    pub original: &'a Arc<Plan>,
     pub graph: &'a Graph,
     pub layout: &'a Layout,
     pub given: &'a [StreamId],
@@ -23,6 +26,7 @@ pub(crate) struct Rules<'a> {
     pub panes: Vec<WindowRule>,
     pub silences: Vec<SilenceRule>,
     pub pers: Vec<PerRule>,
+    pub keyed: Vec<Operator>,
 }
 
 impl Rules<'_> {
@@ -43,8 +47,12 @@ impl Rules<'_> {
                 self.silences.push(SilenceRule { column, clock, span: *span });
                 Rule::Silence(self.silences.len() - 1)
             }
+            Definition::Keyed(keyed) => {
+                self.keyed.push(self.keyed(column, keyed));
+                Rule::Keyed(self.keyed.len() - 1)
+            }
             Definition::Per(per) => {
-                let program = Program::of_part(plan, per, self.shared);
+                let program = Program::of_part(self.original, per, self.shared);
                 self.pers.push(PerRule {
                     stream: layout.streams[column],
                     column,
@@ -78,6 +86,40 @@ impl Rules<'_> {
         }
     }
 
+    fn keyed(&self, column: ColumnId, keyed: &Keyed) -> Operator {
+        let stored = |stream: StreamId| self.layout.stored(stream);
+        let (parts, window, per) = match *keyed {
+            Keyed::Parts { key, ending } => {
+                return Operator::Numbering(Numbering::new(
+                    column,
+                    stored(key),
+                    ending.map(stored),
+                ));
+            }
+            Keyed::Earlier { parts, source, distance } => {
+                let (parts, source, distance) = (stored(parts), stored(source), distance as usize);
+                return Operator::Earlier(Earlier {
+                    column,
+                    parts,
+                    source,
+                    distance,
+                    cells: Vec::new(),
+                });
+            }
+            Keyed::Window { parts, ref window, per } => {
+                (parts, self.window_rule(column, window), per)
+            }
+            Keyed::Silence { parts, span, per } => {
+                let window = Window { from: 1, aggregate: None, ..Window::value_at(parts, span) };
+                (parts, self.window_rule(column, &window), per)
+            }
+        };
+        let Definition::Keyed(Keyed::Parts { key, .. }) = self.plan[parts].definition else {
+            unreachable!("`parts` numbers the parts")
+        };
+        Operator::Window(Box::new(KeyedWindow::new(window, stored(parts), (per, stored(key)))))
+    }
+
     fn axis(&self, pace: Pace) -> usize {
         self.plan.blocks.iter().position(|block| block.pace == pace).map_or(0, |block| block + 1)
     }
@@ -92,11 +134,23 @@ impl Rules<'_> {
         window: &Window,
         reads: &mut Vec<(ColumnId, i64)>,
     ) -> Rule {
+        let stream = self.layout.streams[column];
+        let clocks = [window.source, stream].map(|it| self.clock(self.plan[it].pace));
+        reads.retain(|(source, _)| !clocks.contains(&Some(*source)));
+        reads.dedup_by_key(|(source, _)| *source);
+        let rule = self.window_rule(column, window);
+        if self.graph.keeps_summaries(self.plan, stream) {
+            self.panes.push(rule);
+            return Rule::Panes(self.panes.len() - 1);
+        }
+        self.windows.push(rule);
+        Rule::Window(self.windows.len() - 1)
+    }
+
+    fn window_rule(&self, column: ColumnId, window: &Window) -> WindowRule {
         let (plan, layout, stream) = (self.plan, self.layout, self.layout.streams[column]);
         let (own, other) = (plan[stream].pace, plan[window.source].pace);
         let clocks = [self.clock(other), self.clock(own)];
-        reads.retain(|(source, _)| !clocks.contains(&Some(*source)));
-        reads.dedup_by_key(|(source, _)| *source);
         // Over another pace, 0 is the reader's place among the instants that bear its time.
         let from = window.from + i64::from(window.from == 0 && other < own);
         let to = window.to - i64::from(window.to == 0 && other > own);
@@ -106,7 +160,7 @@ impl Rules<'_> {
         let start = self.start.filter(|start| layout.column(start.input) == Some(goal));
         let is_held =
             matches!(plan[stream].definition, Definition::Latest(_)) && other == Pace::EVENTS;
-        let rule = WindowRule {
+        WindowRule {
             column,
             goal,
             hold: window.hold.map(|hold| layout.stored(hold)),
@@ -126,12 +180,6 @@ impl Rules<'_> {
                 (false, ty) => ty.repr().into(),
             },
             site: plan[stream].site,
-        };
-        if self.graph.keeps_summaries(plan, stream) {
-            self.panes.push(rule);
-            return Rule::Panes(self.panes.len() - 1);
         }
-        self.windows.push(rule);
-        Rule::Window(self.windows.len() - 1)
     }
 }

@@ -9,7 +9,9 @@ const MAX_OFFSET: i64 = 1024;
 
 /// The cells that a spilled instant takes with it.
 pub(crate) struct SpillRule {
-    /// Each `per` that waits, and the streams that depend on one, sources first.
+    /// The columns that wait for parts.
+    pub sources: Vec<ColumnId>,
+    /// Those, and the streams that depend on one, sources first.
     pub waiting: Vec<ColumnId>,
     /// Those of them that are observed or triggers.
     pub reported: Vec<ColumnId>,
@@ -20,10 +22,9 @@ pub(crate) struct SpillRule {
 impl SpillRule {
     /// `None` if nothing waits, or if an instant can wait for a part at another instant.
     pub fn new(program: &Program) -> Option<SpillRule> {
-        let mut waits = vec![false; program.nodes.len()];
-        for per in &program.pers {
-            waits[per.column] = per.program.origin.is_some();
-        }
+        let columns = 0..program.nodes.len();
+        let mut waits: Vec<bool> = columns.clone().map(|it| program.per_of(it).is_some()).collect();
+        let sources = columns.filter(|column| waits[*column]).collect();
         let mut cells: Vec<_> = program.clock.map(|clock| (clock, 0)).into_iter().collect();
         for (column, node) in program.nodes.iter().enumerate() {
             if node.reads.iter().any(|(source, _)| waits[*source]) {
@@ -48,7 +49,7 @@ impl SpillRule {
         cells.dedup();
         let reported = program.watched.iter().map(|(_, column)| *column);
         let reported = reported.filter(|column| waits[*column]).collect();
-        (!waiting.is_empty()).then_some(SpillRule { waiting, reported, cells })
+        (!waiting.is_empty()).then_some(SpillRule { sources, waiting, reported, cells })
     }
 
     pub fn position(&self, column: ColumnId) -> Option<usize> {

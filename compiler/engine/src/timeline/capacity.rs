@@ -1,6 +1,7 @@
 //! Sizing the columns. Nothing is forgotten until some column runs out of room.
 
 use super::{Progress, Timeline};
+use crate::keyed::Operator;
 use crate::options::Report;
 use crate::program::{Program, Rule};
 
@@ -65,6 +66,15 @@ impl Timeline {
                     self.progress[program.pers[index].key].need(first_pending);
                 }
                 Rule::Per(_) => {}
+                Rule::Keyed(index) => match &self.keyed[index] {
+                    Operator::Earlier(it) => [it.parts, it.source]
+                        .into_iter()
+                        .for_each(|source| self.progress[source].need((first_pending - 1).max(0))),
+                    Operator::Window(it) if program.report == Report::Rows => {
+                        self.progress[it.per.1].need(first_pending);
+                    }
+                    Operator::Window(_) | Operator::Numbering(_) => {}
+                },
             }
         }
         self.enter(current);
@@ -103,7 +113,8 @@ impl Timeline {
         let cells: usize = self.machine.columns.iter().map(|column| column.capacity()).sum();
         let parts: usize = self.partitioners.iter().map(|it| it.parts.cells_held).sum();
         let panes: usize = self.panes.iter().map(|it| it.summaries_held()).sum();
-        let apart = parts + panes + self.spilled.cells_held();
+        let keyed: usize = self.keyed.iter().map(Operator::cells_held).sum();
+        let apart = parts + keyed + panes + self.spilled.cells_held();
         cells + apart + self.windows.iter().map(|window| window.cells_held()).sum::<usize>()
     }
 }

@@ -47,6 +47,7 @@ impl Timeline {
             self.progress[column].settled.clear();
             if let Rule::Per(index) = program.nodes[column].rule {
                 self.partitioners[index].next = fresh.start;
+                self.partitioners[index].waits.settled.clear();
             }
             self.machine.columns[column].fill(fresh, State::Pending);
         }
@@ -126,7 +127,9 @@ impl Timeline {
             Rule::Formula(formula) => formula.evaluate(&mut self.machine, instant),
             Rule::Window(index) => self.windows[*index].open(&mut self.machine, instant),
             // A `per` takes each event as soon as it is woken by the key.
-            Rule::Per(_) | Rule::Input | Rule::Panes(_) | Rule::Silence(_) => false,
+            Rule::Per(_) | Rule::Input | Rule::Panes(_) | Rule::Silence(_) | Rule::Keyed(_) => {
+                false
+            }
         }
     }
 
@@ -175,7 +178,7 @@ impl Timeline {
             }
             Rule::Window(index) => self.wake_window(*index, reader, cells),
             Rule::Per(index) => self.wake_per(program, *index),
-            Rule::Input | Rule::Panes(_) | Rule::Silence(_) => {}
+            Rule::Input | Rule::Panes(_) | Rule::Silence(_) | Rule::Keyed(_) => {}
         }
     }
 
@@ -183,7 +186,7 @@ impl Timeline {
     #[inline(never)]
     fn wake_per(&mut self, program: &Program, index: usize) {
         let rule = &program.pers[index];
-        let settled = &mut |instant, _| self.worklist.push((rule.column, instant..instant + 1));
+        let settled = &mut |instant| self.worklist.push((rule.column, instant..instant + 1));
         self.revisits += self.partitioners[index].catch_up(rule, &mut self.machine, settled);
     }
 

@@ -132,7 +132,7 @@ impl<'a> DecidingEvents<'a> {
 
     #[inline]
     fn noted(&mut self, column: ColumnId, instant: i64) -> Option<&mut u16> {
-        let (program, timeline) = (self.program, &*self.timeline);
+        let (program, timeline) = (self.program, &mut *self.timeline);
         let touched =
             self.touched[column].get_or_insert_with(|| touched(program, timeline, column));
         touched.get_mut(instant, self.start)
@@ -146,7 +146,7 @@ impl<'a> DecidingEvents<'a> {
             Rule::Window(index) => self.of_window(*index, instant),
             Rule::Silence(_) => instant + 1,
             // A `per` has noted the cells that waited.
-            Rule::Per(_) | Rule::Input | Rule::Panes(_) => instant,
+            Rule::Per(_) | Rule::Keyed(_) | Rule::Input | Rule::Panes(_) => instant,
         }
     }
 
@@ -232,7 +232,7 @@ impl<'a> DecidingEvents<'a> {
 }
 
 #[inline(never)]
-fn touched(program: &Program, timeline: &Timeline, column: ColumnId) -> Touched {
+fn touched(program: &Program, timeline: &mut Timeline, column: ColumnId) -> Touched {
     let Range { start, end } = timeline.fresh;
     let mut older: Vec<_> =
         timeline.progress[column].settled.iter().map(|run| (run.clone(), 0)).collect();
@@ -243,8 +243,8 @@ fn touched(program: &Program, timeline: &Timeline, column: ColumnId) -> Touched 
         count += (run.end - run.start) as usize;
     }
     let mut touched = Touched { older, events: vec![NOT_FOUND_YET; count] };
-    if let Rule::Per(index) = program.nodes[column].rule {
-        for (instant, event) in &timeline.partitioners[index].waited {
+    if let Some(waits) = timeline.waits(&program.nodes[column].rule) {
+        for (instant, event) in &waits.settled {
             *touched.get_mut(*instant, start).expect("the step settled it") =
                 (event - start) as u16;
         }

@@ -14,9 +14,11 @@ use lola_theory::Batch;
 
 use crate::cells::Cells;
 use crate::instants::NEVER;
+use crate::keyed::Operator;
 use crate::options::Report;
 use crate::parts::Partitioner;
 use crate::program::{Program, Rule, Task};
+use crate::waits::Waits;
 use crate::window::{Panes, Window};
 use axes::Axis;
 pub(crate) use axes::Position;
@@ -38,6 +40,7 @@ pub(crate) struct Timeline {
     pub last_event: Option<i64>,
     /// One for each `per`.
     pub partitioners: Vec<Partitioner>,
+    pub keyed: Vec<Operator>,
     pub spilled: Spilled,
     /// The instants that arrived in the last step.
     pub fresh: Range<i64>,
@@ -109,6 +112,7 @@ impl Timeline {
             current: 0,
             last_event: None,
             partitioners: program.pers.iter().map(|_| Partitioner::default()).collect(),
+            keyed: program.keyed.clone(),
             spilled: Spilled::default(),
             fresh: 0..0,
             rows: 0..0,
@@ -251,6 +255,8 @@ impl Timeline {
             if let Rule::Formula(formula) = &node.rule {
                 let settled = formula.evaluate(&mut self.machine, instant);
                 debug_assert!(settled, "a stream of latency 0 is never pending");
+            } else if let Rule::Keyed(index) = node.rule {
+                self.keyed[index].fill(&mut self.machine, instant..instant + 1);
             }
         }
     }
@@ -264,6 +270,9 @@ impl Timeline {
                 }
                 Rule::Formula(formula) if columns.len() == 1 => {
                     formula.scan(&mut self.machine, self.fresh.clone());
+                }
+                Rule::Keyed(index) if columns.len() == 1 => {
+                    self.keyed[*index].fill(&mut self.machine, self.fresh.clone());
                 }
                 _ => {
                     for instant in self.fresh.clone() {
@@ -290,6 +299,7 @@ impl Timeline {
                 }
             }
             Rule::Per(index) => self.run_per(program, *index),
+            Rule::Keyed(index) => self.run_keyed_window(*index, column),
             Rule::Input => {}
         }
         self.find_first_pending(column);
@@ -309,9 +319,20 @@ impl Timeline {
         if ended {
             revisit(backlog.clone());
         } else if !backlog.is_empty() {
+            // The next offset of a source mostly wakes the same cells, which need only one visit.
+            let mut visited = 0..0;
             for (source, offset) in reads {
-                let shifted = |cells: Range<i64>| revisit(cells.start - offset..cells.end - offset);
-                sources[*source].each_touched(&self.fresh, shifted);
+                sources[*source].each_touched(&self.fresh, |cells| {
+                    let mut cells = cells.start - offset..cells.end - offset;
+                    if cells.start <= visited.start
+                        && (visited.start..=visited.end).contains(&cells.end)
+                    {
+                        (cells.end, visited.start) = (visited.start, cells.start);
+                    } else if cells.end - cells.start > visited.end - visited.start {
+                        visited = cells.clone();
+                    }
+                    revisit(cells);
+                });
             }
         }
         formula.fill(&mut self.machine, self.fresh.clone());
@@ -350,18 +371,36 @@ impl Timeline {
         let (rule, partitioner) = (&program.pers[index], &mut self.partitioners[index]);
         self.machine.columns[rule.column].fill(self.fresh.clone(), State::Pending);
         partitioner.next = self.fresh.start;
-        let mut waited = std::mem::take(&mut partitioner.waited);
-        let is_noted = program.orders_by_event && self.fresh.end - self.fresh.start > 1;
-        waited.clear();
-        self.revisits += partitioner.catch_up(rule, &mut self.machine, &mut |instant, event| {
+        partitioner.waits.settled.clear();
+        self.revisits += partitioner.catch_up(rule, &mut self.machine, &mut |instant| {
             if instant < self.fresh.start {
                 self.progress[rule.column].record(instant..instant + 1);
             }
-            if is_noted && instant < event {
-                waited.push((instant, event));
-            }
         });
-        partitioner.waited = waited;
+    }
+
+    #[inline(never)]
+    fn run_keyed_window(&mut self, index: usize, column: ColumnId) {
+        let Operator::Window(window) = &mut self.keyed[index] else {
+            unreachable!("no other operator waits")
+        };
+        self.machine.columns[column].fill(self.fresh.clone(), State::Pending);
+        window.step(&mut self.machine, self.fresh.clone());
+        for (instant, _) in window.waits.settled.iter().filter(|it| it.0 < self.fresh.start) {
+            self.progress[column].record(*instant..instant + 1);
+            self.revisits += 1;
+        }
+    }
+
+    /// What a `per`, or a window of a lowered one, has settled.
+    pub fn waits(&mut self, rule: &Rule) -> Option<&mut Waits> {
+        match *rule {
+            Rule::Per(index) => Some(&mut self.partitioners[index].waits),
+            Rule::Keyed(index) if let Operator::Window(window) = &mut self.keyed[index] => {
+                Some(&mut window.waits)
+            }
+            _ => None,
+        }
     }
 
     #[inline(always)]

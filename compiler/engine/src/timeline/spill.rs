@@ -55,6 +55,10 @@ impl Spilled {
         rows.filter(|((_, row), at)| is_pending(&row[*at])).map(|((instant, _), _)| *instant)
     }
 
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
     pub fn first(&self) -> Option<i64> {
         self.rows.keys().next().copied()
     }
@@ -105,24 +109,24 @@ impl Timeline {
             self.progress[*column].first_pending = self.first_pending(*column).max(end);
             self.find_first_pending(*column);
         }
-        for (partitioner, per) in self.partitioners.iter_mut().zip(&program.pers) {
-            if per.program.origin.is_some() {
-                partitioner.late.before = end;
-            }
+        for column in &rule.sources {
+            self.waits(&program.nodes[*column].rule).expect("it is a source").late_before = end;
         }
     }
 
     /// Takes the values that parts have given to spilled instants in this step, and all that follows.
     #[inline(never)]
     pub(crate) fn settle_spilled(&mut self, program: &Program, rule: &SpillRule) {
+        let mut arrived = Vec::new();
+        for column in &rule.sources {
+            let waits = self.waits(&program.nodes[*column].rule).expect("it is a source");
+            arrived.extend(
+                waits.late.drain(..).map(|((at, cell), event)| ((at, event), *column, cell)),
+            );
+        }
         let Spilled { rows, late, late_events, scratch, .. } = &mut self.spilled;
         late.iter_mut().for_each(Vec::clear);
         late_events.iter_mut().for_each(Vec::clear);
-        let mut arrived = Vec::new();
-        for (partitioner, per) in self.partitioners.iter_mut().zip(&program.pers) {
-            let cells = partitioner.late.cells.drain(..);
-            arrived.extend(cells.map(|((at, cell), event)| ((at, event), per.column, cell)));
-        }
         if arrived.is_empty() {
             return;
         }

@@ -1,23 +1,17 @@
 //! What `percentile`, `to_set().len()` and `group_by` keep of a window's elements.
 
 use std::collections::BTreeSet;
-use std::hash::{Hash, Hasher};
-use std::sync::Arc;
 
-use foldhash::fast::RandomState;
-use hashbrown::HashMap;
-use hashbrown::hash_map::Entry;
 use lola_eval::Machine;
 use lola_theory::percentile::Percentile;
-use lola_theory::{List, Map, Value, groups};
+use lola_theory::{KeyIndex, List, Map, Value, groups};
 
 use super::WindowRule;
 use super::moving::{Bag, End, element};
-use crate::parts::table::hash_value;
 
 /// The elements in order, split where the percentile lies.
 #[derive(Clone)]
-pub(super) struct Ranked {
+pub(crate) struct Ranked {
     wanted: Percentile,
     lower: BTreeSet<(i64, i64)>,
     upper: BTreeSet<(i64, i64)>,
@@ -72,53 +66,50 @@ impl Bag for Ranked {
     }
 }
 
-#[derive(Clone, PartialEq, Eq)]
-pub(super) struct Hashed(Value);
-
-impl Hash for Hashed {
-    fn hash<H: Hasher>(&self, hasher: &mut H) {
-        hash_value(&self.0, hasher);
-    }
-}
-
 /// How often each element occurs.
 #[derive(Clone, Default)]
-pub(super) struct Counted(HashMap<Hashed, usize, RandomState>);
+pub(crate) struct Counted {
+    elements: KeyIndex,
+    /// By slot.
+    counts: Vec<usize>,
+}
 
 impl Bag for Counted {
-    type Item = Hashed;
+    type Item = Value;
 
-    fn item(rule: &WindowRule, machine: &Machine, at: i64) -> Option<Hashed> {
-        element(rule, machine, rule.goal, at).map(Hashed)
+    fn item(rule: &WindowRule, machine: &Machine, at: i64) -> Option<Value> {
+        element(rule, machine, rule.goal, at)
     }
 
-    fn insert(&mut self, item: &Hashed, _: End) {
-        *self.0.entry(item.clone()).or_default() += 1;
-    }
-
-    fn remove(&mut self, item: &Hashed, _: End) {
-        if let Entry::Occupied(mut count) = self.0.entry(item.clone()) {
-            *count.get_mut() -= 1;
-            if *count.get() == 0 {
-                count.remove();
-            }
+    fn insert(&mut self, item: &Value, _: End) {
+        match self.counts.get_mut(self.elements.find_or_add(item) as usize) {
+            Some(count) => *count += 1,
+            None => self.counts.push(1),
         }
     }
 
-    fn refill<'a>(&mut self, items: impl Iterator<Item = &'a Hashed>) {
+    fn remove(&mut self, item: &Value, _: End) {
+        let Some(slot) = self.elements.find(item) else { return };
+        self.counts[slot as usize] -= 1;
+        if self.counts[slot as usize] == 0 {
+            self.elements.remove(slot);
+        }
+    }
+
+    fn refill<'a>(&mut self, items: impl Iterator<Item = &'a Value>) {
         // Clearing would cost as much as the largest window so far.
         *self = Counted::default();
         items.for_each(|item| self.insert(item, End::Newest));
     }
 
     fn result(&mut self) -> Value {
-        Value::Int(self.0.len() as i64)
+        Value::Int(self.elements.len() as i64)
     }
 }
 
 /// The result itself, which shares its structure with those of earlier windows.
 #[derive(Clone, Default)]
-pub(super) struct Grouped(Map);
+pub(crate) struct Grouped(Map);
 
 impl Grouped {
     fn edit(&mut self, key: &Value, change: impl FnOnce(&List) -> List) {
@@ -161,6 +152,6 @@ impl Bag for Grouped {
     }
 
     fn result(&mut self) -> Value {
-        Value::Map(Arc::new(self.0.clone()))
+        Value::map(self.0.clone())
     }
 }

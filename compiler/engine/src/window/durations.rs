@@ -123,7 +123,7 @@ impl Durations {
             other: across.map(|_| Instants { clock, len: 0, time: i64::MIN }),
             from,
             to,
-            starts_here: from == 0 && across.is_none(),
+            starts_here: rule.starts_at_own_event(),
             ends_here: to == 0 && across.is_none(),
             is_one_value,
             first,

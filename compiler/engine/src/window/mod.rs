@@ -20,12 +20,15 @@ use lola_eval::{ColumnId, Machine};
 use lola_theory::{Aggregate, Element, Repr, SiteId, Stop};
 
 use crate::instants::NEVER;
+pub(crate) use bags::{Counted, Grouped, Ranked};
 use durations::Durations;
-pub(crate) use durations::{Instants, search};
+pub(crate) use durations::{Instants, Wide, search};
 use extent::{Extent, Offsets};
+pub(crate) use moving::{Bag, End};
 pub(crate) use panes::Panes;
 pub(crate) use silence::SilenceRule;
 use sliding::Sliding;
+pub(crate) use summaries::{lift, write};
 
 #[derive(Clone, Copy)]
 pub(crate) struct WindowRule {
@@ -56,6 +59,12 @@ impl WindowRule {
         self.to - self.from + 1
     }
 
+    /// Whether it leaves out the earlier events that bear the time of its own.
+    #[inline]
+    pub fn starts_at_own_event(&self) -> bool {
+        self.clock.is_some() && self.from == 0 && self.across.is_none()
+    }
+
     pub fn can_fault(&self) -> bool {
         self.aggregate == Some(Aggregate::Sum) && self.element.repr == Repr::Int
     }
@@ -68,7 +77,7 @@ impl WindowRule {
 
     /// The earliest fault of a source from `instant` on. The goal's wins a tie.
     #[inline(always)]
-    fn fault_from(&self, instant: i64, machine: &Machine) -> Option<(i64, Stop)> {
+    pub fn fault_from(&self, instant: i64, machine: &Machine) -> Option<(i64, Stop)> {
         let fault = |column: ColumnId| machine.columns[column].fault_from(instant);
         match (fault(self.goal), self.hold.and_then(fault)) {
             (Some(goal), Some(hold)) if hold.0 < goal.0 => Some(hold),

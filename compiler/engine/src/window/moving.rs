@@ -20,12 +20,12 @@ use crate::instants::NEVER;
 const MIN_SUSPENDED: usize = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum End {
+pub(crate) enum End {
     Oldest,
     Newest,
 }
 
-pub(super) trait Bag: Clone + Send + Sync + 'static {
+pub(crate) trait Bag: Clone + Send + Sync + 'static {
     type Item: Clone + Send + Sync;
 
     /// What stands for the element `at` an instant, unless that is left out.

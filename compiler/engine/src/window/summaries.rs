@@ -128,7 +128,7 @@ fn accumulate_many<Acc: Clone>(
 
 /// A number is lifted from a value of a fixed variant, which the optimiser then never builds.
 #[inline(always)]
-pub(super) fn lift<M: Monoid>(repr: Repr, goal: &Column, hold: &Column, instant: i64) -> M::Acc {
+pub(crate) fn lift<M: Monoid>(repr: Repr, goal: &Column, hold: &Column, instant: i64) -> M::Acc {
     #[inline(always)]
     fn scalar(repr: Repr, column: &Column, instant: i64) -> ManuallyDrop<Value> {
         debug_assert!(column.state(instant).is_known(), "{COMPLETE}");
@@ -150,7 +150,7 @@ fn lift_value<M: Monoid>(column: &Column, instant: i64) -> M::Acc {
 }
 
 #[inline(always)]
-pub(super) fn write(
+pub(crate) fn write(
     column: &mut Column,
     window: i64,
     result: Result<Value, FaultKind>,

@@ -54,7 +54,7 @@ impl Builder<'_> {
                 let default = if let Some(it) = default { Some(self.node(*it)?) } else { None };
                 instructions::read(compiler.column(*stream), *offset, default)
             }
-            Expr::Op { op: Op::UnwrapOr, args, .. } if compiler.repr(id) != Repr::Bool => {
+            Expr::Op { op: Op::UnwrapOr, args, .. } => {
                 match &compiler.plan.exprs[compiler.resolve(args[0])] {
                     Expr::Op { op: Op::Some, args, .. } => return self.node(args[0]),
                     Expr::Read { stream, offset: 0, .. } => {

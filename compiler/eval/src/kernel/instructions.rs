@@ -58,20 +58,24 @@ pub(super) fn read(source: ColumnId, offset: i64, default: Option<usize>) -> Ins
     })
 }
 
-/// `unwrap_or` on the current cell of a column of optional numbers.
+/// `unwrap_or` on the current cell of a column of optional scalars.
 pub(super) fn read_or(source: ColumnId, default: usize) -> Instruction {
     Box::new(move |out, registers, chunk| {
         let (column, default) = (&chunk.columns[source], &registers[default]);
         let states = column.lanes(chunk.instants.clone());
         chunk.faulty |= states.faulty();
-        out.unknown = states.pending() | states.faulty();
+        (out.flags, out.unknown) = (0, states.pending() | states.faulty());
         for (lane, instant) in chunk.instants.clone().enumerate() {
             match column.boxed(instant) {
                 Ok(option) if option.is_none() => {
                     out.words[lane] = default.words[lane];
+                    out.flags |= default.flags & 1 << lane;
                     out.unknown |= default.unknown & 1 << lane;
                 }
-                Ok(option) => out.words[lane] = option.to_word(),
+                Ok(option) => {
+                    out.words[lane] = option.to_word();
+                    out.flags |= (out.words[lane] & 1) << lane;
+                }
                 Err(_) => {}
             }
         }

@@ -76,10 +76,10 @@ impl Kernel {
         match &self.otherwise {
             Some(value) => {
                 left |= result.flags & !result.unknown;
-                let plain = lanes::runs(!result.flags & !result.unknown & live, start);
                 if value.is_none() {
-                    plain.flatten().for_each(|instant| column.set_boxed(instant, Value::NONE));
+                    column.store_flags(instants, u64::MAX);
                 } else {
+                    let plain = lanes::runs(!result.flags & !result.unknown & live, start);
                     plain.flatten().for_each(|instant| column.set_boxed(instant, value.clone()));
                 }
             }

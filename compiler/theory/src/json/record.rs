@@ -1,7 +1,6 @@
 //! Reads values with a fixed set of parts: tuples, structs, variants and events.
 
 use std::fmt;
-use std::sync::Arc;
 
 use ecow::EcoString;
 use rustc_hash::FxHashMap;
@@ -53,7 +52,7 @@ impl Walk<'_> {
                 Ok(Some(Value::Record(_, pair))) => {
                     self.insert(&mut map, pair[0].clone(), pair[1].clone())
                 }
-                Ok(_) => return Ok(Value::Map(Arc::new(map))),
+                Ok(_) => return Ok(Value::map(map)),
                 Err(error) => Err(error),
             };
             inserted.map_err(|error| self.inside(format_args!("[{index}]"), error))?;

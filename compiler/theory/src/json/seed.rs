@@ -1,7 +1,6 @@
 //! Reads one value of a known shape from any serde deserializer.
 
 use std::fmt;
-use std::sync::Arc;
 
 use serde::Deserialize;
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
@@ -159,7 +158,7 @@ impl<'a> Walk<'a> {
                 return Err(self.inside(format_args!("[{}]", excerpt(&key)), error));
             }
         }
-        Ok(Value::Map(Arc::new(map)))
+        Ok(Value::map(map))
     }
 }
 
@@ -376,9 +375,9 @@ impl<'de> Visitor<'de> for Seed<'_, '_> {
             Shape::List(element) => {
                 self.walk.nested(|walk| Ok(Value::List(walk.elements(*element, array)?.collect())))
             }
-            Shape::Set(element) => self
-                .walk
-                .nested(|walk| Ok(Value::Set(Arc::new(walk.elements(*element, array)?.collect())))),
+            Shape::Set(element) => {
+                self.walk.nested(|walk| Ok(Value::set(walk.elements(*element, array)?.collect())))
+            }
             Shape::Map(key, value) => self.walk.nested(|walk| walk.pairs([*key, *value], array)),
             Shape::Tuple(fields) => {
                 self.walk.nested(|walk| walk.tuple(0, fields.iter().copied(), array))

@@ -23,7 +23,7 @@ use crate::{Bounds, Lifted, LiftedType, Value, unwind};
 /// | `Serialize` | outputs of the type |
 /// | `PartialEq` | `==` and `!=` |
 /// | `Ord` | those, `<`, `min`, `max`, `sort`, set elements and map keys |
-/// | `PartialOrd` | the same, but a set or a map is reliable only if its keys are all comparable |
+/// | `PartialOrd` | the same, but a set or a map is reliable only if its keys are all comparable, and `per` searches its keys one by one |
 /// | `Display` or `Debug` | `string(x)` and `"{x}"` |
 ///
 /// A doc comment becomes the type's description. Lift each type once in a program.
@@ -73,6 +73,7 @@ pub struct Description<T> {
     doc: &'static str,
     equal: Option<fn(&T, &T) -> bool>,
     order: Option<Compare<T>>,
+    has_total_order: bool,
     show: Option<Show<T>>,
     read: Option<fn(Json) -> serde_json::Result<T>>,
     print: Option<fn(&T) -> serde_json::Result<Json>>,
@@ -81,7 +82,16 @@ pub struct Description<T> {
 #[expect(non_snake_case, reason = "the macro calls each by the name of its trait")]
 impl<T> Description<T> {
     pub const fn new(name: &'static str, doc: &'static str) -> Self {
-        Description { name, doc, equal: None, order: None, show: None, read: None, print: None }
+        Description {
+            name,
+            doc,
+            equal: None,
+            order: None,
+            has_total_order: false,
+            show: None,
+            read: None,
+            print: None,
+        }
     }
 
     pub const fn PartialEq(self) -> Self
@@ -109,7 +119,7 @@ impl<T> Description<T> {
     where
         T: Ord,
     {
-        self.PartialOrd()
+        Description { has_total_order: true, ..self.PartialOrd() }
     }
 
     pub const fn Display(self) -> Self
@@ -204,6 +214,10 @@ impl<T: Opaque<L>, L: 'static> Lifted for Held<T, L> {
             (None, equal) => equal?(&self.0, other).then_some(Ordering::Equal),
         };
         unwind::catch(compare).ok()?
+    }
+
+    fn has_total_order(&self) -> bool {
+        T::DESCRIPTION.has_total_order
     }
 }
 

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use ecow::EcoString;
 
 use crate::{
-    Caller, FaultKind, List, MAX_LIST_LENGTH, MAX_STRING_BYTES, Map, Native, Set, Stop, Value, cost,
+    Caller, FaultKind, List, MAX_LIST_LENGTH, MAX_STRING_BYTES, Map, Native, Set, Stop, Value,
+    Versioned, cost,
 };
 
 pub type Outcome<T = Value> = Result<T, Stop>;
@@ -44,6 +45,9 @@ impl<'a> Call<'a> {
         list -> &'a List: Value::List(list) => list,
         set -> &'a Set: Value::Set(set) => set,
         map -> &'a Map: Value::Map(map) => map,
+        // These do not ask for the order.
+        set_version -> &'a Arc<Versioned<Set>>: Value::Set(set) => set,
+        map_version -> &'a Arc<Versioned<Map>>: Value::Map(map) => map,
     }
 
     /// Counts work that grows with the arguments. A new list that is returned is counted anyway.

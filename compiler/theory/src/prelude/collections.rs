@@ -1,11 +1,10 @@
 //! The methods of `Set` and `Map`.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use super::Prelude;
-use super::call::{Call, Outcome, boolean, list, optional, pair, size};
-use crate::{Map, Set, Value, Windowed, cost};
+use super::call::{Call, Outcome, boolean, list, native, optional, pair, size};
+use crate::{Con, Map, Native, Set, Usage, Value, Windowed, cost};
 
 pub(super) fn declare(p: &mut Prelude) {
     declare_sets(p);
@@ -17,19 +16,15 @@ fn declare_sets(p: &mut Prelude) {
     p.add("List<K>.to_set() -> Set<K>", "The set of its elements.")
         .runs(|c| set(c.whole_list(0, cost::ENTRY)?.iter().cloned().collect()));
     p.add("Set<K>.len() -> int", "The number of elements.")
-        .windowed(Windowed::SetLen, |c| size(c.set(0)?.len()));
+        .windowed(Windowed::SetLen, |c| size(c.set_version(0)?.len()));
     p.add("Set<K>.is_empty() -> bool", "Whether it has no elements.")
-        .runs(|c| boolean(c.set(0)?.is_empty()));
+        .runs(|c| boolean(c.set_version(0)?.is_empty()));
     p.add("Set<K>.contains(x: K) -> bool", "Whether `x` is an element.")
-        .runs(|c| boolean(c.set(0)?.contains(c.value(1)?)));
-    p.add("Set<K>.insert(x: K) -> Set<K>", "The set with `x`.").runs(|c| {
-        let (elements, x) = (c.set(0)?, c.value(1)?);
-        if elements.contains(x) { unchanged(c) } else { set(elements.update(x.clone())) }
-    });
-    p.add("Set<K>.remove(x: K) -> Set<K>", "The set without `x`.").runs(|c| {
-        let (elements, x) = (c.set(0)?, c.value(1)?);
-        if elements.contains(x) { set(elements.without(x)) } else { unchanged(c) }
-    });
+        .runs(|c| boolean(c.set_version(0)?.content(c.value(1)?).is_some()));
+    p.add("Set<K>.insert(x: K) -> Set<K>", "The set with `x`.")
+        .specialised(|usage| Ok(edit_set(usage, Some(()))));
+    p.add("Set<K>.remove(x: K) -> Set<K>", "The set without `x`.")
+        .specialised(|usage| Ok(edit_set(usage, None)));
     p.add("Set<K>.union(other: Set<K>) -> Set<K>", "The elements of either.").runs(|c| {
         let (small, large) = by_size(c)?;
         let mut union = large.clone();
@@ -89,19 +84,17 @@ fn declare_maps(p: &mut Prelude) {
         "For each value of `f`, the elements that give it, in order.",
     )
     .windowed(Windowed::GroupBy, group_by);
-    p.add("Map<K, V>.len() -> int", "The number of keys.").runs(|c| size(c.map(0)?.len()));
+    p.add("Map<K, V>.len() -> int", "The number of keys.").runs(|c| size(c.map_version(0)?.len()));
     p.add("Map<K, V>.is_empty() -> bool", "Whether it has no keys.")
-        .runs(|c| boolean(c.map(0)?.is_empty()));
+        .runs(|c| boolean(c.map_version(0)?.is_empty()));
     p.add("Map<K, V>.contains(key: K) -> bool", "Whether `key` has a value.")
-        .runs(|c| boolean(c.map(0)?.contains_key(c.value(1)?)));
+        .runs(|c| boolean(c.map_version(0)?.content(c.value(1)?).is_some()));
     p.add("Map<K, V>.get(key: K) -> Option<V>", "The value of `key`.")
-        .runs(|c| optional(c.map(0)?.get(c.value(1)?)));
+        .runs(|c| Ok(Value::from_option(c.map_version(0)?.content(c.value(1)?))));
     p.add("Map<K, V>.insert(key: K, value: V) -> Map<K, V>", "The map with `key` set to `value`.")
-        .runs(|c| map(c.map(0)?.update(c.value(1)?.clone(), c.value(2)?.clone())));
-    p.add("Map<K, V>.remove(key: K) -> Map<K, V>", "The map without `key`.").runs(|c| {
-        let (entries, key) = (c.map(0)?, c.value(1)?);
-        if entries.contains_key(key) { map(entries.without(key)) } else { unchanged(c) }
-    });
+        .specialised(|usage| Ok(edit_map(usage, true)));
+    p.add("Map<K, V>.remove(key: K) -> Map<K, V>", "The map without `key`.")
+        .specialised(|usage| Ok(edit_map(usage, false)));
     p.add("Map<K, V>.filter(f: fn(K, V) -> bool) -> Map<K, V>", "The entries that pass `f`.").runs(
         |c| {
             let mut kept = c.map(0)?.clone();
@@ -128,6 +121,40 @@ fn declare_maps(p: &mut Prelude) {
         .runs(|c| c.map(0).and_then(|map| c.new_pairs(map.iter().map(|(key, it)| pair(key, it)))));
 }
 
+fn edit_set(usage: &Usage<'_>, wanted: Option<()>) -> Native {
+    let may_hash = may_hash(usage);
+    native(move |c| {
+        let (elements, x) = (c.set_version(0)?, c.value(1)?);
+        if elements.content(x) == wanted {
+            return unchanged(c);
+        }
+        Ok(Value::Set(elements.edit(x, wanted, may_hash)))
+    })
+}
+
+fn edit_map(usage: &Usage<'_>, inserts: bool) -> Native {
+    let may_hash = may_hash(usage);
+    native(move |c| {
+        let (entries, key) = (c.map_version(0)?, c.value(1)?);
+        if !inserts && entries.content(key).is_none() {
+            return unchanged(c);
+        }
+        let value = if inserts { Some(c.value(2)?.clone()) } else { None };
+        Ok(Value::Map(entries.edit(key, value, may_hash)))
+    })
+}
+
+/// What [`crate::Versioned::edit`] asks of the types. Floats are left out because equal ones may
+/// differ in their sign, and lifted values because they have no hash.
+fn may_hash(Usage { generics, types, .. }: &Usage<'_>) -> bool {
+    let is_unfit_key = |con: &Con| matches!(con, Con::Set | Con::Map | Con::Float | Con::Lifted(_));
+    let is_unfit_value = |con: &Con| matches!(con, Con::Map | Con::Fn);
+    generics.split_first().is_some_and(|(key, value)| {
+        !types.may_hold(key, is_unfit_key)
+            && !value.iter().any(|it| types.may_hold(it, is_unfit_value))
+    })
+}
+
 fn group_by(c: &mut Call<'_>) -> Outcome {
     let elements = c.whole_list(0, cost::ENTRY)?.iter();
     let keyed = elements.map(|it| Ok((c.apply_to(it)?, it.clone())));
@@ -142,11 +169,11 @@ pub fn groups(keyed: impl IntoIterator<Item = (Value, Value)>) -> Map {
 }
 
 fn set(elements: Set) -> Outcome {
-    Ok(Value::Set(Arc::new(elements)))
+    Ok(Value::set(elements))
 }
 
 fn map(entries: Map) -> Outcome {
-    Ok(Value::Map(Arc::new(entries)))
+    Ok(Value::map(entries))
 }
 
 fn unchanged(c: &mut Call<'_>) -> Outcome {

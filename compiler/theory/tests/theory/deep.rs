@@ -39,7 +39,7 @@ fn nest_type() -> (Type, TypeTable) {
 fn nest(end: i64) -> Value {
     let variant = |tag, payload| Value::record(tag, [payload].into_iter());
     (0..DEPTH).fold(variant(0, Value::Int(end)), |inner, level| match level {
-        ..20_000 => variant(4, Value::Map(Arc::new(Map::unit(Value::Int(0), inner)))),
+        ..20_000 => variant(4, Value::map(Map::unit(Value::Int(0), inner))),
         20_000..60_000 => variant(3, Value::List([inner].into_iter().collect())),
         60_000..100_000 => variant(2, Value::some(inner)),
         _ => variant(1, inner),

@@ -1,7 +1,5 @@
 //! Changing a big collection allocates a path through it, not a copy.
 
-use std::sync::Arc;
-
 use lola_theory::{Con, Owner, Theory, Value};
 
 use crate::native::call;
@@ -25,7 +23,7 @@ fn cheaply(con: Con, name: &str, args: &[Value]) -> Value {
 
 #[test]
 fn maps_share_structure() {
-    let map = Value::Map(Arc::new((0..SIZE).map(|n| (Value::Int(2 * n), Value::Int(n))).collect()));
+    let map = Value::map((0..SIZE).map(|n| (Value::Int(2 * n), Value::Int(n))).collect());
     let key = Value::Int(SIZE + 1);
     let grown = cheaply(Con::Map, "insert", &[map.clone(), key.clone(), Value::Int(7)]);
     assert_eq!(cheaply(Con::Map, "get", &[grown.clone(), key.clone()]), Value::Int(7));
@@ -35,8 +33,8 @@ fn maps_share_structure() {
 
 #[test]
 fn sets_share_structure() {
-    let set = Value::Set(Arc::new((0..SIZE).map(Value::Int).collect()));
-    let one = Value::Set(Arc::new([Value::Int(-1)].into_iter().collect()));
+    let set = Value::set((0..SIZE).map(Value::Int).collect());
+    let one = Value::set([Value::Int(-1)].into_iter().collect());
     let grown = cheaply(Con::Set, "insert", &[set.clone(), Value::Int(-1)]);
     assert!(cheaply(Con::Set, "union", &[one.clone(), set.clone()]) == grown);
     assert!(cheaply(Con::Set, "intersection", &[grown.clone(), one.clone()]) == one);

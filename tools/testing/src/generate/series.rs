@@ -3,8 +3,6 @@
 //! Independent draws almost never stay equal or climb for long, so each series has a regime, which
 //! changes now and then.
 
-use std::sync::Arc;
-
 use lola_theory::{Value, deep};
 
 use super::scalars::Draw;
@@ -206,13 +204,13 @@ impl Series {
             Form::Set(element) => {
                 let size = size(draw, &[*element]);
                 let elements = self.elements(0, *element, size, draw, budget);
-                Value::Set(Arc::new(elements.into_iter().collect()))
+                Value::set(elements.into_iter().collect())
             }
             Form::Map(key, value) => {
                 let size = size(draw, &[*key, *value]);
                 let keys = self.elements(0, *key, size, draw, budget);
                 let values = self.elements(1, *value, size, draw, budget);
-                Value::Map(Arc::new(keys.into_iter().zip(values).collect()))
+                Value::map(keys.into_iter().zip(values).collect())
             }
             Form::Data(variants) => {
                 let mut tag = draw.random.below(variants.len());

@@ -15,7 +15,7 @@ pub use idle::Idle;
 pub use show::streams_named;
 
 use crate::{
-    Escaping, Events, Form, Format, LineMap, Problem, ProblemKind, StopFlag, Writer,
+    Escaping, Events, Form, Format, LineMap, Problem, ProblemKind, StopFlag, Workers, Writer,
     escape_controls,
 };
 
@@ -28,6 +28,7 @@ pub struct Run {
     pub max_gap: Option<u64>,
     /// Stops a long computation. The events' source should watch the same flag.
     pub stop: StopFlag,
+    pub workers: Workers,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,7 +82,8 @@ impl Run {
         let names = events.names().clone();
         let form =
             Form { format: self.format, escaping: self.escaping, names_traces: names.len() > 1 };
-        let writer = Writer::new(&self.plan, &self.observed, self.report, form);
+        let mut writer = Writer::new(&self.plan, &self.observed, self.report, form);
+        writer.workers = self.workers.clone();
         let mut output = Output {
             run: self,
             writer,

@@ -17,7 +17,7 @@ use lola_theory::Batch;
 pub(crate) use queue::advice_on_reversal;
 
 use crate::places::Place;
-use crate::{Arrival, Idle, Problem, ProblemKind, Skipped, Trace, source};
+use crate::{Arrival, Idle, Problem, ProblemKind, Skipped, Trace, Workers, source};
 use feed::Feed;
 use hold::Holding;
 use late::LateEventFilter;
@@ -26,6 +26,8 @@ use nan::NanWatch;
 use queue::Queue;
 
 const MAX_TRACES: usize = 1000;
+/// Each trace that is decoded ahead holds about a megabyte for each thread.
+const MAX_TRACES_AHEAD: usize = 8;
 
 /// How a run goes with time, apart from the times in its traces.
 #[derive(Clone, Default)]
@@ -59,7 +61,7 @@ pub struct Events {
 
 impl Events {
     /// The error says why the specification cannot be run on these traces, and is ready to print.
-    pub fn new(traces: Vec<Trace>, plan: &Arc<Plan>, timing: Timing) -> Result<Events, String> {
+    pub fn new(mut traces: Vec<Trace>, plan: &Arc<Plan>, timing: Timing) -> Result<Events, String> {
         let (is_several, joins) = (traces.len() > 1, traces.iter().any(|it| it.options.join));
         let reorders = traces.iter().any(|it| it.options.reorder.is_some());
         let reasons =
@@ -81,6 +83,7 @@ impl Events {
             }
             _ => {}
         }
+        traces.iter_mut().skip(MAX_TRACES_AHEAD).for_each(|it| it.workers = Workers::default());
         let skips = reason.is_none() && traces[0].options.skip_bad_lines;
         let names = traces.iter().map(|trace| trace.name.clone()).collect();
         let feeds = traces.into_iter().map(|trace| Feed::new(trace, plan, &timing, is_several));

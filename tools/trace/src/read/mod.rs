@@ -3,6 +3,7 @@
 //! Bytes are unpacked, decoded and then parsed by stages that keep their state between reads. None
 //! of them looks past the record at hand, so the result never depends on how the bytes arrived.
 
+mod ahead;
 mod binary;
 mod columns;
 mod csv;
@@ -31,6 +32,7 @@ pub(crate) use sink::{Origin, Origins};
 use crate::source::{self, Change, Signal};
 use crate::survey::Survey;
 use crate::{InputFormat, Problem, ProblemKind, ReadOptions, StopFlag, Trace};
+use ahead::Sharing;
 use rotation::Rotation;
 use sink::{Sink, Step, Warnings};
 use stages::Stages;
@@ -79,7 +81,7 @@ pub struct Reader {
     /// As [`Inputs::seen_count`], when the last origin was made.
     seen: Option<usize>,
     pub(crate) survey: Option<Survey>,
-    max_batch: usize,
+    sharing: Sharing,
     /// Waits until the events before it have been handed over.
     problem: Option<Problem>,
     /// Waits until the text before it has been used.
@@ -92,16 +94,18 @@ pub struct Reader {
 
 impl Reader {
     pub fn new(trace: Trace, mut inputs: Inputs) -> Reader {
-        let Trace { name, source, file, options, stop, .. } = trace;
+        let Trace { name, source, file, options, stop, workers, .. } = trace;
         inputs.times.set_options(options.times());
         inputs.watch_keys();
         let mut stages = Stages::new(&options);
         stages.file = file;
+        let max_batch =
+            if inputs.shapes().has_collections() { MAX_NESTED_BATCH } else { MAX_BATCH };
         Reader {
             name,
             source,
             stop,
-            max_batch: if inputs.shapes().has_collections() { MAX_NESTED_BATCH } else { MAX_BATCH },
+            sharing: Sharing { workers, empty: inputs.empty_batch(), max_batch },
             clock_inputs: vec![false; inputs.keys().len()],
             inputs,
             file: stages,
@@ -154,7 +158,7 @@ impl Reader {
     pub fn read_buffered(&mut self, batch: &mut Batch) -> Result<usize, Problem> {
         self.lines.clear();
         self.origins.of_events.clear();
-        while self.problem.is_none() && self.lines.len() < self.max_batch {
+        while self.problem.is_none() && self.lines.len() < self.sharing.max_batch {
             match self.step(batch).map_err(|problem| problem.in_trace(&self.name)) {
                 Ok(Step::Went | Step::Found(_)) => {}
                 Ok(Step::Starved) => break,
@@ -223,7 +227,7 @@ impl Reader {
             lines: &mut self.lines,
             origins: &mut self.origins,
             survey: self.survey.as_mut(),
-            max_batch: self.max_batch,
+            max_batch: self.sharing.max_batch,
             warnings: &mut self.warnings,
             options: &self.options,
             encoding: self.file.charset.encoding,
@@ -244,7 +248,7 @@ impl Reader {
     pub fn poll(&mut self) -> bool {
         match self.source_error.take() {
             Some(error) => self.handle(error),
-            None => match self.file.refill(&mut self.source) {
+            None => match self.file.refill(&mut self.source, &self.sharing) {
                 Ok(has_more) => return has_more,
                 Err(error) => self.source_error = Some(error),
             },

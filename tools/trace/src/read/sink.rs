@@ -1,11 +1,13 @@
 //! What the decoder of each format offers, and where it puts what it finds.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use lola_encoding::{Encoding, record_text};
 use lola_theory::Batch;
 use lola_theory::json::{Inputs, UnseenKey};
 
+use super::ahead::Progress;
 use super::text::Text;
 use crate::survey::Survey;
 use crate::{InputFormat, Problem, ReadOptions};
@@ -84,6 +86,20 @@ impl Sink<'_> {
     /// How many more events it takes.
     pub fn room(&self) -> usize {
         self.max_batch.saturating_sub(self.lines.len())
+    }
+
+    /// Takes the events that another thread has found at the start of `text`, if any has. The caller
+    /// moves `text` on.
+    pub fn take_decoded<R>(&mut self, reader: &Arc<R>, text: &mut Text) -> Option<Progress> {
+        let mut decoding = text.decoding.take().filter(|_| self.lines.is_empty())?;
+        let (batch, progress) = decoding.take(reader, text.rest())?;
+        text.decoding = Some(decoding);
+        match self.batch.len {
+            0 => *self.batch = batch,
+            _ => self.batch.extend_from(&batch, 0..batch.len),
+        }
+        self.lines.extend(text.line..text.line + progress.lines as u64);
+        Some(progress)
     }
 
     pub fn decode<'b>(&mut self, record: &'b [u8], line: u64) -> Result<Cow<'b, str>, Problem> {

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read};
 
+use super::ahead::{Chunk, ReadAhead, Sharing};
 use super::csv::{Csv, CsvSurvey};
 use super::json::Json;
 use super::lines::Lines;
@@ -17,6 +18,7 @@ pub(super) struct Stages {
     /// The first bytes, while they could be the start of a binary format.
     start: Option<Vec<u8>>,
     pub charset: lola_encoding::Decoder,
+    ahead: ReadAhead,
     pub text: Text,
     pub format: Option<InputFormat>,
     /// These two are at hand by name, since they carry their state over a rotation.
@@ -33,6 +35,7 @@ impl Stages {
             unpacker: Unpacker::new(),
             start: Some(Vec::new()),
             charset: lola_encoding::Decoder::new(options.encoding),
+            ahead: ReadAhead::default(),
             text: Text::new(),
             format: options.text_format(),
             json: Json::default(),
@@ -42,9 +45,25 @@ impl Stages {
         }
     }
 
-    /// Reads from the source at most once. Gives false if it has nothing now.
-    pub fn refill(&mut self, source: &mut impl Read) -> io::Result<bool> {
-        let Stages { start, charset, text, format, .. } = self;
+    /// Adds one read of the source to the text. Gives false if it has nothing now.
+    pub fn refill(&mut self, source: &mut impl Read, sharing: &Sharing) -> io::Result<bool> {
+        let reader = match self.format.filter(|_| self.other.is_none()) {
+            Some(InputFormat::Json) => self.json.plain_lines(),
+            Some(InputFormat::Csv) => self.csv.plain_lines(),
+            _ => None,
+        };
+        let mut ahead = std::mem::take(&mut self.ahead);
+        let next = ahead.next(sharing, reader, |tail| self.pull(source, tail));
+        self.ahead = ahead;
+        let Some((chunk, decoding)) = next else { return Ok(false) };
+        self.text.append_chunk(&chunk);
+        self.text.decoding = decoding;
+        chunk.error.map_or(Ok(true), Err)
+    }
+
+    fn pull(&mut self, source: &mut impl Read, tail: &[u8]) -> Option<Chunk> {
+        let Stages { start, charset, format, .. } = self;
+        let mut out = tail.to_vec();
         let mut feed = |bytes: &[u8], is_last: bool| {
             if let Some(start) = start {
                 start.extend_from_slice(bytes);
@@ -55,18 +74,24 @@ impl Stages {
             }
             let first = start.take();
             let bytes = first.as_deref().unwrap_or(bytes);
-            if format.is_some_and(InputFormat::is_binary) {
-                return text.append(|out| out.extend_from_slice(bytes));
+            out.reserve(bytes.len());
+            match format.is_some_and(InputFormat::is_binary) {
+                true => out.extend_from_slice(bytes),
+                false => charset.feed(bytes, is_last, &mut out),
             }
-            text.append(|out| charset.feed(bytes, is_last, out));
-            text.returns.extend(charset.returns());
         };
-        let pulled = self.unpacker.pull(source, |bytes| feed(bytes, false))?;
-        if pulled == Pulled::End {
+        let pulled = self.unpacker.pull(source, |bytes| feed(bytes, false));
+        let is_last = matches!(pulled, Ok(Pulled::End));
+        if is_last {
             feed(&[], true);
-            text.has_ended = true;
         }
-        Ok(pulled != Pulled::Nothing)
+        (!matches!(pulled, Ok(Pulled::Nothing))).then(|| Chunk {
+            bytes: out.into(),
+            start: tail.len(),
+            returns: charset.returns().collect(),
+            is_last,
+            error: pulled.err(),
+        })
     }
 
     pub fn step(&mut self, sink: &mut Sink) -> Result<Step, Problem> {

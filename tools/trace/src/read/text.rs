@@ -1,12 +1,14 @@
 //! The decoded input that has not been used yet, and its place in the trace.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
-use super::MAX_RECORD;
+use super::ahead::{Chunk, Decoding};
+use super::{CHUNK, MAX_RECORD};
 use crate::Problem;
 
 pub(super) struct Text {
-    bytes: Vec<u8>,
+    bytes: Arc<Vec<u8>>,
     start: usize,
     pub line: u64,
     /// How many bytes of the current line have been used.
@@ -15,19 +17,22 @@ pub(super) struct Text {
     /// Whether the rest of the current line is to be thrown away as it arrives.
     is_discarding: bool,
     /// Places in `bytes`, as [`Decoder::returns`](lola_encoding::Decoder::returns) gives them.
-    pub returns: Vec<usize>,
+    returns: Vec<usize>,
+    /// What other threads have made of the last chunk.
+    pub decoding: Option<Decoding>,
 }
 
 impl Text {
     pub fn new() -> Text {
         Text {
-            bytes: Vec::new(),
+            bytes: Arc::default(),
             start: 0,
             line: 1,
             column: 0,
             has_ended: false,
             is_discarding: false,
             returns: Vec::new(),
+            decoding: None,
         }
     }
 
@@ -41,23 +46,48 @@ impl Text {
         &rest[..rest.len().min(MAX_RECORD + 1)]
     }
 
+    /// Whether another thread has read the record at hand from its start, which is not far back.
+    pub fn is_decoded(&self) -> bool {
+        self.decoding.is_some() && self.rest().len() <= 4 * CHUNK
+    }
+
     pub fn is_overfull(&self) -> bool {
         self.rest().len() > MAX_RECORD
     }
 
     pub fn append(&mut self, write: impl FnOnce(&mut Vec<u8>)) {
         self.prepend(&[]);
-        write(&mut self.bytes);
+        write(Arc::make_mut(&mut self.bytes));
         if self.is_discarding {
             self.discard_line();
         }
     }
 
+    pub fn append_chunk(&mut self, Chunk { bytes, start, returns, is_last, .. }: &Chunk) {
+        // Mostly the chunk starts with the rest, and need not be copied.
+        let end = if bytes[..*start].ends_with(self.rest()) && !self.is_discarding {
+            self.move_start(start - self.rest().len());
+            self.bytes = bytes.clone();
+            *start
+        } else {
+            let end = self.rest().len();
+            self.append(|out| out.extend_from_slice(&bytes[*start..]));
+            end
+        };
+        self.returns.extend(returns.iter().filter_map(|at| (end + at).checked_sub(*start)));
+        self.has_ended |= is_last;
+    }
+
     pub fn prepend(&mut self, bytes: &[u8]) {
-        self.bytes.splice(..self.start, bytes.iter().copied());
-        self.returns.retain(|at| *at >= self.start);
-        self.returns.iter_mut().for_each(|at| *at = *at - self.start + bytes.len());
+        Arc::make_mut(&mut self.bytes).splice(..self.start, bytes.iter().copied());
+        self.move_start(bytes.len());
         self.start = 0;
+    }
+
+    fn move_start(&mut self, start: usize) {
+        self.returns.retain(|at| *at >= self.start);
+        self.returns.iter_mut().for_each(|at| *at = *at - self.start + start);
+        self.start = start;
     }
 
     /// The start of the rest, with the carriage returns that the decoder took for line ends.

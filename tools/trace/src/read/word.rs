@@ -3,7 +3,7 @@
 //! A search marks bytes by their top bit. Only the first mark is reliable, since a carry may
 //! disturb the bytes after it.
 
-const ONES: u64 = u64::MAX / 0xFF;
+pub(super) const ONES: u64 = u64::MAX / 0xFF;
 const TOPS: u64 = 0x80 * ONES;
 
 /// The first eight bytes. Any that are missing are 0xFF, which no plain text has.
@@ -83,13 +83,13 @@ pub(super) fn short_decimal(bytes: &[u8]) -> Option<(u64, usize, usize)> {
 }
 
 #[inline(always)]
-fn above_nine(word: u64) -> u64 {
+pub(super) fn above_nine(word: u64) -> u64 {
     (word.wrapping_add((0x80 - 10) * ONES) | word) & TOPS
 }
 
 /// The number whose decimal digits are these bytes, the lowest byte first.
 #[inline(always)]
-fn join(digits: u64) -> u64 {
+pub(super) fn join(digits: u64) -> u64 {
     let pairs = (digits.wrapping_mul((10 << 8) + 1) >> 8) & 0x00FF_00FF_00FF_00FF;
     let fours = (pairs.wrapping_mul((100 << 16) + 1) >> 16) & 0x0000_FFFF_0000_FFFF;
     fours.wrapping_mul((10_000 << 32) + 1) >> 32

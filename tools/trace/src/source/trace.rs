@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use super::fifo::Fifo;
 use super::{Follow, Pipe, StopFlag, Stoppable};
-use crate::{ReadOptions, escape_controls};
+use crate::{ReadOptions, Workers, escape_controls};
 
 /// `PATH` or `NAME=PATH`. It prints as its path.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -64,12 +64,14 @@ pub struct Trace {
     pub is_live: bool,
     pub options: ReadOptions,
     pub stop: StopFlag,
+    pub workers: Workers,
 }
 
 impl Trace {
     pub fn new(name: &str, source: impl Read + 'static, options: ReadOptions) -> Trace {
         let (name, source, stop) = (name.into(), Box::new(source), StopFlag::default());
-        Trace { name, input: None, source, file: None, is_live: false, options, stop }
+        let workers = Workers::default();
+        Trace { name, input: None, source, file: None, is_live: false, options, stop, workers }
     }
 
     /// Opens a file of any kind. The error is ready to print.

@@ -3,10 +3,6 @@
 //! Copying digits straight after spelling them stalls the processor. So all the numbers of a block
 //! are spelt first, and then the rows are put together.
 
-use std::ops::Range;
-
-use lola_engine::Cells;
-
 use super::cell::{Column, Piece, Spelling};
 
 /// Small enough to stay in the fastest cache.
@@ -16,9 +12,18 @@ const LONGEST_NUMBER: usize = 24;
 /// A cell: a fixed text, and then any digits.
 type Spelt<'a> = (&'a Piece, &'a str);
 
+#[derive(Clone, Copy)]
 pub(super) struct Block {
-    /// The cells of one column.
-    words: Vec<u64>,
+    rows: usize,
+    floats: usize,
+    ints: usize,
+    /// The most bytes that writing a row touches.
+    room: usize,
+}
+
+/// Scratch space.
+#[derive(Default)]
+pub(super) struct Buffers {
     floats: Vec<zmij::Buffer>,
     ints: Vec<itoa::Buffer>,
     text: Vec<u8>,
@@ -38,49 +43,61 @@ impl Block {
             ints += usize::from(matches!(column, Column::Int(_)));
             floats += usize::from(matches!(column, Column::Float(_)));
         }
-        Some(Block {
-            words: vec![0; rows],
-            floats: (0..rows * floats).map(|_| zmij::Buffer::new()).collect(),
-            ints: (0..rows * ints).map(|_| itoa::Buffer::new()).collect(),
-            text: vec![0; rows * room],
-        })
+        Some(Block { rows, floats, ints, room })
     }
 
-    /// The text of one block of rows, which it takes from the front of `instants`.
-    pub fn spell(
+    /// Whether so many rows are worth handing to another thread.
+    pub fn is_slow(self, rows: usize) -> bool {
+        rows * (4 * self.floats + self.ints) >= 2048
+    }
+
+    /// Appends rows whose cells are given column by column.
+    pub fn spell(self, form: Form<'_>, words: &[u64], buffers: &mut Buffers, out: &mut Vec<u8>) {
+        let all = words.len() / form.1.len();
+        let most = self.rows.min(all);
+        if buffers.text.len() < most * self.room {
+            buffers.floats.resize_with(most * self.floats, zmij::Buffer::new);
+            buffers.ints.resize_with(most * self.ints, itoa::Buffer::new);
+            buffers.text.resize(most * self.room, 0);
+        }
+        for start in (0..all).step_by(self.rows) {
+            let rows = self.rows.min(all - start);
+            let cells = words.chunks(all).map(|column| &column[start..start + rows]);
+            out.extend_from_slice(buffers.spell(form, rows, cells));
+        }
+    }
+}
+
+/// The columns, and the end of a line.
+pub(super) type Form<'a> = (&'a Spelling, &'a [Column], &'a Piece);
+
+impl Buffers {
+    fn spell<'a>(
         &mut self,
-        spelling: &Spelling,
-        (columns, line_end): (&[Column], &Piece),
-        cells: &[Cells],
-        instants: &mut Range<u64>,
+        (spelling, columns, line_end): Form<'_>,
+        rows: usize,
+        cells: impl Iterator<Item = &'a [u64]>,
     ) -> &[u8] {
-        let rows = self.words.len().min((instants.end - instants.start) as usize);
-        let block = instants.start..instants.start + rows as u64;
-        instants.start = block.end;
-        let words = &mut self.words[..rows];
         let (mut floats, mut ints) = (&mut self.floats[..], &mut self.ints[..]);
         let mut spelt: Vec<Spelt> = Vec::with_capacity(rows * columns.len());
-        for (column, cells) in columns.iter().zip(cells) {
-            cells.copy_words(block.clone(), words);
+        for (column, words) in columns.iter().zip(cells) {
             match column {
                 Column::Choice(pieces) => {
                     spelt.extend(words.iter().map(|word| (&pieces[*word as usize], "")));
                 }
                 Column::Int(lead) => {
-                    let buffers = take(&mut ints, rows).zip(&*words);
+                    let buffers = take(&mut ints, rows).zip(words);
                     spelt.extend(buffers.map(|(buffer, word)| (lead, buffer.format(*word as i64))));
                 }
                 Column::Float(lead) => {
                     // Spelling a float is slow, and peaks and held values repeat.
                     let mut latest = (0, "0.0");
-                    spelt.extend(take(&mut floats, rows).zip(&*words).map(
-                        move |(buffer, bits)| {
-                            if *bits != latest.0 {
-                                latest = (*bits, spelling.float(buffer, f64::from_bits(*bits)));
-                            }
-                            (lead, latest.1)
-                        },
-                    ));
+                    spelt.extend(take(&mut floats, rows).zip(words).map(move |(buffer, bits)| {
+                        if *bits != latest.0 {
+                            latest = (*bits, spelling.float(buffer, f64::from_bits(*bits)));
+                        }
+                        (lead, latest.1)
+                    }));
                 }
                 _ => unreachable!("`new` refuses these"),
             }

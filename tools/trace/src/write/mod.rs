@@ -5,14 +5,17 @@ mod cell;
 mod marks;
 mod table;
 
+use std::sync::Arc;
+
 use lola_engine::{Cells, Firing, Report, RowRun, Step, Verdict};
 use lola_plan::{Pace, Plan, StreamId};
 use lola_theory::json::{write_int, write_string};
 use lola_theory::{Con, Repr, ShapeId, Shapes, Type, Value};
 use smallvec::SmallVec;
 
-use crate::Place;
-use block::Block;
+use crate::workers::Pending;
+use crate::{Place, Workers};
+use block::{Block, Buffers};
 use cell::{Column, Piece, Spelling};
 use marks::RowMarks;
 use table::{Align, Table};
@@ -43,7 +46,7 @@ pub struct Form {
 
 /// Takes only the kind of line that it was made for. A failed line leaves nothing behind.
 pub struct Writer {
-    spelling: Spelling,
+    spelling: Arc<Spelling>,
     /// One for each observed stream, if verdicts are written.
     columns: Vec<Column>,
     /// What starts a verdict of each observed stream.
@@ -58,6 +61,12 @@ pub struct Writer {
     marks: Option<RowMarks>,
     buffer: Vec<u8>,
     header_length: usize,
+    pub workers: Workers,
+    /// Rows that are being spelt, each with its place in the buffer.
+    pending: Vec<(usize, Pending<Vec<u8>>)>,
+    pending_cells: usize,
+    /// The cells of some rows, column by column.
+    words: Vec<u64>,
 }
 
 /// The rows of one pace. Its pieces include the empty cells of the other paces.
@@ -65,10 +74,11 @@ struct RowForm {
     pace: Pace,
     /// Positions among the observed streams, in step with `columns`.
     observed: Vec<usize>,
-    columns: Vec<Column>,
-    line_end: Piece,
+    columns: Arc<[Column]>,
+    line_end: Arc<Piece>,
     /// The faster way to write them, where it applies.
     block: Option<Block>,
+    buffers: Buffers,
 }
 
 /// The fields after a line's instant, each with what stands before it and its shape.
@@ -97,6 +107,9 @@ impl Stamp {
 }
 
 const FULL: usize = 128 << 10;
+/// The most cells that are spelt in one go, and that may be pending.
+const JOB_CELLS: usize = 8 << 10;
+const FULL_CELLS: usize = 64 << 10;
 
 const VERDICT: [(&str, Align); 4] = [
     ("stream", Align::Left),
@@ -195,7 +208,8 @@ impl Writer {
             let line_end = Piece::new([&skipped, line_end.as_bytes()].concat());
             let block =
                 (format != Format::Table).then(|| Block::new(&columns, &line_end)).flatten();
-            RowForm { pace, observed, columns, line_end, block }
+            let (columns, line_end) = (columns.into(), line_end.into());
+            RowForm { pace, observed, columns, line_end, block, buffers: Buffers::default() }
         };
         let paces = [Pace::EVENTS].into_iter().chain(plan.blocks.iter().map(|block| block.pace));
         let field = |name: &str, id: Option<ShapeId>| {
@@ -223,12 +237,16 @@ impl Writer {
             header_length: buffer.len(),
             table: (format == Format::Table)
                 .then(|| Table::new(fields.iter().map(|field| (field.1, field.2)).collect())),
-            spelling,
+            spelling: spelling.into(),
             buffer,
+            workers: Workers::default(),
+            pending: Vec::new(),
+            pending_cells: 0,
+            words: Vec::new(),
         }
     }
 
-    /// Takes rows from the front of `run` until the buffer is full. They must be among `step`'s.
+    /// Takes some rows from the front of `run`, which must not be empty, and be among `step`'s.
     pub fn rows(
         &mut self,
         step: &Step,
@@ -236,12 +254,32 @@ impl Writer {
     ) -> Result<(), String> {
         let Writer { spelling, row_forms, stamp, marks, buffer: out, .. } = self;
         let form = row_forms.iter_mut().find(|form| form.pace == *pace);
-        let RowForm { observed, columns, line_end, block, .. } = form.expect("it writes rows");
+        let RowForm { observed, columns, line_end, block, buffers, .. } =
+            form.expect("it writes rows");
         let cells: SmallVec<[Cells; 8]> = observed.iter().map(|at| step.cells(*at)).collect();
-        if let Some(block) = block {
-            while out.len() < FULL && !instants.is_empty() {
-                out.extend_from_slice(block.spell(spelling, (columns, line_end), &cells, instants));
+        if let Some(block) = *block {
+            let rows = (JOB_CELLS / cells.len()).clamp(1, (instants.end - instants.start) as usize);
+            let taken = instants.start..instants.start + rows as u64;
+            instants.start = taken.end;
+            self.words.resize(rows * cells.len(), 0);
+            for (cells, words) in cells.iter().zip(self.words.chunks_mut(rows)) {
+                cells.copy_words(taken.clone(), words);
             }
+            if !block.is_slow(rows) {
+                block.spell((spelling, columns, line_end), &self.words, buffers, out);
+                return Ok(());
+            }
+            let (spelling, columns, line_end) =
+                (spelling.clone(), columns.clone(), line_end.clone());
+            let words = std::mem::take(&mut self.words);
+            self.pending_cells += words.len();
+            let job = move || {
+                let mut out = Vec::with_capacity(16 * words.len());
+                let form = (&*spelling, &*columns, &*line_end);
+                block.spell(form, &words, &mut Buffers::default(), &mut out);
+                out
+            };
+            self.pending.push((out.len(), self.workers.start(job)));
             return Ok(());
         }
         let is_numbered = spelling.format == Format::Table && !cells.is_empty();
@@ -329,22 +367,29 @@ impl Writer {
 
     /// Whether more than the header is waiting.
     pub fn has_lines(&self) -> bool {
-        self.buffer.len() > self.header_length
+        self.buffer.len() > self.header_length || !self.pending.is_empty()
     }
 
     /// Whether it is time to [`drain`](Writer::drain).
     #[inline]
     pub fn is_full(&self) -> bool {
-        self.buffer.len() >= FULL
+        self.buffer.len() >= FULL || self.pending_cells >= FULL_CELLS
     }
 
     /// Hands over the whole lines that are waiting, if there are any.
-    pub fn drain<E>(&mut self, take: impl FnOnce(&[u8]) -> Result<(), E>) -> Result<(), E> {
-        let taken = match &mut self.table {
-            _ if self.buffer.is_empty() => Ok(()),
-            Some(table) => take(table.align(&self.buffer)),
-            None => take(&self.buffer),
+    pub fn drain<E>(&mut self, mut take: impl FnMut(&[u8]) -> Result<(), E>) -> Result<(), E> {
+        let mut take = |lines: &[u8]| match &mut self.table {
+            _ if lines.is_empty() => Ok(()),
+            Some(table) => take(table.align(lines)),
+            None => take(lines),
         };
+        let mut start = 0;
+        let taken = self.pending.drain(..).try_for_each(|(place, rows)| {
+            take(&self.buffer[std::mem::replace(&mut start, place)..place])?;
+            take(&rows.wait())
+        });
+        let taken = taken.and_then(|()| take(&self.buffer[start..]));
+        self.pending_cells = 0;
         self.buffer.clear();
         self.header_length = 0;
         taken

@@ -89,6 +89,7 @@ fn damaged(format: InputFormat, why: impl std::fmt::Display) -> Problem {
     fatal(format!("the {} data is damaged: {why}", format.name()))
 }
 
+#[cfg(any(feature = "arrow", feature = "mcap"))]
 fn too_large(what: &str, bytes: impl std::fmt::Display) -> String {
     format!("{what} claims {bytes} bytes, and the limit is {} MiB", MAX_BLOCK >> 20)
 }

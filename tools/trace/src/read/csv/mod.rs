@@ -3,14 +3,19 @@
 mod candidate;
 mod fallback;
 mod header;
+mod indexed;
 mod quick;
+mod short;
 mod split;
 mod survey;
 mod table;
 mod units;
 
+use std::sync::Arc;
+
 use lola_theory::json::Inputs;
 
+use super::ahead::PlainLines;
 use super::sink::{Decoder, Sink, Step};
 use super::text::Text;
 use crate::Problem;
@@ -47,6 +52,10 @@ impl Decoder for Csv {
 }
 
 impl Csv {
+    pub fn plain_lines(&self) -> Option<Arc<dyn PlainLines>> {
+        Some(self.table.as_ref()?.indexed()?.clone())
+    }
+
     /// Whether the JSON that was found below some bad lines is an array.
     pub fn has_seen_array(&self) -> bool {
         self.search.has_seen_array

@@ -14,17 +14,17 @@ use crate::read::word;
 
 #[derive(Clone)]
 pub(super) struct Quick {
-    dialect: Dialect,
+    pub dialect: Dialect,
     header: Vec<u8>,
     /// For each column of the file, the input that it fills.
-    targets: Vec<Option<Target>>,
-    absent: Vec<usize>,
+    pub targets: Vec<Option<Target>>,
+    pub absent: Vec<usize>,
 }
 
 #[derive(Clone, Copy)]
-struct Target {
-    input: usize,
-    scalar: Scalar,
+pub(super) struct Target {
+    pub input: usize,
+    pub scalar: Scalar,
     shape: ShapeId,
 }
 
@@ -93,7 +93,7 @@ impl Quick {
     }
 
     #[inline(always)]
-    fn may_be_header(&self, rest: &[u8]) -> bool {
+    pub fn may_be_header(&self, rest: &[u8]) -> bool {
         match rest.first() {
             None | Some(0xEF) => true,
             Some(first) => *first == self.header[0] && rest.starts_with(&self.header),

@@ -1,11 +1,15 @@
 //! Reads the rows below a header.
 
+use std::sync::Arc;
+
 use lola_theory::json::{Inputs, Mismatch};
 
+use super::indexed::Indexed;
 use super::quick::Quick;
 use super::split::{BLANKS, Cell, Frame, split};
 use super::units::{Units, is_comment};
 use crate::Problem;
+use crate::read::ahead::{PlainLines, Progress};
 use crate::read::columns::{CellText, Columns, Evidence, is_value};
 use crate::read::sink::{Sink, Step};
 use crate::read::text::Text;
@@ -20,6 +24,7 @@ pub(super) struct Table {
     least_width: usize,
     pub units: Units,
     quick: Option<Quick>,
+    indexed: Option<Arc<Indexed>>,
     /// Whether an empty row could be an event, and the user has yet to hear that it is not.
     may_lose_empty_row: bool,
     /// The line of the last row, if it looks like a sum of the others.
@@ -35,10 +40,12 @@ impl Table {
         let is_strict = [BLANKS, b' '].contains(&dialect.delimiter) || names[0] == "#";
         let least_width =
             sources.iter().map(|it| it.least_width(inputs.shapes())).fold(1, usize::max);
+        let quick = Quick::new(*dialect, header, names.len(), sources, inputs);
         Table {
             least_width: if is_strict { names.len() } else { least_width },
             units: Units::default(),
-            quick: Quick::new(*dialect, header, names.len(), sources, inputs),
+            indexed: quick.as_ref().and_then(|quick| Indexed::new(quick, inputs)).map(Arc::new),
+            quick,
             may_lose_empty_row: !sources.is_empty()
                 && (0..sources.len()).all(|input| inputs.may_lack(input)),
             header: header.to_owned(),
@@ -67,10 +74,11 @@ impl Table {
             }
             return Ok(Step::Starved);
         }
-        let is_quick = sink.is_quick && self.units.is_decided && self.frame.is_fresh();
-        if let Some(quick) = self.quick.as_ref().filter(|_| is_quick) {
-            let (used, rows) =
-                quick.read_rows(text.window(), text.line, &mut self.columns.evidence, sink);
+        if text.is_decoded() {
+            self.frame = Frame::default();
+        }
+        if sink.is_quick && self.units.is_decided && self.frame.is_fresh() {
+            let (used, rows) = self.read_quickly(text, sink);
             if rows > 0 {
                 let last =
                     memchr::memrchr(b'\n', &text.rest()[..used - 1]).map_or(0, |end| end + 1);
@@ -97,6 +105,30 @@ impl Table {
             read?;
         }
         Ok(Step::Went)
+    }
+
+    /// It knows only decimal points.
+    pub fn indexed(&self) -> Option<&Arc<Indexed>> {
+        self.indexed.as_ref().filter(|_| !self.columns.evidence.has(Evidence::COMMA))
+    }
+
+    /// Gives how many bytes and rows it read.
+    fn read_quickly(&mut self, text: &mut Text, sink: &mut Sink) -> (usize, u64) {
+        let Progress { bytes, lines, evidence } =
+            self.indexed().map_or_else(Progress::default, |it| {
+                sink.take_decoded(it, text).unwrap_or_else(|| {
+                    let progress = it.read(text.window(), sink.room(), sink.batch);
+                    sink.lines.extend(text.line..text.line + progress.lines as u64);
+                    progress
+                })
+            });
+        self.columns.evidence = self.columns.evidence.and(evidence);
+        match &self.quick {
+            Some(quick) if lines == 0 => {
+                quick.read_rows(text.window(), text.line, &mut self.columns.evidence, sink)
+            }
+            _ => (bytes, lines as u64),
+        }
     }
 
     /// Whether a line can be read as a row.

@@ -1,124 +1,205 @@
-//! Reads an object by predicting that all but its values are spelt as in the one before.
+//! Reads an object by predicting that all but its values are spelt as in one before it.
 //!
 //! It either gives what serde_json would give, or declines. It never reports an error itself.
 
 use std::fmt::Write;
-use std::ops::Range;
+use std::sync::Arc;
 
 use lola_theory::json::Inputs;
-use lola_theory::{BatchColumn, Need, Value};
+use lola_theory::{Batch, BatchColumn, Need, ShapeId, Shapes, Value};
 use rustc_hash::FxHashSet;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
 use super::nested;
+use crate::read::ahead::{PlainLines, Progress};
 use crate::read::scan::{self, Scalar};
 
-#[derive(Default)]
+/// More than this, and the keys are data that will not come again.
+const MAX_MEMBERS: usize = 2000;
+const MAX_ALTERNATIVES: usize = 32;
+
+/// The spellings so far, as a tree: objects that start alike share their first members.
+#[derive(Clone)]
 pub(super) struct Layout {
+    /// Each is followed by its next one, unless it closes the object.
     members: Vec<Member>,
-    /// `None` while nothing has been learnt.
-    closing: Option<Literal>,
-    /// As [`parents`], once it has been worked out.
-    parents: Option<Option<FxHashSet<String>>>,
-    /// The inputs that have no key.
-    absent: Vec<usize>,
-    spelling: Vec<u8>,
-    is_present: Vec<bool>,
-    /// Scratch space for nested values.
-    parts: Vec<Value>,
+    shapes: Arc<Shapes>,
+    /// As [`parents`].
+    parents: Option<Arc<FxHashSet<String>>>,
+    /// As [`Inputs::watches_fields`].
+    pub watches_fields: bool,
 }
 
+#[derive(Clone)]
 struct Member {
     /// Everything between the value before and this one.
     lead: Literal,
-    /// `None` for a key that is ignored.
-    input: Option<(usize, Scalar)>,
+    then: Then,
+    /// The member to try if the lead is not there.
+    otherwise: Option<usize>,
 }
 
-/// Some bytes of the spelling. A short run is compared in one step.
+#[derive(Clone)]
+enum Then {
+    Skip,
+    Read(usize, Scalar, ShapeId),
+    /// With the inputs that had no key.
+    Close(Vec<usize>),
+}
+
+/// A short one is compared in one step.
+#[derive(Clone)]
 struct Literal {
     word: u128,
     mask: u128,
-    range: Range<usize>,
+    bytes: Box<[u8]>,
 }
 
 impl Literal {
-    fn new(bytes: &[u8], spelling: &mut Vec<u8>) -> Literal {
+    fn new(bytes: &[u8]) -> Literal {
         let (mut word, mut mask, length) = ([0; 16], [0; 16], bytes.len().min(16));
         word[..length].copy_from_slice(&bytes[..length]);
         mask[..length].fill(0xFF);
-        spelling.extend_from_slice(bytes);
-        let range = spelling.len() - bytes.len()..spelling.len();
-        Literal { word: u128::from_le_bytes(word), mask: u128::from_le_bytes(mask), range }
+        let [word, mask] = [word, mask].map(u128::from_le_bytes);
+        Literal { word, mask, bytes: bytes.into() }
     }
 
     #[inline(always)]
-    fn strip<'a>(&self, bytes: &'a [u8], spelling: &[u8]) -> Option<&'a [u8]> {
-        let length = self.range.end - self.range.start;
+    fn strip<'a>(&self, bytes: &'a [u8]) -> Option<&'a [u8]> {
+        let length = self.bytes.len();
         match bytes.first_chunk() {
             Some(first) if length <= 16 => {
                 (u128::from_le_bytes(*first) & self.mask == self.word).then(|| &bytes[length..])
             }
-            _ => bytes.strip_prefix(&spelling[self.range.clone()]),
+            _ => bytes.strip_prefix(&*self.bytes),
         }
     }
 }
 
+impl PlainLines for Layout {
+    fn read(&self, bytes: &[u8], room: usize, batch: &mut Batch) -> Progress {
+        let (mut rest, mut lines, mut parts) = (bytes, 0, Vec::new());
+        while lines < room
+            && let Some([b'\n', next @ ..] | [b',', b'\n', next @ ..]) =
+                self.read_object(rest, None, &mut batch.columns, &mut parts)
+        {
+            (rest, lines) = (next, lines + 1);
+        }
+        batch.len += lines;
+        batch.truncate(batch.len);
+        Progress { bytes: bytes.len() - rest.len(), lines, ..Progress::default() }
+    }
+}
+
 impl Layout {
+    pub fn new(inputs: &Inputs) -> Layout {
+        let (shapes, parents) = (Arc::new(inputs.shapes().clone()), parents(inputs).map(Arc::new));
+        Layout { members: Vec::new(), shapes, parents, watches_fields: inputs.watches_fields() }
+    }
+
     /// Adds a cell to each column and gives what follows the object. If it declines, some columns
-    /// may have gained a cell.
-    #[inline(always)]
-    pub fn read<'a>(
-        &mut self,
+    /// may have gained a cell. With `inputs`, it reads values of any form. `parts` is scratch space.
+    #[inline(never)]
+    pub fn read_object<'a>(
+        &self,
         mut rest: &'a [u8],
-        inputs: &mut Inputs,
+        mut inputs: Option<&mut Inputs>,
         columns: &mut [BatchColumn],
+        parts: &mut Vec<Value>,
     ) -> Option<&'a [u8]> {
-        let closing = self.closing.as_ref()?;
-        for member in &self.members {
-            rest = member.lead.strip(rest, &self.spelling)?;
-            rest = match member.input {
-                None => skip(rest)?,
-                Some((input, scalar)) => {
-                    match read_scalar(rest, scalar, inputs, &mut columns[input]) {
-                        Some(after) => after,
-                        None => {
-                            read_any(rest, input, inputs, &mut columns[input], &mut self.parts)?
-                        }
-                    }
+        let mut at = 0;
+        loop {
+            let member = self.members.get(at)?;
+            let Some(value) = member.lead.strip(rest) else {
+                at = member.otherwise?;
+                continue;
+            };
+            rest = match member.then {
+                Then::Skip => skip(value)?,
+                Then::Read(input, scalar, shape) => {
+                    let column = &mut columns[input];
+                    read_scalar(value, scalar, &self.shapes, column).or_else(|| {
+                        self.read_any(value, (input, shape), inputs.as_deref_mut(), column, parts)
+                    })?
+                }
+                Then::Close(ref absent) => {
+                    absent.iter().for_each(|input| columns[*input].push(Value::NONE));
+                    return Some(value);
                 }
             };
+            at += 1;
         }
-        for input in &self.absent {
-            columns[*input].push(Value::NONE);
-        }
-        closing.strip(rest, &self.spelling)
     }
 
-    /// Takes the layout of the object at the start of `bytes`, if it is plain and on one line.
-    pub fn learn(&mut self, bytes: &[u8], inputs: &mut Inputs) -> bool {
-        self.members.clear();
-        self.spelling.clear();
-        self.is_present.clear();
-        self.is_present.resize(inputs.keys().len(), false);
-        self.closing = self.learn_event(bytes, inputs);
-        self.closing.is_some()
+    #[inline(never)]
+    fn read_any<'a>(
+        &self,
+        bytes: &'a [u8],
+        (input, shape): (usize, ShapeId),
+        inputs: Option<&mut Inputs>,
+        column: &mut BatchColumn,
+        parts: &mut Vec<Value>,
+    ) -> Option<&'a [u8]> {
+        if !self.watches_fields
+            && let Some((value, rest)) = nested::read(bytes, shape, &self.shapes, parts)
+        {
+            column.push(value);
+            return Some(rest);
+        }
+        let (value, length) = inputs?.leading_value(input, bytes)?;
+        column.push(value);
+        after_plain(bytes, length)
     }
 
-    fn learn_event(&mut self, bytes: &[u8], inputs: &mut Inputs) -> Option<Literal> {
-        let parents = self.parents.take().unwrap_or_else(|| parents(inputs));
-        let (mut lead, mut path) = (bytes, String::new());
-        let after = parents
-            .as_ref()
-            .filter(|_| bytes.starts_with(b"{"))
-            .and_then(|parents| self.learn_parts(bytes, &mut path, &mut lead, parents, inputs));
-        self.parents = Some(parents);
-        let after = after_spaces(after?);
-        self.absent.clear();
-        self.absent.extend((0..self.is_present.len()).filter(|input| !self.is_present[*input]));
-        let closing = Literal::new(&lead[..lead.len() - after.len()], &mut self.spelling);
-        self.absent.iter().all(|input| inputs.may_lack(*input)).then_some(closing)
+    /// Adds the spelling of the object at the start of `bytes`, if it is plain, on one line and new.
+    pub fn learn(self: &mut Arc<Self>, bytes: &[u8], inputs: &mut Inputs) -> Option<()> {
+        let parents = self.parents.clone().filter(|_| bytes.starts_with(b"{"))?;
+        let is_present = vec![false; inputs.keys().len()];
+        let mut object = Object { members: Vec::new(), is_present };
+        let mut lead = bytes;
+        let after = object.learn_parts(bytes, &mut String::new(), &mut lead, &parents, inputs)?;
+        let absent = Vec::from_iter((0..inputs.keys().len()).filter(|it| !object.is_present[*it]));
+        absent.iter().all(|input| inputs.may_lack(*input)).then_some(())?;
+        object.add(&lead[..lead.len() - after_spaces(after).len()], Then::Close(absent));
+
+        let mut at = 0;
+        for (shared, new) in object.members.iter().enumerate() {
+            let first = (at < self.members.len()).then_some(at);
+            let known: Vec<usize> =
+                std::iter::successors(first, |at| self.members[*at].otherwise).collect();
+            let lead = |at: &usize| &*self.members[*at].lead.bytes;
+            let matching = known.iter().find(|at| new.lead.bytes.starts_with(lead(at)));
+            if let Some(same) = matching.filter(|at| *lead(at) == *new.lead.bytes) {
+                at = same + 1;
+                continue;
+            }
+            let has_room = known.len() < MAX_ALTERNATIVES && self.members.len() < MAX_MEMBERS;
+            let members = &mut Arc::make_mut(self).members;
+            // A lead that is the start of the new one would hide it.
+            match known.last().filter(|_| has_room && matching.is_none()) {
+                Some(last) => {
+                    members[*last].otherwise = Some(members.len());
+                    members.extend(object.members.drain(shared..));
+                }
+                None => *members = object.members,
+            }
+            return Some(());
+        }
+        None
+    }
+}
+
+/// One object that is being learnt.
+struct Object {
+    members: Vec<Member>,
+    /// For each input.
+    is_present: Vec<bool>,
+}
+
+impl Object {
+    fn add(&mut self, lead: &[u8], then: Then) {
+        self.members.push(Member { lead: Literal::new(lead), then, otherwise: None });
     }
 
     /// Learns the object or the array at `path`, and gives what follows it. `lead` starts after the
@@ -164,10 +245,11 @@ impl Layout {
                         (is_new && key.need == Need::Always && (stem == 0 || key.has_steps))
                             .then_some(())?;
                     }
-                    self.members.push(Member {
-                        lead: Literal::new(&lead[..lead.len() - value.len()], &mut self.spelling),
-                        input: input.map(|n| (n, Scalar::of(inputs, inputs.keys()[n].shape))),
+                    let then = input.map_or(Then::Skip, |input| {
+                        let shape = inputs.keys()[input].shape;
+                        Then::Read(input, Scalar::of(inputs, shape), shape)
                     });
+                    self.add(&lead[..lead.len() - value.len()], then);
                     *lead = skip(value)?;
                     lead
                 }
@@ -206,7 +288,7 @@ pub(super) fn after_spaces(bytes: &[u8]) -> &[u8] {
 fn read_scalar<'a>(
     bytes: &'a [u8],
     scalar: Scalar,
-    inputs: &Inputs,
+    shapes: &Shapes,
     column: &mut BatchColumn,
 ) -> Option<&'a [u8]> {
     match scalar {
@@ -234,7 +316,7 @@ fn read_scalar<'a>(
         }
         Scalar::Enum(id) => {
             let (name, rest) = scan::string(bytes)?;
-            column.push(Value::Tag(scan::tag(inputs.shapes(), id, name)?));
+            column.push(Value::Tag(scan::tag(shapes, id, name)?));
             Some(rest)
         }
         Scalar::Other => None,
@@ -247,23 +329,6 @@ fn read_nanos<'a>(bytes: &'a [u8], scalar: Scalar, column: &mut BatchColumn) -> 
     let (nanos, rest) = if is_date { scan::quoted_time(bytes) } else { scan::seconds(bytes) }?;
     scan::push_int(column, nanos);
     Some(rest)
-}
-
-#[inline(never)]
-fn read_any<'a>(
-    bytes: &'a [u8],
-    input: usize,
-    inputs: &mut Inputs,
-    column: &mut BatchColumn,
-    parts: &mut Vec<Value>,
-) -> Option<&'a [u8]> {
-    if let Some((value, rest)) = nested::read(bytes, inputs.keys()[input].shape, inputs, parts) {
-        column.push(value);
-        return Some(rest);
-    }
-    let (value, length) = inputs.leading_value(input, bytes)?;
-    column.push(value);
-    after_plain(bytes, length)
 }
 
 #[inline(always)]

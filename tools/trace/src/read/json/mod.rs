@@ -4,8 +4,12 @@ mod frame;
 mod layout;
 mod nested;
 
+use std::sync::Arc;
+
+use lola_theory::Value;
 use lola_theory::json::{Datum, Mismatch, MismatchKind, excerpt};
 
+use super::ahead::PlainLines;
 use super::sink::{Decoder, Sink, Step};
 use super::text::Text;
 use crate::Problem;
@@ -16,7 +20,9 @@ use layout::Layout;
 pub(super) struct Json {
     place: Place,
     frame: Frame,
-    layout: Layout,
+    layout: Option<Arc<Layout>>,
+    /// Scratch space for nested values.
+    parts: Vec<Value>,
     is_last_try: bool,
 }
 
@@ -35,6 +41,10 @@ impl Json {
             place: if may_be_array { Place::Outside } else { Place::AmongObjects },
             ..Json::default()
         }
+    }
+
+    pub fn plain_lines(&self) -> Option<Arc<dyn PlainLines>> {
+        Some(self.layout.clone()?)
     }
 
     /// Forgets the unfinished record, and gives a reader that can take it over.
@@ -85,6 +95,9 @@ impl Json {
         if self.place == Place::Outside && text.rest().starts_with(b"{") {
             self.place = Place::AmongObjects;
         }
+        if text.is_decoded() {
+            self.frame.reset();
+        }
         if sink.is_quick
             && sink.survey.is_none()
             && self.frame.is_fresh()
@@ -108,7 +121,7 @@ impl Json {
         let seen = sink.inputs.seen_count();
         let read = read_with_serde(text, end, sink);
         if sink.inputs.seen_count() > seen {
-            self.layout = Layout::default();
+            self.layout = None;
         }
         text.consume(end);
         read.map(|()| Step::Went)
@@ -116,12 +129,22 @@ impl Json {
 
     /// Reads events for as long as each is plain and on one line. Gives whether there were any.
     fn read_predicted(&mut self, text: &mut Text, sink: &mut Sink) -> bool {
+        let layout = self.layout.get_or_insert_with(|| Arc::new(Layout::new(sink.inputs)));
+        if layout.watches_fields && !sink.inputs.watches_fields() {
+            Arc::make_mut(layout).watches_fields = false;
+        }
+        if let Some(decoded) = sink.take_decoded(layout, text).filter(|it| it.lines > 0) {
+            text.advance(decoded.bytes, text.line + decoded.lines as u64);
+            return true;
+        }
         let (mut rest, mut line) = (text.window(), text.line);
         let mut has_just_learnt = false;
         while !sink.is_full() && !rest.is_empty() {
-            let Some(after) = self.layout.read(rest, sink.inputs, &mut sink.batch.columns) else {
+            let columns = &mut sink.batch.columns;
+            let Some(after) = layout.read_object(rest, Some(sink.inputs), columns, &mut self.parts)
+            else {
                 sink.batch.truncate(sink.batch.len);
-                if has_just_learnt || !self.layout.learn(rest, sink.inputs) {
+                if has_just_learnt || layout.learn(rest, sink.inputs).is_none() {
                     break;
                 }
                 has_just_learnt = true;

@@ -2,8 +2,7 @@
 //!
 //! It either gives what serde_json would give, or declines.
 
-use lola_theory::json::Inputs;
-use lola_theory::{Shape, ShapeId, Style, Value};
+use lola_theory::{Shape, ShapeId, Shapes, Style, Value};
 
 use super::layout::{after_spaces, skip};
 use crate::read::scan;
@@ -15,19 +14,16 @@ const MAX_DEPTH: usize = 8;
 pub(super) fn read<'a>(
     bytes: &'a [u8],
     id: ShapeId,
-    inputs: &Inputs,
+    shapes: &Shapes,
     parts: &mut Vec<Value>,
 ) -> Option<(Value, &'a [u8])> {
-    if inputs.watches_fields() {
-        return None;
-    }
     parts.clear();
-    let rest = Walk { inputs, parts, depth: 0 }.value(bytes, id)?;
+    let rest = Walk { shapes, parts, depth: 0 }.value(bytes, id)?;
     Some((parts.pop()?, rest))
 }
 
 struct Walk<'w> {
-    inputs: &'w Inputs,
+    shapes: &'w Shapes,
     parts: &'w mut Vec<Value>,
     depth: usize,
 }
@@ -36,7 +32,7 @@ impl Walk<'_> {
     /// Adds one part, and gives what follows it.
     #[inline(always)]
     fn value<'a>(&mut self, bytes: &'a [u8], id: ShapeId) -> Option<&'a [u8]> {
-        match self.inputs.shapes()[id] {
+        match self.shapes[id] {
             Shape::Float => scan::float(bytes).map(|(it, rest)| self.add(Value::Float(it), rest)),
             _ => self.other(bytes, id),
         }
@@ -49,13 +45,16 @@ impl Walk<'_> {
     }
 
     fn other<'a>(&mut self, bytes: &'a [u8], id: ShapeId) -> Option<&'a [u8]> {
-        let (shapes, base) = (self.inputs.shapes(), self.parts.len());
+        let (shapes, base) = (self.shapes, self.parts.len());
         let (value, rest) = match &shapes[id] {
             Shape::Bool => scan::boolean(bytes, false).map(|(it, rest)| (Value::Bool(it), rest))?,
             Shape::Int => scan::int(bytes).map(|(it, rest)| (Value::Int(it), rest))?,
-            Shape::String => {
-                let (text, rest) = scan::string(bytes)?;
+            Shape::String if let Some((text, rest)) = scan::string(bytes) => {
                 (Value::String(str::from_utf8(text).ok()?.into()), rest)
+            }
+            Shape::String if bytes.starts_with(b"\"") => {
+                let mut from = serde_json::Deserializer::from_slice(bytes).into_iter::<String>();
+                (Value::String(from.next()?.ok()?.into()), &bytes[from.byte_offset()..])
             }
             Shape::Enum(_) => {
                 let (name, rest) = scan::string(bytes)?;

@@ -16,7 +16,7 @@ use lola_theory::{
     Batch, BatchColumn, Con, DataDef, DataName, Field, Style, Type, TypeTable, Value, Variant,
 };
 
-use crate::{ProblemKind, ReadOptions, Reader, Trace};
+use crate::{ProblemKind, ReadOptions, Reader, Trace, Workers};
 
 fn reader(source: impl Read + 'static, inputs: Inputs, options: ReadOptions) -> Reader {
     Reader::new(Trace::new("t", source, options), inputs)
@@ -128,7 +128,10 @@ fn read_in(
     is_quick: bool,
 ) -> Vec<String> {
     let source = Chunked(io::Cursor::new(trace.to_vec()), Vec::from(chunks).into_iter().cycle());
-    drain(Reader { is_quick, ..reader(source, inputs.clone(), options.clone()) })
+    // Whole traces have one thread, and others have three.
+    let workers = Workers::new(Some(if chunks[0] == usize::MAX { 1 } else { 3 }));
+    let trace = Trace { workers, ..Trace::new("t", source, options.clone()) };
+    drain(Reader { is_quick, ..Reader::new(trace, inputs.clone()) })
 }
 
 fn read_with(declarations: &str, trace: impl AsRef<[u8]>, options: ReadOptions) -> Vec<String> {
