@@ -1,6 +1,6 @@
 //! The `lola` command.
 
-// Workers free what other threads have made, and large tables gain from its large pages.
+// Records allocate, and one thread frees what another has made. This is much faster at both.
 #[cfg(feature = "mimalloc")]
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

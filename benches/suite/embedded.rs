@@ -13,7 +13,6 @@ use crate::{rows, traces};
 const EVENTS: usize = 200_000;
 /// The quickest counts.
 const PASSES: usize = 50;
-const TARGET_NANOS: f64 = 200.0;
 
 #[derive(Serialize)]
 struct Event {
@@ -56,15 +55,15 @@ pub fn run(scratch: &Scratch) {
     let trace = scratch.write("trace.jsonl", events.iter().map(json_line).collect::<String>());
     let table = Table::new(
         &format!(
-            "Nanoseconds an event (target ≤ {TARGET_NANOS} on average, with no allocation). The \
+            "Nanoseconds an event (targets ≤ 100 and 200 on average, with no allocation). The \
              percentiles include reading the clock, which takes {}.",
             percentiles(&events, |_| {})[0]
         ),
         &["specification", "mean", "median", "99th percentile", "allocations"],
     );
-    for (title, file) in [
-        ("ten scalar streams", "ten_streams.lola"),
-        ("ten, with three windows", "ten_streams_windows.lola"),
+    for (title, file, target) in [
+        ("ten scalar streams", "ten_streams.lola", 100.0),
+        ("ten, with three windows", "ten_streams_windows.lola", 200.0),
     ] {
         let mut monitor = Compiler::new().compile_file(spec_file(file)).unwrap().monitor();
         // This also brings the monitor to its steady state.
@@ -81,7 +80,7 @@ pub fn run(scratch: &Scratch) {
             start.elapsed().as_secs_f64()
         };
         let seconds = (0..PASSES).map(pass).fold(f64::INFINITY, f64::min);
-        let mean = nanos_each(seconds, EVENTS).at_most(TARGET_NANOS);
+        let mean = nanos_each(seconds, EVENTS).at_most(target);
         let [median, high] = percentiles(&events, push);
         table.row(title, &[&mean, &median, &high, &figure(allocations as f64).at_most(0.0)]);
     }

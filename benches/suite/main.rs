@@ -10,6 +10,7 @@ mod embedded;
 mod files;
 mod logs;
 mod memory;
+mod peers;
 mod process;
 mod repl;
 mod reports;
@@ -31,6 +32,7 @@ type Part = (&'static str, fn(&Scratch));
 const PARTS: &[Part] = &[
     ("files", files::run),
     ("rtlola", rtlola::run),
+    ("peers", peers::run),
     ("windows", windows::run),
     ("reports", reports::run),
     ("time", time::run),

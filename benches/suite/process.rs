@@ -3,6 +3,7 @@
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::time::Instant;
 
 use tempfile::TempDir;
 use wait4::Wait4;
@@ -37,6 +38,7 @@ pub fn spec_file(name: &str) -> PathBuf {
 pub struct Usage {
     /// User and system time.
     pub seconds: f64,
+    pub elapsed: f64,
     pub peak_bytes: f64,
 }
 
@@ -80,25 +82,28 @@ impl Program {
     pub fn measure(&self) -> Usage {
         let launcher = std::env::current_exe().unwrap();
         let report = self.succeed(Command::new(launcher).arg(FLAG).args(&self.0));
-        let (seconds, peak_bytes) = serde_json::from_str(&report).unwrap();
-        Usage { seconds, peak_bytes }
+        let (seconds, elapsed, peak_bytes) = serde_json::from_str(&report).unwrap();
+        Usage { seconds, elapsed, peak_bytes }
     }
 
     fn succeed(&self, command: &mut Command) -> String {
         let output = command.output().unwrap();
         let complaint = String::from_utf8_lossy(&output.stderr);
-        assert!(output.status.success(), "{:?} failed:\n{complaint}", self.0);
+        // 1 tells that a trigger has fired.
+        let has_fired = self.0[0] == LOLA && output.status.code() == Some(1);
+        assert!(output.status.success() || has_fired, "{:?} failed:\n{complaint}", self.0);
         String::from_utf8(output.stdout).unwrap()
     }
 }
 
 pub fn launch(command: &[&str]) {
-    let mut child = Command::new(command[0]);
+    let (mut child, start) = (Command::new(command[0]), Instant::now());
     let ended = child.args(&command[1..]).stdout(Stdio::null()).spawn().unwrap().wait4().unwrap();
     // 1 tells that a trigger has fired.
     assert!(matches!(ended.status.code(), Some(0 | 1)), "{}", ended.status);
     let used = ended.rusage;
-    println!("[{}, {}]", (used.utime + used.stime).as_secs_f64(), used.maxrss);
+    let [seconds, elapsed] = [used.utime + used.stime, start.elapsed()].map(|it| it.as_secs_f64());
+    println!("[{seconds}, {elapsed}, {}]", used.maxrss);
 }
 
 /// The figures of two contenders, in the round whose ratio is the median. They take turns, since

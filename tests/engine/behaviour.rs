@@ -175,3 +175,18 @@ fn a_zero_factor_decides_a_product_in_a_batch() {
     transcript.push(&mut drive::monitor(&plan, Report::Rows), &ints(&plan, [0; 20]));
     assert_eq!(transcript.rows, vec![[Value::Int(0)]; 20]);
 }
+
+#[test]
+fn fields_of_records_are_read_alike_in_batches() {
+    let plan = drive::compile(
+        "input n: int
+        enum Shape { Dot, Box { side: int, is_full: bool } }
+        output pair = (n[2, 0], (if n % 3 == 0 then Dot else Box { side: 9 / n, is_full: n > 4 }, n))
+        output v = pair.0 > 5 || match pair.1.0 { Box { side, is_full } => is_full && side < pair.1.1, Dot => false }",
+    );
+    let events = drive::batch(&plan, (0..200).map(|at| vec![Value::Int(at * at % 11)]));
+    let [singly, batched] = [1, 100].map(|size| {
+        Transcript::of(drive::monitor(&plan, Report::Rows), &events, repeat(size)).rows
+    });
+    assert_eq!((singly.len(), &singly), (200, &batched));
+}

@@ -115,3 +115,30 @@ fn memory_is_linear_in_a_long_chain_of_streams() {
     transcript.push(&mut monitor, &event);
     assert_eq!(transcript.rows, [[Value::Int(2005)]]);
 }
+
+#[test]
+fn a_run_of_offsets_costs_what_its_window_does() {
+    for (range, default, method) in
+        [("0..200", false, "any"), ("-30..30", true, "any"), ("5..90", false, "all")]
+    {
+        let spelt = |cell: &str| format!("output v = [{cell} for i in {range}].{method}()");
+        let len = if range == "0..200" { 600 } else { 300 };
+        let mut lowered = monitor(&spelt(&format!("p[i, {default}]")), Report::Verdicts);
+        let mut plain = monitor(&spelt(&format!("p[i, {default}] == true")), Report::Verdicts);
+        let event =
+            |at: i64| vec![Value::Bool((at % 400 == 150) == (method == "any")), Value::Int(0)];
+        let events = drive::batch(lowered.plan(), (0..len).map(event));
+        let [actual, expected] = [(&mut lowered, 1), (&mut plain, 1024)].map(|(monitor, size)| {
+            let (mut seen, mut some) = (Transcript::default(), monitor.plan().empty_batch());
+            for start in (0..events.len).step_by(size) {
+                some.clear();
+                some.extend_from(&events, start..events.len.min(start + size));
+                seen.push(monitor, &some);
+            }
+            seen.end(monitor);
+            seen.verdicts
+        });
+        assert_eq!(actual, expected);
+        assert!(lowered.revisits() < 8 * len as u64 && plain.revisits() < 8 * len as u64);
+    }
+}

@@ -13,6 +13,7 @@ mod results;
 mod round_trip;
 #[cfg(target_os = "linux")]
 mod terminal;
+mod threads;
 mod times;
 mod unchecked;
 

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use line_index::LineIndex;
+use lola_syntax::ItemCache;
 use lola_theory::{BuiltinId, Owner, Theory, Type};
 use rustc_hash::FxHashMap;
 use salsa::Setter;
@@ -49,6 +50,8 @@ impl Files for NoFiles {
 pub struct SourceFile {
     pub path: PathBuf,
     pub contents: Result<Arc<str>, ReadError>,
+    /// It only saves time, so no query depends on what it holds.
+    pub item_cache: Mutex<ItemCache>,
 }
 
 impl SourceFile {
@@ -193,7 +196,7 @@ impl Database {
         let mut known = self.world.known.lock().unwrap_or_else(PoisonError::into_inner);
         *known.entry(path.to_string_lossy().into_owned()).or_insert_with(|| {
             let contents = contents(&path);
-            SourceFile::new(self, path, contents)
+            SourceFile::new(self, path, contents, Mutex::default())
         })
     }
 }

@@ -1,7 +1,7 @@
 //! Items, identified by kind and name. Later queries read them through here, without positions,
 //! so that an edit to one item leaves the results for the others standing.
 
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError};
 
 use indexmap::IndexSet;
 use lola_syntax::ast::{Item, ItemKind, Name, Node};
@@ -131,7 +131,8 @@ impl ItemRef {
 
 #[salsa::tracked(no_eq)]
 pub fn parse(db: &dyn Db, file: SourceFile) -> Parsed {
-    lola_syntax::parse(file.text(db))
+    let mut cache = file.item_cache(db).lock().unwrap_or_else(PoisonError::into_inner);
+    lola_syntax::parse_again(file.text(db), &mut cache)
 }
 
 /// A file's items in source order. Equality minds that order.

@@ -8,6 +8,7 @@ mod expr;
 mod graph;
 mod inputs;
 mod keyed;
+mod offsets;
 mod plan;
 mod test;
 
@@ -18,6 +19,7 @@ pub use graph::{
     reachable, strongly_connected,
 };
 pub use keyed::{Keyed, lower_parts};
+pub use offsets::lower_offsets;
 pub use plan::{
     Block, Definition, Function, FunctionId, MAX_OFFSET, MAX_SPAN, Nested, Pace, Per, Plan, Role,
     Site, Stream, StreamId, Window,

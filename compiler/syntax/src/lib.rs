@@ -16,5 +16,5 @@ pub use lexer::lex;
 pub use parsed::{
     Comment, Parsed, ParsedExpression, ParsedItem, Span, Spans, SyntaxError, SyntaxFix,
 };
-pub use parser::{MAX_NESTING, parse, parse_expression};
+pub use parser::{ItemCache, MAX_NESTING, parse, parse_again, parse_expression};
 pub use token::{Keyword, Token, TokenKind, quote_name};

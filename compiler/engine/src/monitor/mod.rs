@@ -3,12 +3,13 @@
 mod queries;
 mod time;
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use lola_eval::{ColumnId, Machine};
-use lola_plan::{Plan, StreamId};
+use lola_plan::{Plan, StreamId, lower_offsets};
 use lola_theory::{Batch, Stop, Value};
 use smallvec::SmallVec;
 
@@ -58,6 +59,10 @@ pub struct Monitor {
 impl Monitor {
     /// The plan must have no errors and no zero cycle.
     pub fn new(plan: Arc<Plan>, options: Options) -> Monitor {
+        let plan = match lower_offsets(&plan) {
+            Cow::Owned(lowered) => Arc::new(lowered),
+            Cow::Borrowed(_) => plan,
+        };
         let mut shared = SharedCode::default();
         let program = Program::new(&plan, &options, &mut shared);
         let mut timeline = nested::start(&program, shared, options.interrupt.clone());

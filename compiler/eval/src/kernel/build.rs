@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::instructions::{self, logic, number, test};
 use super::{Instruction, Kernel};
 use crate::Compiler;
+use crate::code::FieldAccess;
 use crate::operators::truncate;
 
 /// Beyond this the registers leave the cache, and the work on branches not taken adds up.
@@ -62,6 +63,19 @@ impl Builder<'_> {
                     }
                     _ => return None,
                 }
+            }
+            Expr::Op { op: Op::Field { .. }, .. } => {
+                let (mut record, mut path) = (id, Vec::new());
+                while let Expr::Op { op: Op::Field { tag, index }, ref args, site } =
+                    compiler.plan.exprs[record]
+                {
+                    path.insert(0, FieldAccess { tag, index: index as usize, site });
+                    record = compiler.resolve(args[0]);
+                }
+                let Expr::Read { stream, offset: 0, .. } = compiler.plan.exprs[record] else {
+                    return None;
+                };
+                instructions::read_field(compiler.column(stream), path)
             }
             Expr::Op { op, args, .. } => {
                 let operand = compiler.repr(*args.last()?);

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::{Chunk, Instruction};
 use crate::ColumnId;
+use crate::code::FieldAccess;
 use crate::lanes::{self, WIDTH};
 
 /// The lanes that pass `test`.
@@ -77,6 +78,26 @@ pub(super) fn read_or(source: ColumnId, default: usize) -> Instruction {
                     out.flags |= (out.words[lane] & 1) << lane;
                 }
                 Err(_) => {}
+            }
+        }
+    })
+}
+
+/// A scalar inside the current cell of a column of records, which makes a column of that field.
+pub(super) fn read_field(source: ColumnId, path: Vec<FieldAccess>) -> Instruction {
+    Box::new(move |out, _, chunk| {
+        (out.flags, out.unknown) = (0, 0);
+        for (lane, instant) in chunk.instants.clone().enumerate() {
+            let record = chunk.columns[source].boxed(instant);
+            match record.and_then(|record| path.iter().try_fold(record, |it, field| field.of(it))) {
+                Ok(field) => {
+                    out.words[lane] = field.to_word();
+                    out.flags |= (out.words[lane] & 1) << lane;
+                }
+                Err(stop) => {
+                    out.unknown |= 1 << lane;
+                    chunk.faulty |= u64::from(!stop.is_pending()) << lane;
+                }
             }
         }
     })

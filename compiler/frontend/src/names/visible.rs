@@ -85,6 +85,8 @@ pub struct Scope {
     pub names: FxHashMap<(Space, Name), Vec<Binding>>,
     /// Each name with its [`letters`].
     spellings: Vec<(u64, Space, Name)>,
+    /// Positions among those, in the order of their starts and of their ends.
+    sorted: [Vec<usize>; 2],
     /// What each `use` brings: the name there, and its meaning (the module, for a `*`).
     pub imported: Vec<(Place, Meaning)>,
     /// A broken `*` import may have hidden any name.
@@ -104,7 +106,22 @@ impl Scope {
     pub fn names_like(&self, space: Space, name: &str) -> Vec<&str> {
         const MOST: usize = 32;
         let wanted = letters(name);
-        let in_space = self.spellings.iter().filter(|it| it.1 == space);
+        // A slip leaves the start of a name or its end, so a large file is searched only near those.
+        const REACH: usize = 200;
+        let mut around: Vec<usize> = (self.sorted.iter().zip([false, true]))
+            .flat_map(|(all, is_reversed)| {
+                let key = |at: &usize| sort_key(&self.spellings[*at].2, is_reversed);
+                let wanted = sort_key(name, is_reversed);
+                let start = all.partition_point(|at| key(at) < wanted).saturating_sub(REACH);
+                all[start.min(all.len().saturating_sub(2 * REACH))..]
+                    .iter()
+                    .take(2 * REACH)
+                    .copied()
+            })
+            .collect();
+        around.sort_unstable();
+        around.dedup();
+        let in_space = around.iter().map(|at| &self.spellings[*at]).filter(|it| it.1 == space);
         let mut near: Vec<(u32, &Name)> =
             in_space.map(|(letters, _, name)| ((letters ^ wanted).count_ones(), name)).collect();
         if near.len() > MOST {
@@ -117,6 +134,11 @@ impl Scope {
     pub fn names_in(&self, space: Space) -> impl Iterator<Item = &str> {
         self.names.keys().filter(move |key| key.0 == space).map(|key| key.1.as_str())
     }
+}
+
+fn sort_key(name: &str, is_reversed: bool) -> Vec<u8> {
+    let lower = name.bytes().map(|byte| byte.to_ascii_lowercase());
+    if is_reversed { lower.rev().collect() } else { lower.collect() }
 }
 
 /// The set of a name's letters, roughly. A slip changes it little.
@@ -147,6 +169,11 @@ pub fn scope(db: &dyn Db, file: SourceFile) -> Scope {
     let names = builder.scope.names.keys();
     builder.scope.spellings =
         names.map(|(space, name)| (letters(name), *space, name.clone())).collect();
+    builder.scope.sorted = [false, true].map(|is_reversed| {
+        let mut all = Vec::from_iter(0..builder.scope.spellings.len());
+        all.sort_by_cached_key(|at| sort_key(&builder.scope.spellings[*at].2, is_reversed));
+        all
+    });
     builder.scope
 }
 

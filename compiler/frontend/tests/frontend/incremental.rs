@@ -68,3 +68,19 @@ fn an_imported_file_can_appear_and_change() {
     db.set_text(Path::new("./limits.lola"), "const TOP = 3.5");
     assert_eq!(codes(&db), ["type-mismatch"]);
 }
+
+#[test]
+fn an_edit_parses_only_its_own_item() {
+    let (mut db, file) = crate::open(SPEC);
+    let mut parse = |text: &str| {
+        db.set_text(Path::new("spec.lola"), text);
+        assert_eq!(*lola_frontend::items::parse(&db, file), lola_syntax::parse(text));
+        file.item_cache(&db).lock().unwrap().parsed
+    };
+    parse(SPEC);
+    assert_eq!(parse(&format!("{SPEC}\n")), 7);
+    assert_eq!(parse(&format!("// A comment.\n{SPEC}")), 0);
+    assert_eq!(parse(&SPEC.replace("x * 2", "x + x + 1")), 1);
+    assert_eq!(parse(&SPEC.replace("x * 2", "(x *")), 1);
+    assert_eq!(parse(&SPEC.replace("output", "every 1s { output")), 1);
+}

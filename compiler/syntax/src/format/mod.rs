@@ -23,7 +23,7 @@ const INDENT: isize = 2;
 /// The text's syntax errors, if it has any.
 pub fn format(text: &str) -> Result<String, Vec<SyntaxError>> {
     let source = Source::new(text);
-    let parsed = parse_source(&source);
+    let parsed = parse_source(&source, &mut Default::default());
     if !parsed.errors.is_empty() {
         return Err(parsed.errors);
     }

@@ -2,6 +2,7 @@
 
 mod blocks;
 mod brackets;
+mod cache;
 mod combinators;
 mod control;
 mod data;
@@ -22,6 +23,7 @@ use chumsky::Parser as _;
 use chumsky::extra::SimpleState;
 
 use self::blocks::Blocks;
+pub use self::cache::ItemCache;
 use self::combinators::Rule;
 use self::items::Items;
 use self::split::Piece;
@@ -42,10 +44,16 @@ const LOOKAHEAD: usize = 64;
 
 /// Parses a file. An error costs at most the item that it is in.
 pub fn parse(text: &str) -> Parsed {
-    parse_source(&Source::new(text))
+    parse_again(text, &mut ItemCache::default())
 }
 
-pub(crate) fn parse_source(source: &Source) -> Parsed {
+/// As [`parse`], for one version of a file after another.
+pub fn parse_again(text: &str, cache: &mut ItemCache) -> Parsed {
+    parse_source(&Source::new(text), cache)
+}
+
+pub(crate) fn parse_source(source: &Source, cache: &mut ItemCache) -> Parsed {
+    cache.begin();
     let mut parser = ItemParser::new(source);
     let mut items = Vec::new();
     let (mut previous_end, mut blocks) = (0, Blocks::default());
@@ -55,6 +63,7 @@ pub(crate) fn parse_source(source: &Source) -> Parsed {
         let whole = first.span.to(last.span);
         let above = std::mem::replace(&mut previous_end, whole.end);
         let brace = (last.kind == TokenKind::OpenBrace).then_some(last.span);
+        let text = &source.text[whole.range()];
         let (mut item, spans) = match piece {
             Piece::BlockEnd => {
                 blocks.end(whole);
@@ -63,29 +72,36 @@ pub(crate) fn parse_source(source: &Source) -> Parsed {
             Piece::BlockHead => {
                 let period = &tokens[1..tokens.len() - usize::from(brace.is_some())];
                 let (item, period, spans) = parser.expression(first.span, period);
-                (Item { kind: ItemKind::Every(period), ..item }, spans)
+                (Arc::new(Item { kind: ItemKind::Every(period), ..item }), spans)
             }
+            Piece::Item if let Some(known) = cache.get(text, whole.start) => known,
             Piece::Item => {
                 let errors = &mut parser.state.errors;
+                let errors_before = errors.len();
                 let Some((keyword, taken)) = lead::lead(source.text, tokens, errors) else {
                     continue;
                 };
                 let lead = if taken == 0 { whole.before() } else { first.span };
-                parser.parse(keyword, lead, &tokens[taken..])
+                let (item, spans) = parser.parse(keyword, lead, &tokens[taken..]);
+                let (item, state) = (Arc::new(item), &parser.state);
+                cache.parsed += 1;
+                if state.errors.len() == errors_before && state.misused.is_empty() && !item.damaged
+                {
+                    cache.add(text, &item, &spans);
+                }
+                (item, spans)
             }
         };
         let misplaced = blocks.check_member(&item.kind, first.span);
-        item.block = blocks.current().filter(|_| misplaced.is_none());
+        if let Some(block) = blocks.current().filter(|_| misplaced.is_none()) {
+            Arc::make_mut(&mut item).block = Some(block);
+        }
         parser.state.errors.extend(misplaced);
         if piece == Piece::BlockHead {
             blocks.begin(whole, brace, &mut parser.state.errors);
         }
         if item.name().is_none_or(|name| !item[name].is_empty()) {
-            items.push(ParsedItem {
-                item: Arc::new(item),
-                spans,
-                doc: source.doc(above, whole.start),
-            });
+            items.push(ParsedItem { item, spans, doc: source.doc(above, whole.start) });
         }
     }
     parser.state.errors.extend(blocks.unclosed());

@@ -168,3 +168,30 @@ fn every_mistake_is_reported() {
     ];
     assert_eq!(error.to_string(), expected.join("\n"));
 }
+
+#[test]
+fn keys_with_a_total_order_are_not_searched_one_by_one() {
+    use std::sync::atomic::{AtomicUsize, Ordering};
+
+    use lola_theory::{KeyIndex, Lifted, Value};
+
+    static COMPARISONS: AtomicUsize = AtomicUsize::new(0);
+    #[derive(Debug)]
+    struct Id(u32);
+    impl Lifted for Id {
+        fn compare(&self, other: &dyn Lifted) -> Option<std::cmp::Ordering> {
+            COMPARISONS.fetch_add(1, Ordering::Relaxed);
+            Some(self.0.cmp(&(other as &dyn std::any::Any).downcast_ref::<Id>()?.0))
+        }
+
+        fn has_total_order(&self) -> bool {
+            true
+        }
+    }
+    let key = |n| Value::record(0, [Value::Lifted(std::sync::Arc::new(Id(n)))].into_iter());
+    let mut index = KeyIndex::default();
+    assert!((0..4000).all(|n| index.find_or_add(&key(n % 2000)) == n % 2000));
+    index.remove(7);
+    assert_eq!((index.find(&key(7)), index.find_or_add(&key(5000))), (None, 7));
+    assert!(COMPARISONS.load(Ordering::Relaxed) < 100 * 4000);
+}

@@ -37,7 +37,7 @@ pub fn simpler(forms: &Forms, id: FormId, value: &Value) -> Vec<Value> {
             let changed = elements.iter().flat_map(|old| {
                 within(forms, *element, old).into_iter().map(|new| set.without(old).update(new))
             });
-            found.extend(sets.chain(changed).map(|it| Value::set(it)));
+            found.extend(sets.chain(changed).map(Value::set));
         }
         (Form::Map(key_form, value_form), Value::Map(map)) => {
             let pairs: Vec<_> = map.iter().map(|it| (it.0.clone(), it.1.clone())).collect();
@@ -50,7 +50,7 @@ pub fn simpler(forms: &Forms, id: FormId, value: &Value) -> Vec<Value> {
                 let values = within(forms, *value_form, old).into_iter();
                 maps.extend(values.map(|new| map.update(key.clone(), new)));
             }
-            found.extend(maps.into_iter().map(|it| Value::map(it)));
+            found.extend(maps.into_iter().map(Value::map));
         }
         (Form::Data(variants), _) if let Some((tag, fields)) = value.as_record() => {
             let (tag, plainest) = (tag as usize, forms.plainest_variant(variants));
