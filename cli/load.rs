@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use lola_debugger::why::Wording;
 use lola_frontend::diagnostic::words::{count, visible};
-use lola_frontend::{Code, Database, Diagnostic, Severity, SourceFile, analyse};
+use lola_frontend::{Checked, Code, Database, Diagnostic, Severity, SourceFile, analyse};
 use lola_plan::Plan;
 use lola_theory::Theory;
 use lola_trace::{Config, Overrides, ReadOptions};
@@ -43,6 +44,20 @@ impl SpecArgs {
         self.settings.compile(&self.spec, theory)
     }
 
+    /// Also gives the words that explanations need.
+    pub fn compile_with_wording(&self, theory: &Theory) -> Result<Wording<'static>, Failure> {
+        self.settings.compile_into(&self.spec, theory, Wording::new)
+    }
+
+    /// What a picture or a report calls a run on these traces.
+    pub fn title(&self, traces: &[Arc<str>]) -> String {
+        let name = |path: &Path| {
+            path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+        };
+        let traces: Vec<String> = traces.iter().map(|it| name(Path::new(&**it))).collect();
+        format!("{} on {}", name(&self.spec), traces.join(", "))
+    }
+
     pub fn config(&self, reading: &ReadOptions) -> Result<Config, Failure> {
         config(&self.spec, &self.settings.overrides(reading))
     }
@@ -63,13 +78,22 @@ impl Settings {
 
     /// Prints the errors, and the warnings that can change what a run reports.
     pub fn compile(&self, path: &Path, theory: &Theory) -> Result<Arc<Plan>, Failure> {
+        self.compile_into(path, theory, |_, checked| checked.plan.clone())
+    }
+
+    fn compile_into<T>(
+        &self,
+        path: &Path,
+        theory: &Theory,
+        keep: impl FnOnce(&Database, &Checked) -> T,
+    ) -> Result<T, Failure> {
         let (db, file) = self.open(path, theory)?;
         let analysis = analyse(&db, file);
         let matters =
             |it: &&Diagnostic| it.code != Code::Unused && it.code.severity() != Severity::Note;
         report(&db, &analysis.diagnostics.iter().filter(matters).collect::<Vec<_>>());
         let checked = analysis.checked.as_ref().ok_or(Failure::silent(Status::BadSpec))?;
-        Ok(checked.plan.clone())
+        Ok(keep(&db, checked))
     }
 
     pub fn open(&self, path: &Path, theory: &Theory) -> Result<(Database, SourceFile), Failure> {

@@ -16,6 +16,7 @@ mod status;
 mod terminal;
 mod test;
 mod trace;
+mod why;
 
 use std::process::ExitCode;
 
@@ -39,6 +40,8 @@ const EXIT_STATUS: &str = "Exit status: 0 fine; 1 a trigger fired or a check fou
 enum Command {
     /// Monitor a trace, from a file or live from standard input
     Run(run::Args),
+    /// Explain a firing, or the value of a stream, by what it was made of
+    Why(why::Args),
     /// Report errors, then latency, back reference and memory
     Check(check::Args),
     /// Show what a trace holds, or write a specification that reads it
@@ -72,6 +75,7 @@ enum Command {
 pub fn main(theory: &Theory) -> ExitCode {
     let outcome = match App::parse().command {
         Command::Run(args) => run::run(&args, theory),
+        Command::Why(args) => why::run(&args, theory),
         Command::Check(args) => check::run(&args, theory),
         Command::Inspect(args) => inspect::run(&args),
         Command::Test(args) => test::run(&args, theory),

@@ -3,10 +3,10 @@
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
-use lola_debugger::{Options, Recording};
+use lola_debugger::{Key, Options, Recording};
 use lola_frontend::diagnostic::words::count;
 use lola_report::{Caption, write_html, write_svg, write_vcd};
 use lola_theory::Theory;
@@ -31,6 +31,9 @@ pub struct Args {
     /// Draw these streams, in this order [default: every input, define and output]
     #[arg(long, value_name = "NAMES")]
     show: Vec<String>,
+    /// Draw only the events of this key of a `per`; as NAME=VALUE if there are several
+    #[arg(long, value_name = "VALUE")]
+    key: Option<String>,
     /// The trace was cut, not finished: apply no defaults past its end
     #[arg(long)]
     open_end: bool,
@@ -77,7 +80,9 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
     let plan = args.spec.compile(theory)?;
     let streams = (!args.show.is_empty()).then(|| streams_named(&plan, &args.show)).transpose();
     let streams = streams.map_err(|why| Failure::new(Status::BadSpec, why))?;
-    let options = Options { streams, is_open_ended: args.open_end, ..Options::default() };
+    let key = args.key.as_ref().map(|key| Key::parse(&plan, key)).transpose();
+    let key = key.map_err(|why| Failure::new(Status::BadSpec, why))?;
+    let options = Options { streams, key, is_open_ended: args.open_end, ..Options::default() };
     let names: Vec<TraceName> = args.traces.iter().map(TraceName::from).collect();
     let traces = trace::open(&names, &args.spec.config(&args.reading)?, false, &options.stop)?;
     let timing = Timing { is_open_ended: args.open_end, ..Timing::default() };
@@ -89,18 +94,19 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
     let mut notes = warnings(&recording, &events.skipped());
     notes.iter().for_each(|note| terminal::report(&format!("warning: {note}")));
     let early_end = recording.early_end_text();
-    if recording.events_and_ticks().1 > 0 {
-        notes.push(
-            "The instants here count events and ticks together, in their one order.".to_owned(),
-        );
+    if let Some(key) = &options.key {
+        let key = format!("`{}` is {}", recording.plan()[key.stream].name, key.value);
+        if recording.events_and_ticks().0 == 0 && early_end.is_none() {
+            let message = format!("there is no event at which {}", escape_controls(&key));
+            return Err(Failure::new(Status::BadSpec, message));
+        }
+        notes.push(format!("Only the events at which {key}."));
     }
     notes.extend(early_end.iter().map(|early_end| format!("The run stopped early: {early_end}")));
 
     // A trace that cannot be read at all should not replace an earlier plot with an empty one.
     if early_end.is_none() || recording.events() > 0 {
-        let traces: Vec<String> =
-            events.names().iter().map(|it| file_name(Path::new(&**it))).collect();
-        let title = format!("{} on {}", file_name(&args.spec.spec), traces.join(", "));
+        let title = args.spec.title(events.names());
         let path = escape_controls(&args.output.path.to_string_lossy()).into_owned();
         args.output.write(&recording, &Caption { title, notes }).map_err(|error| {
             Failure::new(Status::BadTrace, format!("cannot write `{path}`: {error}"))
@@ -128,8 +134,4 @@ fn warnings(recording: &Recording, skipped: &Skipped) -> Vec<String> {
     let faults = recording.streams().iter().filter_map(|track| track.fault.as_ref());
     let faults = faults.map(|fault| recording.fault_text(fault));
     choices.chain(skipped).chain(faults).collect()
-}
-
-fn file_name(path: &Path) -> String {
-    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
 }

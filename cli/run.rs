@@ -1,6 +1,7 @@
 //! `lola run`
 
 mod console;
+mod files;
 
 use std::ffi::OsString;
 use std::io::{IsTerminal, stdout};
@@ -10,13 +11,14 @@ use lola_engine::{Report, Start};
 use lola_plan::{Plan, StreamId};
 use lola_theory::{Theory, Type};
 use lola_trace::{Arrival, Events, Idle, ReadOptions, Run, Timing, TraceName, WallClock};
-use lola_trace::{Workers, parse_span, streams_named};
+use lola_trace::{Observers, Reopener, Tally, Text, Workers, parse_span, streams_named};
 
 use super::load::SpecArgs;
 use super::signals;
 use super::status::{Failure, Status};
-use super::trace;
+use super::{terminal, trace};
 use console::Terminal;
+use files::Files;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -58,6 +60,8 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
     threads: Option<u16>,
     #[command(flatten)]
+    files: files::Args,
+    #[command(flatten)]
     reading: ReadOptions,
 }
 
@@ -69,6 +73,10 @@ enum Emit {
     Verdicts,
     /// Each firing of a trigger
     Triggers,
+    /// Each run of consecutive firings, once it is over
+    Episodes,
+    /// Each trigger's result, when the run ends
+    Summary,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -92,7 +100,10 @@ fn arrival_input(plan: &Plan, name: &str) -> Result<StreamId, Failure> {
 
 pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
     let stop = signals::catch_termination();
-    let plan = args.spec.compile(theory)?;
+    let wording =
+        args.files.has_report().then(|| args.spec.compile_with_wording(theory)).transpose()?;
+    let plan =
+        wording.as_ref().map_or_else(|| args.spec.compile(theory), |it| Ok(it.plan().clone()))?;
     let observed = match &args.show[..] {
         [] => plan.outputs.clone(),
         names => streams_named(&plan, names).map_err(|why| Failure::new(Status::BadSpec, why))?,
@@ -105,9 +116,36 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
     let start =
         stamped.filter(|it| plan.clock_names(*it)).map(|input| Start { input, time: clock.now() });
     let names: Vec<TraceName> = args.traces.iter().map(TraceName::from).collect();
-    let mut traces = trace::open(&names, &args.spec.config(&args.reading)?, args.follow, &stop)?;
+    let is_terminal = stdout().is_terminal();
+    let format =
+        match args.format.unwrap_or(if is_terminal { Format::Table } else { Format::Jsonl }) {
+            Format::Jsonl => lola_trace::Format::JsonLines,
+            Format::Csv => lola_trace::Format::Csv,
+            Format::Table => lola_trace::Format::Table,
+        };
+    let escaping = lola_trace::Escaping { is_terminal, is_verbatim: args.verbatim };
+    let text = match args.emit {
+        Emit::Episodes => Text::Episodes,
+        Emit::Summary => Text::Summary,
+        _ => Text::Report,
+    };
+    let files = Files::new(&args.files, &args.spec, &names)?;
+    let mut tally = (text != Text::Report || files.are_wanted()).then(|| Tally::new(&plan));
+    let traces = trace::open(&names, &args.spec.config(&args.reading)?, args.follow, &stop);
+    if let (Err(Failure { status: Status::BadTrace, message }), Some(tally)) = (&traces, &tally) {
+        let summary = tally.summary(None, message.clone());
+        if text == Text::Summary {
+            let form = lola_trace::Form { format, escaping, names_traces: false };
+            terminal::print(&String::from_utf8_lossy(&lola_trace::summary_lines(&summary, form)))?;
+        }
+        files.write(&summary, None, &stop)?;
+    }
+    let mut traces = traces?;
     let workers = Workers::new(args.threads.map(usize::from));
     traces.iter_mut().for_each(|trace| trace.workers = workers.clone());
+    let reopener = (wording.is_some() && stamped.is_none())
+        .then(|| Reopener::new(&mut traces, &names, args.open_end));
+    let reopener = reopener.transpose().map_err(|why| Failure::new(Status::BadTrace, why))?;
     let grace = args.idle.or(start.map(|_| 0)).filter(|_| traces.iter().any(|it| it.is_live));
     let timing = Timing {
         arrival: stamped.map(|input| Arrival { input, clock: clock.clone() }),
@@ -118,11 +156,10 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
     let mut events =
         Events::new(traces, &plan, timing).map_err(|why| Failure::new(Status::BadSpec, why))?;
 
-    let is_terminal = stdout().is_terminal();
     let has_only_triggers = observed.is_empty() && is_terminal && args.format.is_none();
     let emit = if has_only_triggers { Emit::Triggers } else { args.emit };
     // Rows that scroll past show progress well enough.
-    let has_room_for_bar = !is_terminal || matches!(emit, Emit::Triggers);
+    let has_room_for_bar = !is_terminal || matches!(emit, Emit::Triggers) || text != Text::Report;
     let length = events.progress().filter(|_| has_room_for_bar).map(|(_, length)| length);
     let mut console = Terminal::new(length);
     let run = Run {
@@ -131,21 +168,25 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
         report: match emit {
             Emit::Rows => Report::Rows,
             Emit::Verdicts => Report::Verdicts,
-            Emit::Triggers => Report::Triggers,
+            Emit::Triggers | Emit::Episodes | Emit::Summary => Report::Triggers,
         },
-        format: match args.format.unwrap_or(if is_terminal { Format::Table } else { Format::Jsonl })
-        {
-            Format::Jsonl => lola_trace::Format::JsonLines,
-            Format::Csv => lola_trace::Format::Csv,
-            Format::Table => lola_trace::Format::Table,
-        },
-        escaping: lola_trace::Escaping { is_terminal, is_verbatim: args.verbatim },
+        format,
+        escaping,
         max_gap: Some(args.max_gap),
         stop,
         workers,
     };
-    let outcome = run.drive(&mut events, &mut console);
-    match outcome.error {
+    let observers = Observers { text, tally: tally.as_mut(), others: Vec::new() };
+    let outcome = run.drive_with(&mut events, &mut console, observers);
+    drop(console);
+    let again = wording.as_ref().zip(reopener.as_ref());
+    let written = outcome.summary.map_or(Ok(()), |summary| files.write(&summary, again, &run.stop));
+    match outcome
+        .error
+        .into_iter()
+        .chain(written.err().and_then(|it| it.message))
+        .reduce(|a, b| a + "\nand then: " + &b)
+    {
         Some(error) => Err(Failure::new(Status::BadTrace, error)),
         None if outcome.has_fired => Ok(Status::Found),
         None => Ok(Status::Fine),

@@ -19,3 +19,9 @@ pub fn print(text: &str) -> Result<(), Failure> {
 pub fn report(text: &str) {
     let _ = writeln!(anstream::stderr().lock(), "{text}");
 }
+
+/// The columns of standard output, or a usual number if it is no terminal.
+pub fn width() -> usize {
+    let size = terminal_size::terminal_size_of(std::io::stdout());
+    size.map_or(lola_repl::Screen::default().width, |(width, _)| width.0.into())
+}

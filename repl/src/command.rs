@@ -17,6 +17,7 @@ pub enum Verb {
     Watch,
     Wait,
     Why,
+    Summary,
     Type,
     Doc,
     Info,
@@ -48,7 +49,7 @@ macro_rules! commands {
 pub const COMMANDS: &[Command] = commands! {
     Step "step" "[N]" "read the next event, or N events"
     Back "back" "[N]" "undo the last event, `:wait` or `:end`, or N of them"
-    Goto "goto" "INSTANT" "make that instant the current one"
+    Goto "goto" "INSTANT" "go to that instant, and show the firings on the way"
     Continue "continue" "" "read until a trigger, a breakpoint or a fault"
     Break "break" "[EXPR]" "stop where EXPR is decided true; alone, list these"
     Unbreak "unbreak" "[N]" "remove breakpoint N, or all"
@@ -56,7 +57,7 @@ pub const COMMANDS: &[Command] = commands! {
     Reset "reset" "" "go to the start, and forget typed events"
     Watch "watch" "[EXPR, ...]" "choose the rows; `+EXPR` adds one, `*` is the default"
     Wait "wait" "DURATION" "let that much time pass with no event"
-    Why "why" "[EXPR [INSTANT]]" "explain a value, trigger `#N`, or the last stop"
+    Why "why" "[EXPR [INSTANT]]" "explain a value, a trigger, or the last stop"
     Type "type" "EXPR" "show a type"
     Doc "doc" "NAME" "show the documentation of a name or a module"
     Info "info" "" "show the trace, and each stream's latency and memory"
@@ -67,6 +68,7 @@ pub const COMMANDS: &[Command] = commands! {
     Reload "reload" "" "read the specification and the trace again"
     Save "save" "FILE..." "write the specification (.lola) or the events (.jsonl)"
     Overwrite "save!" "FILE..." "the same, over files that exist"
+    Summary "summary" "" "show each trigger's status and episodes so far"
     Help "help" "[COMMAND]" "show this"
     Quit "quit" "" "leave; so does Ctrl-D"
 };

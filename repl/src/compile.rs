@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use lola_debugger::why::Names;
+use lola_debugger::why::{Names, trigger_name};
 use lola_frontend::diagnostic::words::excerpt;
 use lola_frontend::{
     Checked, Code, Database, Db, Diagnostic, Files, Fix, Location, NoFiles, Severity, SourceFile,
@@ -42,7 +42,6 @@ pub struct Compiled {
     pub imports: Vec<String>,
     /// Those that can change what a run reports, fit for a terminal.
     pub warnings: Vec<String>,
-    file: SourceFile,
 }
 
 pub struct Compiler {
@@ -116,7 +115,6 @@ impl Compiler {
                     source,
                     whole,
                     imports,
-                    file,
                 });
             }
             let is_typed = |it: &&Diagnostic| {
@@ -141,7 +139,12 @@ impl Compiler {
 
     /// The code at a site, and its place if that is in a file.
     pub fn site(&self, compiled: &Compiled, site: SiteId) -> (String, Option<String>) {
-        compiled.site(&self.db, site)
+        compiled.site(site).unwrap_or_else(|| {
+            let site = compiled.plan.site(site);
+            let span = Span { start: site.span.start, end: site.span.end };
+            let file = self.db.file(Path::new(&*site.file));
+            (one_line(Location { file, span }.text(&self.db)), Some(site.to_string()))
+        })
     }
 
     /// Draws a diagnostic on the texts as they were written.
@@ -187,33 +190,32 @@ impl Compiler {
 }
 
 impl Names for Compiled {
-    fn site(&self, db: &Database, site: SiteId) -> (String, Option<String>) {
-        let site = self.plan.site(site);
+    fn site(&self, site: SiteId) -> Option<(String, Option<String>)> {
+        let site = Some(self.plan.site(site)).filter(|it| it.file == self.plan.sites[0].file)?;
         let span = Span { start: site.span.start, end: site.span.end };
-        let file = db.file(Path::new(&*site.file));
-        if file != self.file {
-            return (one_line(Location { file, span }.text(db)), Some(site.to_string()));
-        }
         let place = self.whole.locate(span).and_then(|(origin, span)| {
             let before = &origin.text[..span.start as usize];
             let column = before.chars().rev().take_while(|letter| *letter != '\n').count() + 1;
             Some(format!("{}:{}:{column}", origin.file.as_ref()?, before.split('\n').count()))
         });
-        (one_line(&self.whole.text()[span.range()]), place)
-    }
-
-    /// A stream's name as commands take it.
-    fn name(&self, stream: StreamId) -> String {
-        match self.triggers.iter().position(|trigger| *trigger == stream) {
-            Some(index) => format!("#{}", index + 1),
-            None => lola_trace::escape_controls(self.plan[stream].name.trim_end()).into_owned(),
-        }
+        Some((one_line(&self.whole.text()[span.range()]), place))
     }
 }
 
 impl Compiled {
-    /// The trigger that `#N` names. `None` for any other text.
+    /// A stream's name as commands take it.
+    pub fn name(&self, stream: StreamId) -> String {
+        trigger_name(&self.plan, &self.triggers, stream)
+    }
+
+    /// The trigger that `#N` or a written name stands for. `None` for any other text.
     pub fn trigger(&self, text: &str) -> Option<Outcome<StreamId>> {
+        let named = self.triggers.iter().filter(|it| self.plan.is_named_trigger(**it));
+        if let Some(trigger) =
+            named.copied().find(|it| self.plan[*it].name == text.trim_matches('`'))
+        {
+            return Some(Ok(trigger));
+        }
         let number = text.strip_prefix('#')?.parse::<usize>().ok();
         let found = number.and_then(|number| self.triggers.get(number.checked_sub(1)?));
         Some(found.copied().ok_or_else(|| {

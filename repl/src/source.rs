@@ -52,6 +52,7 @@ impl Key {
         let (item, kind) = (&parsed.item, Kind::of(&parsed.item));
         match (&item.kind, item.name()) {
             (_, Some(name)) if kind.is_type() => Key(Kind::Alias, item[name].to_string()),
+            (_, Some(name)) if kind == Kind::Trigger => Key(kind, format!("{}:", item[name])),
             (_, Some(name)) => Key(Kind::Define, item[name].to_string()),
             (ItemKind::Trigger { source: name, .. } | ItemKind::Test { title: name, .. }, _) => {
                 Key(kind, name.to_string())

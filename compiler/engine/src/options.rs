@@ -33,6 +33,12 @@ pub struct Options {
     /// Only what these and the triggers reach is evaluated.
     pub observed: Vec<StreamId>,
     pub report: Report,
+    /// Evaluated too, for [`crate::Step::probe`]. They hold up no row, and their faults stop nothing.
+    pub probes: Vec<StreamId>,
+    /// Likewise, for streams of events that do not look ahead. They are kept while a trigger waits.
+    pub labels: Vec<StreamId>,
+    /// Every step is one event.
+    pub is_stepwise: bool,
     /// Polled during calls of functions. Once it is set, such a call halts the monitor.
     pub interrupt: Option<Arc<AtomicBool>>,
     pub start: Option<Start>,

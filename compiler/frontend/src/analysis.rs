@@ -13,7 +13,7 @@ use crate::items::{ItemRef, Kind, items, parse};
 use crate::names::{groups, imported_files, resolve, scope};
 use crate::resources::Resources;
 use crate::types::{alias, data};
-use crate::{advice, cycles, lints, paces, parts};
+use crate::{advice, cycles, lints, paces, parts, triggers};
 
 pub struct Analysis {
     /// Of the file and all that it imports: imported files first, then in source order.
@@ -78,6 +78,7 @@ fn analyse_with(db: &dyn Db, file: SourceFile, advise: Advise) -> Analysis {
     let has_errors = diagnostics.iter().any(Diagnostic::is_error);
     if !has_errors {
         parts::complete(&mut expansion.plan, &graph);
+        triggers::describe(db, file, &mut expansion);
     }
     let plan = &expansion.plan;
     if !(plan.tests.is_empty() && plan.simplifier_checks.is_empty() && plan.nested.is_empty()) {

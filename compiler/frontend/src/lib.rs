@@ -22,6 +22,7 @@ mod quotient;
 pub mod report;
 mod resources;
 mod spellings;
+mod triggers;
 pub mod types;
 
 use std::path::Path;

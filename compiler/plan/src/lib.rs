@@ -11,6 +11,7 @@ mod keyed;
 mod offsets;
 mod plan;
 mod test;
+mod triggers;
 
 pub use cycles::{Cycle, ZeroWalk};
 pub use expr::{Binder, Expr, ExprId, Exprs, NativeCall, Op};
@@ -25,3 +26,4 @@ pub use plan::{
     Site, Stream, StreamId, Window,
 };
 pub use test::{SimplifierCheck, Test, TestStep};
+pub use triggers::{KeyLabels, TriggerDetails, TriggerProbes};

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use lola_theory::time::{duration_text, time_text};
 use lola_theory::{Aggregate, Batch, SiteId, Type, TypeTable};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Binder, ExprId, Exprs, Keyed, SimplifierCheck, Test};
+use crate::{Binder, ExprId, Exprs, Keyed, SimplifierCheck, Test, TriggerDetails};
 
 /// No offset or window bound is further from zero, so sums of them cannot overflow.
 pub const MAX_OFFSET: i64 = 1_000_000_000_000;
@@ -73,6 +73,9 @@ pub struct Plan {
     pub source: Option<StreamId>,
     pub outputs: Vec<StreamId>,
     pub triggers: Vec<StreamId>,
+    pub trigger_details: FxHashMap<StreamId, TriggerDetails>,
+    /// The instances of templates that are not the standard library's.
+    pub own_instances: FxHashSet<StreamId>,
     /// The time axis: a helper that only windows and `per` read. It does not look ahead.
     pub clock: Option<StreamId>,
     /// Shortest period first.

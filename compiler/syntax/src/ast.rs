@@ -87,6 +87,7 @@ pub enum ItemKind {
     Fn(Callable),
     /// `source` is the condition's text on one line, without comments: the default message.
     Trigger {
+        name: Option<NameId>,
         condition: ExprId,
         message: Option<ExprId>,
         source: EcoString,
@@ -328,7 +329,8 @@ pub enum Expr {
 pub enum TextPart {
     /// With escapes resolved.
     Plain(EcoString),
-    Hole(ExprId),
+    /// With its format, if it has one: what follows the colon.
+    Hole(ExprId, Option<EcoString>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -425,8 +427,8 @@ impl Item {
             | ItemKind::Alias { name, .. } => Some(*name),
             ItemKind::Output(it) | ItemKind::Define(it) | ItemKind::Const(it) => Some(it.name),
             ItemKind::Template(it) | ItemKind::Fn(it) => Some(it.name),
-            ItemKind::Trigger { .. }
-            | ItemKind::Use { .. }
+            ItemKind::Trigger { name, .. } => *name,
+            ItemKind::Use { .. }
             | ItemKind::Simplify { .. }
             | ItemKind::Clock(_)
             | ItemKind::Every(_)
@@ -452,7 +454,7 @@ impl Expr {
                 .iter()
                 .filter_map(|part| match part {
                     TextPart::Plain(_) => None,
-                    TextPart::Hole(hole) => Some(*hole),
+                    TextPart::Hole(hole, _) => Some(*hole),
                 })
                 .collect(),
             Expr::Paren(only)

@@ -26,6 +26,8 @@ pub enum TokenKind {
     Text,
     TextEnd,
     HoleStart,
+    /// What follows the expression of a hole, such as `:.2`, with its colon.
+    HoleFormat,
     HoleEnd,
     /// A whole raw string, with its quotes.
     RawText,

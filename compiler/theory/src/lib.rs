@@ -37,7 +37,7 @@ pub use key_index::{KeyIndex, Slot};
 pub use lift::opaque;
 pub use lift::{TheoryBuilder, TheoryError};
 pub use list::List;
-pub use prelude::groups;
+pub use prelude::{TextFormat, groups};
 pub use shape::{Key, Need, Shape, ShapeId, Shapes, VariantShape};
 pub use stop::{FaultKind, SiteId, Stop};
 pub use theory::{BuiltinId, Theory};

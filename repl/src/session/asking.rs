@@ -3,13 +3,14 @@
 use lola_eval::Evaluator;
 use lola_frontend::diagnostic::words::count;
 use lola_frontend::report;
-use lola_plan::{Definition, Pace, StreamId};
+use lola_plan::{Definition, Pace, Plan, StreamId};
 use lola_syntax::{parse_expression, quote_name};
 use lola_theory::{Shapes, json};
+use lola_trace::{Escaping, Form, Format, summary_lines};
 
 use super::Session;
 use super::moving::number;
-use super::target::StopReason;
+use super::target::{StopReason, Target};
 use crate::assist;
 use crate::compile::Compiled;
 use crate::events::SessionEvents;
@@ -17,7 +18,7 @@ use crate::markdown::reflow;
 use crate::reply::{EntryError, Outcome, Reply};
 use lola_debugger::CellTable;
 use lola_debugger::text::{BOLD, DIM, Printer, paint, safe};
-use lola_debugger::why::{self, Names, Slice, Wording};
+use lola_debugger::why::Wording;
 use lola_debugger::{EventLog, Prefix, Replay};
 
 const LONGEST_VALUE: usize = 2000;
@@ -75,12 +76,8 @@ impl Session {
         let events = self.all_events_for(&compiled)?;
         if is_constant {
             // A constant has its value on any trace, so one event with no inputs will do.
-            let alone = lola_plan::Plan {
-                inputs: Vec::new(),
-                clock: None,
-                blocks: Vec::new(),
-                ..(**plan).clone()
-            };
+            let alone =
+                Plan { inputs: Vec::new(), clock: None, blocks: Vec::new(), ..(**plan).clone() };
             let events = &EventLog::of(lola_theory::Batch { columns: Vec::new(), len: 1 });
             let prefix = Prefix { events, len: 1, has_ended: true, time: None };
             table.held = 0..1;
@@ -134,10 +131,10 @@ impl Session {
             }
             ((subject, instant), _) => (subject.to_owned(), instant.to_owned()),
         };
-        let (compiled, stream) = match subject.starts_with('#') {
+        let (compiled, stream) = match self.target.compiled.trigger(&subject).is_some() {
             true => {
                 let compiled = self.compiler.compile(&self.target.compiled.source, &[])?;
-                let trigger = compiled.trigger(&subject).expect("it starts as a trigger's name")?;
+                let trigger = compiled.trigger(&subject).expect("it is the same specification")?;
                 (compiled, trigger)
             }
             false => self.compile_expression(&subject)?,
@@ -153,12 +150,24 @@ impl Session {
         }
         let events = self.all_events_for(&compiled)?;
         let prefix = self.prefix(&events);
-        let slice = Slice::gather(&compiled.plan, stream, instant as i64, prefix, &self.stop)?;
         let (db, checked) = self.compiler.recall(&compiled);
-        let wording = Wording::new(db, checked, &compiled);
+        let wording = Wording::new(db, checked).with_names(&compiled);
         let is_expression = compiled.plan[stream].name.ends_with(' ');
         let stream = if is_expression { wording.behind(stream) } else { stream };
-        reply.show(why::explain(&wording, slice, stream, instant as i64, self.screen.width)?);
+        reply.show(wording.why(&prefix, (stream, instant), &self.stop)?.text(self.screen.width));
+        Ok(())
+    }
+
+    pub(super) fn summarise(&mut self, reply: &mut Reply) -> Outcome {
+        let Target { compiled, events, .. } = &self.target;
+        if compiled.triggers.is_empty() {
+            return Err(EntryError::new("the specification has no triggers"));
+        }
+        let plan = Plan { triggers: compiled.triggers.clone(), ..Plan::clone(&compiled.plan) };
+        let summary = self.prefix(events).summary(&plan, &self.stop)?;
+        let form =
+            Form { format: Format::Table, escaping: Escaping::default(), names_traces: false };
+        reply.say(String::from_utf8_lossy(&summary_lines(&summary, form)).trim_end());
         Ok(())
     }
 
@@ -166,7 +175,9 @@ impl Session {
         let compiled = &self.target.compiled;
         match reason {
             StopReason::Breakpoint(index) => self.target.breakpoints[index].source().to_owned(),
-            StopReason::Trigger => compiled.name(stream),
+            StopReason::Trigger => {
+                format!("#{}", 1 + compiled.triggers.iter().take_while(|it| **it != stream).count())
+            }
             StopReason::Output => quote_name(&compiled.plan[stream].name).into_owned(),
         }
     }

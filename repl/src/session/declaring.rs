@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use lola_debugger::why::Names;
 use lola_frontend::diagnostic::words::count;
 use lola_frontend::items::Kind;
-use lola_plan::Role;
-use lola_syntax::ast::ItemKind;
+use lola_plan::{Role, StreamId};
+use lola_syntax::ast::{Item, ItemKind};
 use lola_syntax::{ParsedItem, TokenKind, parse, parse_expression, quote_name};
 
 use super::Session;
@@ -44,10 +43,13 @@ impl Session {
 
     pub(super) fn remove(&mut self, name: &str, reply: &mut Reply) -> Outcome {
         let compiled = &self.target.compiled;
-        let trigger = compiled.trigger(name).transpose()?.map(|it| &compiled.plan[it].name);
+        let trigger = compiled.trigger(name).transpose()?;
         let mut draft = self.draft();
         let is_meant = |parsed: &ParsedItem| match (&parsed.item.kind, parsed.item.name()) {
-            (ItemKind::Trigger { source, .. }, _) => trigger.is_some_and(|it| *it == **source),
+            (ItemKind::Trigger { .. }, _) => {
+                trigger.is_some_and(|it| declares(&parsed.item, compiled, it))
+            }
+            _ if trigger.is_some() => false,
             (ItemKind::Clock(_), _) => name == "clock",
             (_, own) => own.is_some_and(|own| parsed.item[own] == name.trim_matches('`')),
         };
@@ -219,7 +221,7 @@ impl Session {
         let (item, compiled) = (&parsed.item, &self.target.compiled);
         if let ItemKind::Trigger { source, .. } = &item.kind
             && let Some(trigger) =
-                compiled.triggers.iter().find(|it| compiled.plan[**it].name == **source)
+                compiled.triggers.iter().find(|it| declares(item, compiled, **it))
         {
             return format!("trigger {}: {}", compiled.name(*trigger), one_line(source));
         }
@@ -228,6 +230,17 @@ impl Session {
         let heading = name.and_then(|name| assist::describe_value(self, &name));
         let written = || lola_debugger::text::cut(&one_line(&text[parsed.spans.item.range()]), 72);
         heading.map_or_else(written, |hover| hover.code)
+    }
+}
+
+fn declares(item: &Item, compiled: &Compiled, trigger: StreamId) -> bool {
+    let details = &compiled.plan.trigger_details[&trigger];
+    match &item.kind {
+        ItemKind::Trigger { name: Some(name), .. } => {
+            details.is_named && item[*name] == *compiled.plan[trigger].name
+        }
+        ItemKind::Trigger { source, .. } => !details.is_named && *source == *details.condition,
+        _ => false,
     }
 }
 

@@ -1,6 +1,5 @@
 //! Firings, breakpoints and faults that a monitor meets on its way.
 
-use lola_debugger::why::Names;
 use lola_engine::Step;
 use lola_frontend::diagnostic::words::count;
 use lola_plan::{Pace, StreamId};

@@ -157,6 +157,7 @@ impl Session {
             Verb::Wait => self.wait(arguments, reply),
             Verb::Drop => self.remove(arguments, reply),
             Verb::Why => self.why(arguments, reply),
+            Verb::Summary => self.summarise(reply),
             Verb::Type => self.show_type(arguments, reply),
             Verb::Doc => self.show_documentation(arguments, reply),
             Verb::Info => self.show_resources(reply),

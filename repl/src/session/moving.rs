@@ -66,6 +66,10 @@ impl Session {
                 _ => format!("there is no instant {instant}: the last is {}", total - 1),
             }));
         }
+        if instant >= self.position && !self.has_ended {
+            let hits = self.advance(instant + 1, false, reply)?;
+            return self.arrive(hits, reply);
+        }
         let before = (self.position, self.has_ended, self.last_stop.clone());
         self.jump(instant + 1);
         self.show(reply).inspect_err(|_| (self.position, self.has_ended, self.last_stop) = before)

@@ -3,7 +3,6 @@
 
 use std::sync::Arc;
 
-use lola_debugger::why::Names;
 use lola_plan::{Plan, Role, StreamId};
 use lola_trace::StopFlag;
 
@@ -19,7 +18,7 @@ const MOST_DEFAULT_ROWS: usize = 20;
 #[derive(Clone)]
 pub enum Watch {
     Expression(Probe),
-    /// By its condition, since its number can change.
+    /// By its name, since its number can change.
     Trigger(String),
 }
 
@@ -133,7 +132,7 @@ impl Target {
         let row = |stream: StreamId| {
             let label = match plan[stream].role {
                 _ if Some(stream) == plan.clock => "clock".to_owned(),
-                Role::Trigger => {
+                Role::Trigger if !plan.is_named_trigger(stream) => {
                     format!(
                         "{} {}",
                         compiled.name(stream),

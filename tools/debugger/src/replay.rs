@@ -40,6 +40,8 @@ pub enum ReplayError {
         stream: String,
         instant: u64,
     },
+    /// Why the trace could not be read again.
+    Unreadable(String),
 }
 
 pub struct Replay {
@@ -56,26 +58,35 @@ pub struct Replay {
 
 impl Replay {
     pub fn new(plan: &Arc<Plan>, observed: Vec<StreamId>, stop: &StopFlag) -> Replay {
-        Replay::reporting(Report::Triggers, plan, observed, stop)
+        Replay::with(observed, stop, |options| Monitor::new(plan.clone(), options).passing_faults())
     }
 
-    pub(crate) fn reporting(
-        report: Report,
-        plan: &Arc<Plan>,
+    /// For events that a run has taken before. It evaluates no trigger that it does not observe,
+    /// and its sink must read late cells.
+    pub(crate) fn again(plan: &Plan, observed: Vec<StreamId>, stop: &StopFlag) -> Replay {
+        let plan = Arc::new(Plan { triggers: Vec::new(), ..plan.clone() });
+        Replay::with(observed, stop, |options| {
+            let options = Options { max_gap: Some(1 << 40), takes_late_events: true, ..options };
+            Monitor::new(plan, options).ignoring_faults()
+        })
+    }
+
+    pub(crate) fn with(
         observed: Vec<StreamId>,
         stop: &StopFlag,
+        start: impl FnOnce(Options) -> Monitor,
     ) -> Replay {
-        let interrupt = Some(stop.0.clone());
-        let options =
-            Options { observed: observed.clone(), report, interrupt, ..Options::default() };
+        let (report, interrupt) = (Report::Triggers, Some(stop.0.clone()));
+        let monitor =
+            start(Options { observed: observed.clone(), report, interrupt, ..Options::default() });
         Replay {
             observed,
-            snapshots: vec![Monitor::new(plan.clone(), options).passing_faults()],
+            slice: monitor.plan().empty_batch(),
+            snapshots: vec![monitor],
             recent: None,
             next_due: STRIDE,
             thinning: 1,
             stop: stop.clone(),
-            slice: plan.empty_batch(),
         }
     }
 
@@ -89,15 +100,22 @@ impl Replay {
     pub fn once(
         mut self,
         prefix: Prefix<'_>,
-        mut sink: impl FnMut(&Step<'_>),
+        sink: impl FnMut(&Step<'_>),
     ) -> Result<Monitor, ReplayError> {
         let mut monitor = self.start_once();
-        self.feed(&mut monitor, prefix.events, prefix.len, &mut sink)?;
-        self.wait(&mut monitor, prefix.time, &mut sink)?;
-        if prefix.has_ended {
-            self.end(&mut monitor, &mut sink)?;
-        }
-        Ok(monitor)
+        self.finish(&mut monitor, prefix, sink).map(|()| monitor)
+    }
+
+    /// Brings a monitor to the end of a prefix.
+    pub(crate) fn finish(
+        &mut self,
+        monitor: &mut Monitor,
+        prefix: Prefix<'_>,
+        mut sink: impl FnMut(&Step<'_>),
+    ) -> Result<(), ReplayError> {
+        self.feed(monitor, prefix.events, prefix.len, &mut sink)?;
+        self.wait(monitor, prefix.time, &mut sink)?;
+        if prefix.has_ended { self.end(monitor, &mut sink) } else { Ok(()) }
     }
 
     /// A monitor that has read `count` events.
@@ -226,6 +244,7 @@ impl fmt::Display for ReplayError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&escape_controls(&match self {
             ReplayError::Interrupted => "interrupted".to_owned(),
+            ReplayError::Unreadable(why) => why.clone(),
             ReplayError::Fault(StreamFault { instant, cause, .. }) => {
                 format!("the event at instant {instant} cannot be read: {cause}")
             }

@@ -80,6 +80,14 @@ impl Printer {
         }
     }
 
+    /// `None` if it has no value, or no JSON form.
+    pub fn json(&self, cell: &Cell) -> Option<String> {
+        match cell.as_ref().ok()? {
+            message if self.is_trigger => Some((!message.is_none()).to_string()),
+            value => lola_theory::json::to_text(&self.shapes, self.shape, value).ok(),
+        }
+    }
+
     pub fn style(&self, cell: &Cell) -> Style {
         match cell {
             Err(stop) if stop.is_pending() => AnsiColor::Yellow.on_default(),

@@ -101,6 +101,9 @@ fn item_heading(db: &dyn Db, entry: Entry<'_>, name: NameId) -> Heading {
     if item.kind.is_type() {
         return Heading::plain(entry.source(Node::Item));
     }
+    if let ItemKind::Trigger { source, .. } = &entry.tree.kind {
+        return Heading::plain(format!("trigger {name}: {source}"));
+    }
     let ty = &signature(db, item).ty;
     let keyword = match item.kind {
         Kind::Input => "input",

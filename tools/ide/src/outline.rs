@@ -80,7 +80,9 @@ fn rank(name: &str, query: &str) -> Option<usize> {
 fn declaration(entry: Entry<'_>) -> Option<Declaration> {
     let (name, children) = match &entry.tree.kind {
         ItemKind::Use { .. } => return None,
-        ItemKind::Trigger { source, .. } => (format!("trigger {}", excerpt(source)), Vec::new()),
+        ItemKind::Trigger { name: None, source, .. } => {
+            (format!("trigger {}", excerpt(source)), Vec::new())
+        }
         ItemKind::Test { title, .. } => (format!("test {}", excerpt(title)), Vec::new()),
         ItemKind::Simplify { .. } => (format!("simplify {}", entry.item.name), Vec::new()),
         ItemKind::Every(period) => (format!("every {}", entry.source(*period)), Vec::new()),

@@ -13,16 +13,17 @@ use lola_debugger::{Kind, Recording, Track};
 use serde_json::{Value as Json, json};
 
 use crate::Caption;
-use crate::view::{role_name, wait};
+use crate::view::{Row, block_name, merged_episodes, role_name, rows, wait};
 
 const HEAD: &str = include_str!("../web/page.html");
 const STYLES: [&str; 2] = [include_str!("../web/waveform.css"), include_str!("../web/page.css")];
 
 /// Joined into one module by leaving out their imports, each of which must be one line.
-const MODULES: [&str; 10] = [
+const MODULES: [&str; 11] = [
     include_str!("../web/dom.js"),
     include_str!("../web/axis.js"),
     include_str!("../web/clock.js"),
+    include_str!("../web/layout.js"),
     include_str!("../web/marks.js"),
     include_str!("../web/lanes.js"),
     include_str!("../web/waveform.js"),
@@ -46,6 +47,7 @@ pub fn write_html(
         let times = columns.words("i64", |instant| clock.nanos[instant as usize] as u64);
         json!({ "unit": clock.unit, "times": times })
     });
+    let episodes = merged_episodes(recording);
     let contents = json!({
         "title": caption.title,
         "notes": caption.notes,
@@ -57,7 +59,15 @@ pub fn write_html(
             let name = recording.place_of(instant).map(|place| place.trace);
             recording.trace_names().iter().position(|it| Some(it) == name).unwrap_or(0) as f64
         })),
-        "tracks": recording.drawn_tracks().map(|it| columns.track(it)).collect::<Vec<_>>(),
+        "numbers": columns.numbers(|instant| recording.own_instant(instant).1 as f64),
+        "episodes": columns.numbers(|instant| {
+            let next = episodes.get(episodes.partition_point(|[_, last]| *last < instant));
+            f64::from(next.is_some_and(|[first, _]| *first <= instant))
+        }),
+        "tracks": rows(recording).into_iter().filter_map(|row| match row {
+            Row::Track(track) => (track.kind != Kind::Formless).then(|| columns.track(track)),
+            Row::Ticks(pace, ticks) => Some(columns.ticks(block_name(pace), ticks)),
+        }).collect::<Vec<_>>(),
     });
 
     write!(out, "{HEAD}<style>\n{}</style>\n", STYLES.concat())?;
@@ -110,9 +120,24 @@ impl Columns {
             "origin": track.origin.to_string(),
             "isOptional": track.is_optional,
             "labels": labels,
+            "thresholds": track.thresholds,
             "values": values,
             "gaps": gaps,
             "waits": waits,
+        })
+    }
+
+    fn ticks(&mut self, name: String, ticks: &[u64]) -> Json {
+        json!({
+            "name": name,
+            "role": "ticks",
+            "type": "bool",
+            "kind": Kind::Trigger,
+            "labels": ["tick"],
+            "thresholds": [],
+            "values": self.numbers(|instant| f64::from(ticks.binary_search(&instant).is_ok())),
+            "gaps": null,
+            "waits": null,
         })
     }
 

@@ -7,6 +7,10 @@
 //! internal to `lola`.
 
 mod html;
+mod junit;
+mod layout;
+mod markup;
+mod page;
 mod ruler;
 mod summary;
 mod svg;
@@ -15,6 +19,8 @@ mod vcd;
 mod view;
 
 pub use html::write_html;
+pub use junit::junit;
+pub use page::{Evidence, Sources, gather_evidence, report_page, summary_html};
 pub use ruler::Ruler;
 pub use summary::summary;
 pub use svg::write_svg;

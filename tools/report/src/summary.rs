@@ -4,7 +4,8 @@ use indexmap::IndexSet;
 use lola_debugger::{Kind, Track};
 use lola_trace::escape_controls;
 
-use crate::view::{Marks, Spread, edges, marks};
+use crate::layout::even_edges;
+use crate::view::{Marks, Spread, marks};
 
 const BARS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
 const NOTHING: char = '·';
@@ -16,7 +17,7 @@ const MOST_LABELS: usize = 3;
 /// - Numbers give a sparkline and their range.
 /// - Other values give the first few that differ.
 pub fn summary(track: &Track, width: usize) -> String {
-    let edges = edges(0..track.events, width as u64);
+    let edges = even_edges(0..track.events, width as u64);
     match track.kind {
         Kind::Formless => String::new(),
         Kind::Label => distinct_values(track, width),
@@ -76,7 +77,8 @@ fn sparkline(spreads: &[Option<Spread>], range: Option<[String; 2]>) -> String {
         BARS[(share(value, low, high) * 7.0).round() as usize]
     };
     let bars: String = spreads.iter().map(bar).collect();
-    let [from, to] = range.unwrap_or_else(|| [low, high].map(brief));
+    let [from, to] =
+        range.unwrap_or_else(|| distinct_texts(&[low, high]).try_into().unwrap_or_default());
     if low == high { format!("{bars} {from}") } else { format!("{bars} {from} to {to}") }
 }
 
@@ -91,8 +93,30 @@ pub(crate) fn share(value: f64, low: f64, high: f64) -> f64 {
     if span > 0.0 { (value / 2.0 - low / 2.0) / span } else { 0.5 }
 }
 
+/// Finite numbers, with as many digits as it takes to tell them apart.
+pub(crate) fn distinct_texts(values: &[f64]) -> Vec<String> {
+    let with_digits = |decimals: usize| {
+        let text = move |value: &f64| {
+            let rounded: f64 = format!("{value:.decimals$e}").parse().unwrap_or(*value);
+            match rounded.abs() {
+                1e10..1e15 => value.round().to_string(),
+                0.0 | 1e-4..1e10 => rounded.to_string(),
+                _ => format!("{rounded:e}"),
+            }
+        };
+        values.iter().map(text).collect::<Vec<_>>()
+    };
+    let are_apart = |texts: &Vec<String>| {
+        let pairs = || values.iter().zip(texts);
+        pairs().all(|one| pairs().all(|other| one.0 == other.0 || one.1 != other.1))
+    };
+    let briefs = values.iter().map(|value| brief(*value)).collect();
+    let mut attempts = [briefs].into_iter().chain((5..17).map(with_digits));
+    attempts.find(are_apart).unwrap_or_else(|| values.iter().map(f64::to_string).collect())
+}
+
 /// A finite number to about five digits.
-pub(crate) fn brief(value: f64) -> String {
+fn brief(value: f64) -> String {
     let rounded: f64 = format!("{value:.4e}").parse().unwrap_or(value);
     match value.abs() {
         0.0 => "0".to_owned(),

@@ -7,13 +7,12 @@ use std::ops::Range;
 
 use indexmap::IndexSet;
 use lola_debugger::{Decided, Kind, Recording, Track, Unit};
-use lola_plan::Role;
+use lola_plan::{Pace, Role};
+use lola_theory::time::duration_text;
 use serde::Serialize;
 
+use crate::layout::{Layout, MAX_WIDTH};
 use crate::ruler::{Ruler, ruler};
-
-/// No screen is wider.
-const MAX_WIDTH: u64 = 16_384;
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct View {
@@ -24,11 +23,15 @@ pub struct View {
     pub to: u64,
     /// The first instant of each bucket, and then `to`.
     pub edges: Vec<u64>,
+    /// Where each of those lies, from 0 to 1: by its time, if there is a clock.
+    pub places: Vec<f64>,
+    /// What `lola run` calls `from`.
+    pub instant: String,
     /// The trace line of `from`.
     pub line: Option<u64>,
-    /// If there is a clock, and the stretch is not empty.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub ruler: Option<Ruler>,
+    pub ruler: Ruler,
+    /// Whether each bucket has a part in some trigger's episode.
+    pub episodes: Vec<bool>,
     pub lanes: Vec<Lane>,
 }
 
@@ -44,6 +47,8 @@ pub struct Lane {
     pub unit: Option<Unit>,
     #[serde(flatten)]
     pub marks: Marks,
+    /// The constants that triggers compare it with.
+    pub thresholds: Vec<f64>,
     /// For each bucket, the last event that one of its values had to wait for: 0 if none waited,
     /// `events` for the end of the trace, and `events + 1` if one was never decided. So a bucket
     /// that has begun by some instant is undecided as of then if this is greater.
@@ -100,27 +105,89 @@ pub struct Spread {
     pub last: f64,
 }
 
-/// The instants `from..to`, clamped to the trace, in at most `width` buckets.
+/// The instants `from..to`, clamped to the trace, in buckets of about a pixel of `width`.
 pub fn view(recording: &Recording, from: u64, to: u64, width: u64) -> View {
-    let to = to.min(recording.events());
+    let (to, width) = (to.min(recording.events()), width.clamp(1, MAX_WIDTH));
     let from = from.min(to);
-    let edges = edges(from..to, width);
-    let lanes = recording.tracks.iter().map(|track| lane(track, &edges)).collect();
-    let ruler = recording.times.as_ref().and_then(|it| ruler(it, from, to, width.min(MAX_WIDTH)));
+    let times = recording.times.as_ref().map(|times| &times.nanos[..]);
+    let Layout { edges, places, span } = Layout::new(times, from..to, width);
+    let lane = |row| match row {
+        Row::Track(track) => lane(track, &edges),
+        Row::Ticks(pace, ticks) => tick_lane(pace, ticks, &edges),
+    };
+    let episodes = merged_episodes(recording);
+    let has_episode = |bucket: Range<u64>| {
+        let next = episodes.get(episodes.partition_point(|[_, last]| *last < bucket.start));
+        next.is_some_and(|[first, _]| *first < bucket.end)
+    };
     View {
         events: recording.events(),
         from,
         to,
-        edges,
+        instant: recording.instant_text(from),
         line: recording.place_of(from).map(|place| place.line),
-        ruler,
-        lanes,
+        ruler: ruler(recording, from..to, span, width),
+        lanes: rows(recording).into_iter().map(lane).collect(),
+        episodes: buckets(&edges).map(has_episode).collect(),
+        edges,
+        places,
     }
 }
 
-pub(crate) fn edges(Range { start, end }: Range<u64>, width: u64) -> Vec<u64> {
-    let count = width.clamp(1, MAX_WIDTH).min(end - start);
-    (0..=count).map(|index| start + index * (end - start) / count.max(1)).collect()
+pub(crate) enum Row<'a> {
+    Track(&'a Track),
+    /// A block's period, and the instants that are its ticks.
+    Ticks(Pace, &'a [u64]),
+}
+
+/// The streams of events, then each block's ticks with its streams, then the triggers.
+pub(crate) fn rows(recording: &Recording) -> Vec<Row<'_>> {
+    let ticks = recording.ticks().map(|(pace, ticks)| Row::Ticks(pace, ticks));
+    let mut rows: Vec<Row<'_>> = ticks.chain(recording.streams().iter().map(Row::Track)).collect();
+    rows.sort_by_key(|row| match row {
+        Row::Track(Track { pace, .. }) | Row::Ticks(pace, _) => *pace,
+    });
+    rows.extend(recording.triggers().iter().map(Row::Track));
+    rows
+}
+
+pub(crate) fn block_name(pace: Pace) -> String {
+    format!("every {}", duration_text(pace.0))
+}
+
+/// The first and last instants of the stretches in which any trigger has an episode, in order.
+pub(crate) fn merged_episodes(recording: &Recording) -> Vec<[u64; 2]> {
+    let mut all: Vec<[u64; 2]> =
+        recording.triggers().iter().flat_map(|it| it.episodes.iter().copied()).collect();
+    all.sort();
+    all.dedup_by(|later, earlier| {
+        let overlaps = later[0] <= earlier[1];
+        earlier[1] = if overlaps { earlier[1].max(later[1]) } else { earlier[1] };
+        overlaps
+    });
+    all
+}
+
+fn counts_in(instants: &[u64], edges: &[u64]) -> Marks {
+    let before = |instant| instants.partition_point(|at| *at < instant) as u64;
+    Marks::Trigger { counts: buckets(edges).map(|it| before(it.end) - before(it.start)).collect() }
+}
+
+fn tick_lane(pace: Pace, ticks: &[u64], edges: &[u64]) -> Lane {
+    let is_one_tick =
+        matches!(*edges, [from, to] if to == from + 1 && ticks.binary_search(&from).is_ok());
+    Lane {
+        name: block_name(pace),
+        role: "ticks",
+        type_name: "bool".to_owned(),
+        kind: Kind::Trigger,
+        unit: None,
+        marks: counts_in(ticks, edges),
+        thresholds: Vec::new(),
+        waits: vec![0; edges.len() - 1],
+        faults: Vec::new(),
+        text: is_one_tick.then(|| "tick".to_owned()),
+    }
 }
 
 pub(crate) fn buckets(edges: &[u64]) -> impl Iterator<Item = Range<u64>> {
@@ -141,6 +208,7 @@ pub(crate) fn lane(track: &Track, edges: &[u64]) -> Lane {
         kind: track.kind,
         unit: track.unit,
         marks: marks(track, edges),
+        thresholds: track.thresholds.clone(),
         waits: buckets(edges).map(|it| it.map(|at| wait(track, at)).max().unwrap_or(0)).collect(),
         faults: faulty_buckets(track, edges),
         text,
@@ -199,11 +267,7 @@ pub(crate) fn marks(track: &Track, edges: &[u64]) -> Marks {
             let labels = used.iter().map(|key| track.label_text(*key)).collect();
             Marks::Label { labels, keys: used.into_iter().collect(), bands }
         }
-        Kind::Trigger => {
-            let before = |instant| track.firings().partition_point(|at| *at < instant) as u64;
-            let counts = buckets(edges).map(|it| before(it.end) - before(it.start)).collect();
-            Marks::Trigger { counts }
-        }
+        Kind::Trigger => counts_in(track.firings(), edges),
         Kind::Formless => Marks::Formless {},
     }
 }

@@ -1,65 +1,75 @@
-// Turns instants into places and back. Nothing else knows that events are evenly spaced.
+// Turns instants into pixels and back, by the places of a view's buckets.
 
-/** @import { Ruler } from "./view.js" */
+/** @import { View } from "./view.js" */
 import { svg } from "./dom.js";
 
-const TICK_SPACING = 90;
+/**
+ * The first index below `length` at which `isBefore` is false.
+ * @param {number} length
+ * @param {(index: number) => boolean} isBefore
+ */
+export function partitionPoint(length, isBefore) {
+  let [low, high] = [0, length];
+  while (low < high) {
+    const middle = Math.floor((low + high) / 2);
+    [low, high] = isBefore(middle) ? [middle + 1, high] : [low, middle];
+  }
+  return low;
+}
 
 /**
- * The multiples of the first round number that is at least `least`.
- * @param {number} from
- * @param {number} to
- * @param {number} least
+ * Maps a value from one rising scale to another, in a straight line between their marks.
+ * @param {number} value
+ * @param {number[]} source
+ * @param {number[]} target
  */
-export function roundInstants(from, to, least) {
-  const power = 10 ** Math.floor(Math.log10(Math.max(1, least)));
-  const step = power * ([1, 2, 5].find((factor) => factor * power >= least) ?? 10);
-  const instants = [];
-  for (let at = Math.ceil(from / step) * step; at < to; at += step) instants.push(at);
-  return instants;
+function interpolate(value, source, target) {
+  const next = partitionPoint(source.length, (n) => (source[n] ?? 0) <= value);
+  const bucket = Math.max(0, Math.min(source.length - 2, next - 1));
+  const [low = 0, high = low] = source.slice(bucket, bucket + 2);
+  const [start = 0, end = start] = target.slice(bucket, bucket + 2);
+  return start + ((value - low) / (high - low || 1)) * (end - start);
 }
 
 export class Axis {
   /**
-   * @param {number} from
-   * @param {number} to
+   * @param {Pick<View, "from" | "to" | "edges" | "places" | "ruler"> | null} view
    * @param {number} width in pixels
-   * @param {Ruler} [ruler] the times, if there is a clock
    */
-  constructor(from, to, width, ruler) {
-    this.ruler = ruler;
-    this.from = from;
-    this.to = to;
+  constructor(view, width) {
+    this.from = view?.from ?? 0;
+    this.to = view?.to ?? 0;
+    this.edges = view?.edges ?? [0];
+    this.places = view?.places ?? [0];
+    this.ticks = view?.ruler.ticks ?? [];
     this.width = width;
-    this.pitch = width / Math.max(1, to - from);
+  }
+
+  /** @param {number} place from 0 to 1 */
+  pixel(place) {
+    return Math.round(place * this.width * 10) / 10;
   }
 
   /** Where an instant begins. @param {number} instant */
   x(instant) {
-    return Math.round((instant - this.from) * this.pitch * 10) / 10;
+    return this.pixel(interpolate(instant, this.edges, this.places));
   }
 
   /** @param {number} x */
   instantAt(x) {
-    return Math.max(this.from, Math.min(this.to - 1, this.from + Math.floor(x / this.pitch)));
-  }
-
-  /** Round instants, far enough apart, and their labels. @returns {Ruler["ticks"]} */
-  ticks() {
-    if (this.ruler) return this.ruler.ticks;
-    const instants = roundInstants(this.from, this.to, TICK_SPACING / this.pitch);
-    return instants.map((at) => [at, at.toLocaleString("en")]);
+    const instant = Math.floor(interpolate(x / this.width, this.places, this.edges));
+    return Math.max(this.from, Math.min(this.to - 1, instant));
   }
 
   labels() {
-    return this.ticks().map(([at, label]) =>
-      svg("text", { class: "tick", x: this.x(at + 0.5), y: 14 }, [label]),
+    return this.ticks.map(([place, label]) =>
+      svg("text", { class: "tick", x: this.pixel(place), y: 14 }, [label]),
     );
   }
 
   /** @param {number} height */
   grid(height) {
-    const lines = this.ticks().map(([at]) => `M${this.x(at + 0.5)} 0V${height}`);
+    const lines = this.ticks.map(([place]) => `M${this.pixel(place)} 0V${height}`);
     return svg("path", { class: "grid", d: lines.join("") });
   }
 }

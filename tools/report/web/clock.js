@@ -1,14 +1,25 @@
-// Times and durations, and the labels of a time axis. It must agree with src/clock.rs.
+// Times and durations, and the labels of an axis. It must agree with src/ruler.rs.
 // Nanoseconds stay in bigints, since a double would round a time stamp.
 
 /** @import { Ruler, Unit } from "./view.js" */
 /** @typedef {{ unit: Unit, times: BigInt64Array }} Clock */
-import { roundInstants } from "./axis.js";
 
 const SECOND = 1_000_000_000n;
 const MINUTE = 60n * SECOND;
 const DAY = 1440n * MINUTE;
-const TIME_SPACING = 140;
+const TIME_SPACING = 110;
+const INSTANT_SPACING = 90;
+
+/** 1, 2, 5, 10 and so on. */
+const ROUND = Array.from({ length: 36 }, (_, n) => ([1, 2, 5][n % 3] ?? 1) * 10 ** Math.floor(n / 3));
+
+/** The times between two labels, shortest first. */
+const STEPS = [
+  ...ROUND.map(BigInt).filter((it) => it < SECOND),
+  ...[SECOND, MINUTE].flatMap((unit) => [1n, 2n, 5n, 10n, 15n, 30n].map((it) => it * unit)),
+  ...[1n, 2n, 3n, 6n, 12n].map((it) => it * 60n * MINUTE),
+  ...ROUND.map((it) => BigInt(it) * DAY),
+];
 
 /** @type {[string, bigint][]} */
 const UNITS = [
@@ -50,29 +61,48 @@ export function nanosText(unit, nanos) {
 }
 
 /**
- * @param {Clock} clock
+ * For instants that are spaced evenly.
  * @param {number} from
  * @param {number} to
  * @param {number} width
- * @returns {Ruler | undefined}
+ * @param {(at: number) => string} label
+ * @returns {Ruler["ticks"]}
  */
-export function rulerOf({ unit, times }, from, to, width) {
-  const [first, last] = [times[from], times[to - 1]];
-  if (first === undefined || last === undefined) return undefined;
-  const instants = roundInstants(from, to, (TIME_SPACING * (to - from)) / width);
-  const gap = (last - first) / BigInt(instants.length || 1);
+export function instantTicks(from, to, width, label) {
+  const step = ROUND.find((it) => it * width >= INSTANT_SPACING * (to - from)) ?? Infinity;
+  /** @type {Ruler["ticks"]} */
+  const ticks = [];
+  for (let at = Math.ceil(from / step) * step; at < to; at += step) {
+    ticks.push([(at - from + 0.5) / (to - from), label(at)]);
+  }
+  return ticks;
+}
+
+/**
+ * For `span` nanoseconds from `first` on.
+ * @param {Unit} unit
+ * @param {bigint} first
+ * @param {number} span
+ * @param {number} width
+ * @returns {Omit<Ruler, "start">}
+ */
+export function timeTicks(unit, first, span, width) {
+  const least = span * Math.min(0.5, TIME_SPACING / width);
+  const step = STEPS.find((it) => Number(it) >= least) ?? DAY;
+  const place = (/** @type {bigint} */ time) => Number(time - first) / span;
+  const times = [];
+  for (let time = first + ((step - (first % step)) % step); place(time) < 1; time += step) {
+    times.push(time);
+  }
   const date = stamp(first).slice(0, 10);
-  const hasDates = gap >= MINUTE && !stamp(last).startsWith(date);
-  const end = CUTS.find(([least]) => gap >= least)?.[1];
-  const grain = 10n ** BigInt(String(gap / 10n).length - 1);
+  const hasDates = step >= DAY || (step >= MINUTE && times.some((it) => !stamp(it).startsWith(date)));
+  const end = CUTS.find(([size]) => step >= size)?.[1];
   const label = (/** @type {bigint} */ time) => {
-    if (unit === "duration") return nanosText(unit, time - (time % grain));
-    const text = stamp(time).slice(hasDates ? 0 : 11, end);
-    return (gap === 0n ? trimmed(text) : text).replace("T", " ");
+    if (unit === "duration") return nanosText(unit, time);
+    return stamp(time).slice(hasDates ? 0 : 11, end).replace("T", " ");
   };
   return {
-    start: nanosText(unit, first),
     date: unit === "time" && !hasDates ? date : null,
-    ticks: instants.map((at) => [at, label(times[at] ?? first)]),
+    ticks: times.map((time) => [place(time), label(time)]),
   };
 }

@@ -3,6 +3,7 @@
 /** @import { Recording } from "./unpack.js" */
 import { nanosText } from "./clock.js";
 import { button, counted, html } from "./dom.js";
+import { blockAt } from "./thin.js";
 
 const PAGE_LENGTH = 50;
 
@@ -14,7 +15,7 @@ export class Firings {
   constructor(recording, onChoose) {
     this.recording = recording;
     this.onChoose = onChoose;
-    this.triggers = recording.tracks.filter((track) => track.kind === "trigger");
+    this.triggers = recording.tracks.filter((track) => track.role === "trigger");
     /** The instant of each firing, in order. @type {number[]} */
     this.instants = [];
     /** The trigger of each firing. @type {number[]} */
@@ -67,11 +68,12 @@ export class Firings {
   row(index) {
     const at = this.instants[index] ?? 0;
     const trigger = this.triggers[this.causes[index] ?? 0];
-    const { clock, files, lines, traces } = this.recording;
+    const { clock, files, lines, numbers, traces } = this.recording;
     const file = files ? `${traces[files[at] ?? 0] ?? ""}:` : "";
+    const isTick = blockAt(this.recording, at) !== undefined;
     const cells = [
-      button(String(at), "Go to this instant", () => this.onChoose(at)),
-      file + String(lines[at]),
+      button(`${isTick ? "tick " : ""}${numbers[at]}`, "Go to this instant", () => this.onChoose(at)),
+      isTick ? "" : file + String(lines[at]),
       ...(clock ? [nanosText(clock.unit, clock.times[at] ?? 0n)] : []),
       trigger?.name ?? "",
       trigger?.labels[(trigger.values[at] ?? 0) - 1] ?? "",

@@ -3,7 +3,7 @@
 /** @import { Axis } from "./axis.js" */
 /** @import { Lane, View } from "./view.js" */
 import { counted, html, svg } from "./dom.js";
-import { Painter, brief, heightOf, rangeOf } from "./marks.js";
+import { Painter, distinctTexts, heightOf, rangeOf } from "./marks.js";
 
 /** The patterns that plot.css fills undecided stretches with. */
 export function hatching() {
@@ -29,12 +29,11 @@ export class Row {
     this.value = html("div", { class: "value" });
     const { painter, undecided } = this;
     const marks = [axis.grid(height), painter.alarms(), ...painter.values(), painter.faults()];
-    const scale = scaleOf(lane).map((text) => html("span", {}, [text]));
     this.element = html("div", { class: `row lane ${lane.role}` }, [
       html("div", { class: "name", title: `${lane.role} ${lane.name}: ${lane.type}` }, [lane.name]),
       this.value,
       svg("svg", { class: "marks", height }, [...marks, undecided]),
-      html("div", { class: "scale" }, scale),
+      html("div", { class: "scale" }, scaleOf(lane, painter)),
     ]);
   }
 
@@ -59,15 +58,30 @@ export class Row {
   }
 }
 
-/** @param {Lane} lane */
-function scaleOf(lane) {
+/**
+ * A count, or a number's thresholds and its ends where they have room.
+ * @param {Lane} lane
+ * @param {Painter} painter
+ */
+function scaleOf(lane, painter) {
   if (lane.kind === "trigger") {
     const count = lane.counts.reduce((sum, one) => sum + one, 0);
-    return [counted(count, "time")];
+    return [html("span", {}, [counted(count, lane.role === "ticks" ? "tick" : "time")])];
   }
-  if (lane.kind !== "int" && lane.kind !== "float") return [];
-  const { low, high } = rangeOf(lane.spreads);
-  const ends = low > high ? [] : low === high ? [low] : [high, low];
-  const sign = (/** @type {number} */ end) => (lane.unit === "time" && end >= 0 ? "+" : "");
-  return ends.map((end) => (lane.unit ? `${sign(end)}${brief(end)} s` : brief(end)));
+  const range = "spreads" in lane ? rangeOf(lane.spreads, lane.thresholds) : null;
+  if (!range) return [];
+  const values = [...lane.thresholds, range.high, range.low];
+  const texts = distinctTexts(values);
+  /** @type {number[]} */
+  const taken = [];
+  return values.flatMap((value, n) => {
+    const y = painter.y(value, range);
+    if (taken.some((other) => Math.abs(other - y) < 9)) return [];
+    taken.push(y);
+    const sign = lane.unit === "time" && value >= 0 ? "+" : "";
+    const look = { class: n < lane.thresholds.length ? "limit" : "" };
+    const label = html("span", look, [`${sign}${texts[n]}${lane.unit ? " s" : ""}`]);
+    label.style.marginTop = `${y - heightOf(lane) / 2}px`;
+    return [label];
+  });
 }

@@ -11,7 +11,7 @@ export const ODDITY = { above: 1, below: 2, nan: 4, none: 8 };
 const MARGIN = 5;
 const HUES = 8;
 const CHARACTER_WIDTH = 6.8;
-/** From this many pixels an instant, each float gets a dot. */
+/** A value that lasts for this many pixels gets a dot at its instant. */
 const DOT_PITCH = 9;
 
 /** @param {Lane} lane */
@@ -19,17 +19,32 @@ export function heightOf(lane) {
   return lane.kind === "int" || lane.kind === "float" ? 56 : 28;
 }
 
-/** The lowest and the highest finite number. @param {(Spread | null)[]} spreads */
-export function rangeOf(spreads) {
+/**
+ * The lowest and the highest of the finite numbers and of the thresholds.
+ * @param {(Spread | null)[]} spreads
+ * @param {number[]} thresholds
+ */
+export function rangeOf(spreads, thresholds) {
   let [low, high] = [Infinity, -Infinity];
   for (const spread of spreads) {
     if (spread) [low, high] = [Math.min(low, spread.low), Math.max(high, spread.high)];
   }
-  return { low, high };
+  return low > high ? null : { low: Math.min(low, ...thresholds), high: Math.max(high, ...thresholds) };
+}
+
+/** With as many digits as it takes to tell them apart. @param {number[]} values */
+export function distinctTexts(values) {
+  const count = new Set(values).size;
+  let texts = values.map(brief);
+  for (let digits = 6; digits <= 17 && new Set(texts).size < count; digits++) {
+    const isWhole = (/** @type {number} */ it) => Math.abs(it) >= 1e10 && digits < 15;
+    texts = values.map((it) => String(isWhole(it) ? Math.round(it) : Number(it.toPrecision(digits))));
+  }
+  return texts;
 }
 
 /** A number to about five digits. @param {number} value */
-export function brief(value) {
+function brief(value) {
   const size = Math.abs(value);
   if (size >= 1e5 && size < 1e10) return String(Math.round(value));
   if (size === 0 || (size >= 1e-4 && size < 1e5)) return String(Number(value.toPrecision(5)));
@@ -62,17 +77,43 @@ export class Painter {
       case "label":
         return this.bands(lane.bands, lane.labels, lane.keys);
       case "trigger":
-        return [this.boxes("firing", lane.counts, (count) => count > 0)];
+        if (lane.role === "ticks") return [this.ticks(lane.counts)];
+        return [this.instants("firing", lane.counts.map(Boolean))];
       case "formless":
         return [];
     }
   }
 
-  /** Shades the instants at which any trigger fired. */
+  /** Shades the episodes of all triggers. */
   alarms() {
-    const counts = this.view.lanes.flatMap((lane) => (lane.kind === "trigger" ? [lane.counts] : []));
-    const hasFired = this.lane.waits.map((_, n) => counts.some((one) => one[n]));
-    return this.boxes("alarm", hasFired, (has) => has, 0, this.bottom + MARGIN);
+    return this.instants("alarm", this.view.episodes, 0, this.bottom + MARGIN);
+  }
+
+  /**
+   * As `boxes`, for what happens at instants and does not last through a gap after them.
+   * @param {string} name
+   * @param {boolean[]} cells
+   */
+  instants(name, cells, top = this.top, bottom = this.bottom) {
+    const widest = this.axis.width / cells.length;
+    const boxes = this.runs(cells)
+      .filter((run) => run.value)
+      .map(({ left, last, right }) => `M${left} ${top}H${Math.min(right, last + widest)}V${bottom}H${left}Z`);
+    return svg("path", { class: name, d: boxes.join("") });
+  }
+
+  /** @param {number[]} counts */
+  ticks(counts) {
+    const lines = counts.map((count, n) => (count ? `M${this.left(n)} ${this.top}V${this.bottom}` : ""));
+    return svg("path", { class: "line", d: lines.join("") });
+  }
+
+  /** @param {number} value @param {{ low: number, high: number }} range */
+  y(value, { low, high }) {
+    // Halving keeps the widest range finite.
+    const span = high / 2 - low / 2;
+    const share = span > 0 ? (value / 2 - low / 2) / span : 0.5;
+    return Math.round((this.bottom - share * (this.bottom - this.top)) * 10) / 10;
   }
 
   faults() {
@@ -96,21 +137,21 @@ export class Painter {
 
   /** Where a bucket begins. @param {number} bucket */
   left(bucket) {
-    return this.axis.x(this.view.edges[bucket] ?? this.view.to);
+    return this.axis.pixel(this.view.places[bucket] ?? 1);
   }
 
   /**
-   * Joins neighbouring buckets that are alike.
+   * Joins neighbouring buckets that are alike. `last` is where the last of them begins.
    * @template T
    * @param {T[]} cells
    */
   runs(cells) {
-    /** @type {{ value: T, left: number, right: number }[]} */
+    /** @type {{ value: T, left: number, last: number, right: number }[]} */
     const runs = [];
     cells.forEach((value, n) => {
-      const last = runs.at(-1);
-      if (last?.value === value) last.right = this.left(n + 1);
-      else runs.push({ value, left: this.left(n), right: this.left(n + 1) });
+      const [run, last, right] = [runs.at(-1), this.left(n), this.left(n + 1)];
+      if (run?.value === value) Object.assign(run, { last, right });
+      else runs.push({ value, left: last, last, right });
     });
     return runs;
   }
@@ -143,31 +184,24 @@ export class Painter {
     ];
   }
 
-  /** @param {(Spread | null)[]} spreads */
+  /** Each value holds until the next instant. @param {(Spread | null)[]} spreads */
   line(spreads) {
-    const { low, high } = rangeOf(spreads);
-    // Halving keeps the widest range finite.
-    const span = high / 2 - low / 2;
-    const y = (/** @type {number} */ value) => {
-      const share = span > 0 ? (value / 2 - low / 2) / span : 0.5;
-      return (this.bottom - share * (this.bottom - this.top)).toFixed(1);
-    };
-    const isStepped = this.lane.kind === "int";
+    const range = rangeOf(spreads, this.lane.thresholds);
+    if (!range) return [];
+    const y = (/** @type {number} */ value) => this.y(value, range);
     let [d, dots] = ["", ""];
     spreads.forEach((it, n) => {
       if (!it) return;
-      const [left, right] = [this.left(n), this.left(n + 1)];
-      const x = isStepped ? left : ((left + right) / 2).toFixed(1);
-      d += `${spreads[n - 1] ? "L" : "M"}${x} ${y(it.first)}`;
+      const [left, right, before] = [this.left(n), this.left(n + 1), spreads[n - 1]];
+      d += before ? `V${y(it.first)}` : `M${left} ${y(it.first)}`;
       if (it.low < it.high) d += `V${y(it.low)}V${y(it.high)}V${y(it.last)}`;
-      if (isStepped) d += `H${right}`;
-      else if (this.axis.pitch >= DOT_PITCH || !(spreads[n - 1] ?? spreads[n + 1])) {
-        dots += `M${x} ${y(it.first)}h0`;
-      }
+      d += `H${right}`;
+      if (right - left >= DOT_PITCH && before?.last !== it.first) dots += `M${left} ${y(it.first)}h0`;
     });
-    const zero = low < 0 && high > 0 ? `M0 ${y(0)}H${this.axis.width}` : "";
+    const level = (/** @type {number} */ value) => `M0 ${y(value)}H${this.axis.width}`;
     return [
-      svg("path", { class: "zero", d: zero }),
+      svg("path", { class: "zero", d: range.low < 0 && range.high > 0 ? level(0) : "" }),
+      svg("path", { class: "threshold", d: this.lane.thresholds.map(level).join("") }),
       svg("path", { class: "line", d }),
       svg("path", { class: "dots", d: dots }),
     ];

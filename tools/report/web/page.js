@@ -2,7 +2,7 @@
 
 import { button, counted, html } from "./dom.js";
 import { Firings } from "./firings.js";
-import { thin } from "./thin.js";
+import { blockAt, thin } from "./thin.js";
 import { unpack } from "./unpack.js";
 import { Waveform } from "./waveform.js";
 
@@ -30,7 +30,9 @@ if (instants.length > 0) {
   );
 }
 
-const counts = [counted(recording.events, "event")];
+const ticks = recording.numbers.filter((_, at) => blockAt(recording, at)).length;
+const counts = [counted(recording.events - ticks, "event")];
+if (ticks > 0) counts.push(counted(ticks, "tick"));
 if (firings.triggers.length > 0) counts.push(counted(instants.length, "firing"));
 document.title = recording.title;
 document.querySelector("main")?.replaceChildren(

@@ -2,7 +2,8 @@
 
 /** @import { Recording, Track } from "./unpack.js" */
 /** @import { Lane, Marks, Spread, View } from "./view.js" */
-import { nanosText, rulerOf } from "./clock.js";
+import { instantTicks, nanosText, timeTicks } from "./clock.js";
+import { layoutOf } from "./layout.js";
 import { BAND, LEVEL, ODDITY } from "./marks.js";
 
 const GAP = { absent: 1, faulty: 2 };
@@ -14,13 +15,27 @@ const GAP = { absent: 1, faulty: 2 };
  * @param {number} width
  * @returns {View}
  */
-export function thin({ events, lines, clock, tracks }, from, to, width) {
-  const count = Math.min(width, to - from);
-  const edge = (/** @type {number} */ n) => from + Math.floor((n * (to - from)) / (count || 1));
-  const edges = Array.from({ length: count + 1 }, (_, n) => edge(n));
+export function thin(recording, from, to, width) {
+  const { events, lines, clock, tracks, numbers } = recording;
+  const { edges, places, span } = layoutOf(clock?.times, from, to, width);
   const lanes = tracks.map((track) => new Thinner(track, edges, events).lane());
-  const ruler = clock ? rulerOf(clock, from, to, width) : undefined;
-  return { events, from, to, edges, line: lines[from] ?? null, ruler, lanes };
+  const episodes = edges.slice(1).map((end, n) => recording.episodes.subarray(edges[n], end).includes(1));
+  const first = from < to ? clock?.times[from] : undefined;
+  const label = (/** @type {number} */ at) => `${blockAt(recording, at) ? "tick " : ""}${numbers[at]}`;
+  const ruler = {
+    start: clock && first !== undefined ? nanosText(clock.unit, first) : null,
+    ...(clock && span !== null
+      ? timeTicks(clock.unit, first ?? 0n, span, width)
+      : { date: null, ticks: instantTicks(from, to, width, label) }),
+  };
+  const block = blockAt(recording, from);
+  const instant = block ? `${label(from)} of \`${block}\`` : `instant ${label(from)}`;
+  return { events, from, to, edges, places, instant, line: lines[from] ?? null, ruler, episodes, lanes };
+}
+
+/** The block that an instant is a tick of. @param {Recording} recording @param {number} at */
+export function blockAt({ tracks }, at) {
+  return tracks.find((track) => track.role === "ticks" && track.values[at] === 1)?.name;
 }
 
 class Thinner {
@@ -37,13 +52,13 @@ class Thinner {
 
   /** @returns {Lane} */
   lane() {
-    const { name, role, type, unit, gaps } = this.track;
+    const { name, role, type, unit, thresholds, gaps } = this.track;
     const [from = 0, to] = [this.edges[0], this.edges.at(-1)];
     const waits = this.each((start, end) => this.longestWait(start, end));
     const text = to === from + 1 ? this.text(from) : null;
     const isFaulty = this.each((start, end) => gaps?.subarray(start, end).includes(GAP.faulty));
     const faults = isFaulty.flatMap((is, bucket) => (is ? [bucket] : []));
-    return { name, role, type, unit, faults, waits, text, ...this.marks() };
+    return { name, role, type, unit, thresholds, faults, waits, text, ...this.marks() };
   }
 
   /**

@@ -9,7 +9,7 @@
  * @typedef {About & { origin: string, values: Packed, gaps: Packed | null, waits: Packed | null }} PackedTrack
  * @typedef {{ title: string, notes: string[], events: number, traces: string[] }} Run
  * @typedef {{ unit: Unit, times: Packed }} PackedClock
- * @typedef {Run & { lines: Packed, files: Packed | null, clock: PackedClock | null, tracks: PackedTrack[] }} Contents
+ * @typedef {Run & { lines: Packed, numbers: Packed, episodes: Packed, files: Packed | null, clock: PackedClock | null, tracks: PackedTrack[] }} Contents
  *
  * @typedef {object} Columns
  * @property {Float64Array} values a bool, a number, a label's index, or that plus 1 for a firing
@@ -18,7 +18,13 @@
  * @property {Float64Array | null} waits as in a view
  *
  * @typedef {About & Columns} Track
- * @typedef {{ lines: Float64Array, files: Float64Array | null }} Places
+ *
+ * @typedef {object} Places
+ * @property {Float64Array} lines
+ * @property {Float64Array | null} files
+ * @property {Float64Array} numbers of the events and the ticks, as `lola run` counts them
+ * @property {Float64Array} episodes 1 inside an episode of any trigger
+ *
  * @typedef {Run & Places & { clock: Clock | null, tracks: Track[] }} Recording
  */
 
@@ -52,7 +58,8 @@ export async function unpack(base64) {
     gaps: track.gaps && column(track.gaps),
     waits: track.waits && column(track.waits),
   }));
-  return { ...contents, lines: column(contents.lines), files, clock, tracks };
+  const [numbers, episodes] = [column(contents.numbers), column(contents.episodes)];
+  return { ...contents, lines: column(contents.lines), numbers, episodes, files, clock, tracks };
 }
 
 /** @param {string} base64 */

@@ -4,15 +4,18 @@ export interface View {
   from: number;
   to: number;
   edges: number[];
+  places: number[];
+  instant: string;
   line: number | null;
-  ruler?: Ruler | undefined;
+  ruler: Ruler;
+  episodes: boolean[];
   lanes: Lane[];
 }
 
 export interface Ruler {
-  start: string;
+  start: string | null;
   date: string | null;
-  ticks: [instant: number, label: string][];
+  ticks: [place: number, label: string][];
 }
 
 export type Unit = "time" | "duration";
@@ -21,8 +24,9 @@ export type Lane = Heading & Marks & { waits: number[]; faults: number[]; text: 
 
 export interface Heading {
   name: string;
-  role: "input" | "define" | "output" | "trigger";
+  role: "input" | "define" | "output" | "trigger" | "ticks";
   type: string;
+  thresholds: number[];
   unit?: Unit | null | undefined;
 }
 
@@ -40,5 +44,5 @@ export interface Spread {
   last: number;
 }
 
-/** Gives the instants from `from` up to but not including `to`, in at most `width` buckets. */
+/** Gives the instants from `from` up to but not including `to`, for a picture `width` pixels wide. */
 export type Source = (from: number, to: number, width: number) => Promise<View | null>;

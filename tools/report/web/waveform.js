@@ -38,7 +38,7 @@ export class Waveform {
     this.events = 0;
     /** The stretch that is wanted. `axis` has the one that is drawn. */
     this.stretch = { from: 0, to: 0 };
-    this.axis = new Axis(0, 0, 1);
+    this.axis = new Axis(null, 1);
     /** @type {number | null} */
     this.chosen = null;
     /** @type {number | null} */
@@ -141,8 +141,8 @@ export class Waveform {
     const width = Math.max(1, this.surface.clientWidth);
     const view = await this.source(this.stretch.from, this.stretch.to, width);
     if (!view) return;
-    this.axis = new Axis(view.from, view.to, width, view.ruler);
-    this.date.textContent = view.ruler?.date ?? "";
+    this.axis = new Axis(view, width);
+    this.date.textContent = view.ruler.date ?? "";
     const lanes = view.lanes.filter((lane) => lane.kind !== "formless");
     this.rows = lanes.map((lane) => new Row(view, lane, this.axis));
     this.ruler.replaceChildren(...this.axis.labels());
@@ -168,8 +168,8 @@ export class Waveform {
     const view = this.values;
     const lanes = view?.lanes.filter((lane) => lane.kind !== "formless") ?? [];
     this.rows.forEach((row, n) => row.showValue(lanes[n], this.events));
-    this.time.textContent = view?.ruler?.start ?? "";
-    this.place.textContent = view?.line ? `instant ${view.from}, line ${view.line}` : "";
+    this.time.textContent = view?.ruler.start ?? "";
+    this.place.textContent = view?.line ? `${view.instant}, line ${view.line}` : (view?.instant ?? "");
   }
 
   /**
@@ -180,8 +180,9 @@ export class Waveform {
   cover(strip, first, last = first) {
     strip.hidden = first === null || first < this.axis.from || first >= this.axis.to;
     if (first === null || last === null) return;
-    strip.style.left = `${this.axis.x(Math.min(first, last))}px`;
-    strip.style.width = `${(Math.abs(last - first) + 1) * this.axis.pitch}px`;
+    const left = this.axis.x(Math.min(first, last));
+    strip.style.left = `${left}px`;
+    strip.style.width = `${this.axis.x(Math.max(first, last) + 1) - left}px`;
   }
 
   /** @param {MouseEvent} event */

@@ -91,6 +91,7 @@ pub fn monitor(plan: &Plan, observed: &[StreamId], report: Report, stop: &Interr
         start: None,
         max_gap: Some(MAX_GAP),
         takes_late_events: false,
+        ..Options::default()
     };
     Monitor::new(Arc::new(plan), options)
 }

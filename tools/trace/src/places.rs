@@ -116,6 +116,17 @@ impl LineMap {
         Place::at(&self.names, self.line_of(instant))
     }
 
+    /// Adds the places of some events of another map.
+    pub fn extend_from(&mut self, other: &LineMap, instants: std::ops::Range<u64>) {
+        self.names = other.names.clone();
+        self.extend(&instants.map(|instant| other.line_of(instant)).collect::<Vec<_>>());
+    }
+
+    /// As [`LineMap::place`], for an instant that may not have been given.
+    pub fn get(&self, instant: u64) -> Option<Place<'_>> {
+        (instant < self.events).then(|| self.place(instant))
+    }
+
     fn line_of(&self, instant: u64) -> u64 {
         self.runs[self.run_at(instant)].line_of(instant)
     }

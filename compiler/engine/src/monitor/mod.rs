@@ -72,7 +72,8 @@ impl Monitor {
         }
         let mut clock = Clock::of(&plan, options.interrupt.clone());
         clock.iter_mut().for_each(|clock| clock.takes_late_events = options.takes_late_events);
-        let is_never_batched = options.report == Report::Verdicts && !program.axes.is_empty();
+        let is_never_batched =
+            options.is_stepwise || options.report == Report::Verdicts && !program.axes.is_empty();
         Monitor {
             clock,
             interrupt: options.interrupt,
@@ -101,6 +102,13 @@ impl Monitor {
             // The sink may want to stop at the event of a fault.
             self.singly_until = NEVER;
         }
+        self
+    }
+
+    /// As [`Monitor::passing_faults`], for a sink that also reads [`crate::Probe::late`].
+    #[must_use]
+    pub fn ignoring_faults(mut self) -> Monitor {
+        Arc::get_mut(&mut self.program).expect("the monitor is new").watched.clear();
         self
     }
 

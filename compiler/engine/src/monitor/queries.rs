@@ -13,6 +13,7 @@ use crate::cells::{Cells, StreamFault};
 use crate::clock::{Clock, ClockFault};
 use crate::keyed::Operator;
 use crate::options::Report;
+use crate::probe::Probe;
 
 /// How much of the trace so far is not decided.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -113,15 +114,15 @@ impl Monitor {
         self.timeline.cells(self.program.observed[observed])
     }
 
+    /// The cells of one of the plan's triggers.
+    pub fn trigger(&self, position: usize) -> Probe<'_> {
+        Probe::new(&self.program, &self.timeline, self.program.triggers[position])
+    }
+
     pub fn undecided(&self) -> Undecided {
         let (timeline, observed) = (&self.timeline, &self.program.observed);
         let apart = |column: &ColumnId| timeline.spilled.pending(&self.program, *column);
-        let pending_in = |column: &ColumnId| {
-            let backlog = timeline.first_pending(*column)..timeline.len_of(*column);
-            let pending =
-                backlog.filter(|instant| timeline.machine.columns[*column].is_pending(*instant));
-            pending.chain(apart(column)).count() as u64
-        };
+        let pending_in = |it: &ColumnId| Probe::new(&self.program, timeline, *it).pending();
         let backlog = |column: &ColumnId| {
             let first = apart(column).next().unwrap_or(timeline.first_pending(*column));
             (timeline.len_of(*column) - first) as u64

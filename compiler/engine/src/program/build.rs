@@ -33,6 +33,8 @@ const PART_SLACK: usize = 8;
 struct Roots<'a> {
     observed: &'a [StreamId],
     triggers: &'a [StreamId],
+    probes: &'a [StreamId],
+    labels: &'a [StreamId],
     report: Report,
     /// The streams that are filled from outside, apart from inputs.
     given: Vec<StreamId>,
@@ -51,6 +53,8 @@ impl Program {
         let roots = Roots {
             observed,
             triggers,
+            probes: &options.probes,
+            labels: &options.labels,
             report: *report,
             given,
             blocks,
@@ -92,8 +96,9 @@ impl Program {
 
     fn build(original: &Arc<Plan>, roots: &Roots<'_>, shared: &mut SharedCode) -> Program {
         let watched = [roots.observed, roots.triggers].concat();
+        let kept = [&watched, roots.probes, roots.labels].concat();
         let graph_of = |plan: &Plan| {
-            Graph::with_given(plan, watched.iter().chain(&roots.given).copied(), &roots.given)
+            Graph::with_given(plan, kept.iter().chain(&roots.given).copied(), &roots.given)
         };
         let mut graph = graph_of(original);
         let plan = match roots.lowers_parts {
@@ -104,7 +109,7 @@ impl Program {
             graph = graph_of(lowered);
         }
         assert!(graph.zero_walks.is_empty(), "a plan with a zero cycle has no meaning");
-        let layout = Layout::new(plan, &graph, &watched, &roots.given);
+        let layout = Layout::new(plan, &graph, &kept, &roots.given);
         let clock = plan.clock.filter(|it| roots.given.contains(it)).map(|it| layout.stored(it));
 
         let compiler = Compiler::new(plan, &layout.sources);
@@ -194,6 +199,8 @@ impl Program {
             lagging: observed.iter().copied().filter(|it| !nodes[*it].is_prompt).collect(),
             observed,
             triggers: stored(roots.triggers),
+            probes: stored(roots.probes),
+            labels: stored(roots.labels),
             watched: watched.iter().map(|stream| (*stream, layout.stored(*stream))).collect(),
             trigger_latency,
             can_fault,

@@ -46,6 +46,8 @@ pub(crate) struct Program {
     /// Those of them that can hold up a row.
     pub lagging: Vec<ColumnId>,
     pub triggers: Vec<ColumnId>,
+    pub probes: Vec<ColumnId>,
+    pub labels: Vec<ColumnId>,
     /// The observed streams, then the triggers.
     pub watched: Vec<(StreamId, ColumnId)>,
     /// The greatest latency of a trigger; `None` if unbounded.

@@ -13,7 +13,7 @@ pub(crate) struct SpillRule {
     pub sources: Vec<ColumnId>,
     /// Those, and the streams that depend on one, sources first.
     pub waiting: Vec<ColumnId>,
-    /// Those of them that are observed or triggers.
+    /// Those of them that are observed, triggers or probes.
     pub reported: Vec<ColumnId>,
     /// Their own cells, what they read, and the time: columns and offsets, in order.
     pub cells: Vec<(ColumnId, i64)>,
@@ -44,10 +44,11 @@ impl SpillRule {
         if nodes.any(|(node, own)| !own && node.reads.iter().any(|(source, _)| waits[*source])) {
             return None;
         }
-        cells.extend(waiting.iter().map(|column| (*column, 0)));
+        cells.extend(waiting.iter().chain(&program.labels).map(|column| (*column, 0)));
         cells.sort_unstable();
         cells.dedup();
         let reported = program.watched.iter().map(|(_, column)| *column);
+        let reported = reported.chain(program.probes.iter().copied());
         let reported = reported.filter(|column| waits[*column]).collect();
         (!waiting.is_empty()).then_some(SpillRule { sources, waiting, reported, cells })
     }

@@ -32,6 +32,7 @@ impl Timeline {
             clock
                 .into_iter()
                 .chain(program.origin)
+                .chain(program.labels.iter().copied().filter(|_| axis == 0))
                 .for_each(|label| self.progress[label].need(oldest_needed));
         }
         for (column, node) in program.nodes.iter().enumerate() {

@@ -55,6 +55,12 @@ impl Spilled {
         rows.filter(|((_, row), at)| is_pending(&row[*at])).map(|((instant, _), _)| *instant)
     }
 
+    pub fn is_pending(&self, program: &Program, column: ColumnId, instant: i64) -> bool {
+        let cell =
+            |row: &[Value]| Some(is_pending(&row[program.spill.as_ref()?.position(column)?]));
+        self.rows.get(&instant).and_then(|row| cell(row)).unwrap_or(false)
+    }
+
     pub fn len(&self) -> usize {
         self.rows.len()
     }
@@ -157,9 +163,9 @@ impl Timeline {
                 }
             }
             let own = |column: ColumnId| &row[rule.position(column).expect("it has the cell")];
-            if let Some(clock) = program.clock {
-                late[clock].push((instant, own(clock).clone()));
-                late_events[clock].push(event);
+            for label in program.clock.iter().chain(&program.labels) {
+                late[*label].push((instant, own(*label).clone()));
+                late_events[*label].push(event);
             }
             if !rule.reported.iter().any(|column| is_pending(own(*column))) {
                 rows.remove(&instant);

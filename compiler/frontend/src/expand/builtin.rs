@@ -1,8 +1,10 @@
 //! Calls of the prelude, of methods, and of functions lifted from Rust.
 
 use lola_plan::{Expr, ExprId, NativeCall, Op, Role};
+use lola_syntax::ast;
 use lola_theory::{
-    Aggregate, BuiltinId, Implementation, Intrinsic, Owner, Specialise, Type, Usage, Value,
+    Aggregate, BuiltinId, Implementation, Intrinsic, Owner, Specialise, TextFormat, Type, Usage,
+    Value,
 };
 
 use super::Expander;
@@ -159,6 +161,38 @@ impl<'db> Expander<'db> {
                 self.error()
             }
         }
+    }
+
+    /// `{hole:format}` in a string.
+    pub(super) fn formatted(
+        &mut self,
+        frame: &mut Frame<'db>,
+        hole: ast::ExprId,
+        format: &str,
+    ) -> ExprId {
+        let (value, at) = (self.code(frame, hole), frame.at(hole));
+        let ty = frame.type_of(hole);
+        let problem = match TextFormat::parse(format) {
+            _ if is_broken(&ty) => return self.error(),
+            Ok(parsed) => match parsed.for_type(&ty, &self.out.plan.types) {
+                Ok(code) => {
+                    let call = NativeCall { key: format!("format {format}"), code };
+                    return self.op(Op::Native(call), &[value], Type::STRING, at);
+                }
+                Err(wanted) => {
+                    let message = format!("the format `{format}` takes {wanted}");
+                    Diagnostic::new(Code::TypeMismatch, at.location, message)
+                        .label(format!("this is `{ty}`"))
+                }
+            },
+            Err(help) => {
+                Diagnostic::new(Code::Syntax, at.location, format!("`{format}` is not a format"))
+                    .label("in the format of this")
+                    .help(help)
+            }
+        };
+        self.report(at, problem);
+        self.error()
     }
 
     pub(super) fn native_key(&self, id: BuiltinId) -> String {

@@ -260,8 +260,11 @@ impl<'db> Expander<'db> {
     fn text(&mut self, frame: &mut Frame<'db>, parts: &[TextPart], at: At) -> ExprId {
         let mut piece = |part: &TextPart| match part {
             TextPart::Plain(text) => self.literal(Value::String(text.clone()), Type::STRING),
-            TextPart::Hole(hole) if frame.type_of(*hole) == Type::STRING => self.code(frame, *hole),
-            TextPart::Hole(hole) => {
+            TextPart::Hole(hole, Some(format)) => self.formatted(frame, *hole, format),
+            TextPart::Hole(hole, None) if frame.type_of(*hole) == Type::STRING => {
+                self.code(frame, *hole)
+            }
+            TextPart::Hole(hole, None) => {
                 let value = self.eval_all(frame, &[*hole]);
                 self.named_builtin(&Owner::Prelude, "string", &value, Type::STRING, at)
             }

@@ -95,7 +95,7 @@ pub fn check(
     let (split, holes) = splits.iter().find_map(|split| {
         let tested = &Reads::history_within(plan, *split) - &intended;
         let holes = parts.iter().zip(pieces).filter_map(|(part, piece)| match part {
-            TextPart::Hole(hole) => {
+            TextPart::Hole(hole, _) => {
                 (!Reads::of(plan, Node::Expr(*piece)).history.is_disjoint(&tested)).then_some(*hole)
             }
             TextPart::Plain(_) => None,

@@ -45,6 +45,13 @@ impl Declared {
 pub fn declared(db: &dyn Db, file: SourceFile) -> Declared {
     let mut declared = Declared::default();
     for item in items(db, file).iter().filter(|item| !item.name.is_empty()) {
+        if item.kind == Kind::Trigger && item.nth > 0 {
+            let first = ItemRef { nth: 0, ..item.clone() };
+            declared.duplicates.push(
+                duplicate(&item.name, item.head(), first.head())
+                    .note("results tell triggers apart by their names"),
+            );
+        }
         let Some(space) = Space::of(item.kind) else { continue };
         let first = declared.by_name.entry((space, item.name.clone())).or_insert(item.clone());
         if first != item {

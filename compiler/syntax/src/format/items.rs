@@ -37,10 +37,11 @@ impl<'a> Printer<'a> {
             ItemKind::Simplify { body, .. } => self.definition(tree, *body),
             ItemKind::Template(callable) | ItemKind::Fn(callable) => self.callable(tree, callable),
             ItemKind::Clock(time) | ItemKind::Every(time) => self.expr(tree, *time),
-            ItemKind::Trigger { condition, message, .. } => {
+            ItemKind::Trigger { name, condition, message, .. } => {
+                let head = name.map(|_| self.token() + self.word());
                 let condition = self.expr(tree, *condition);
                 let message = message.map(|_| (self.gap(Gap::Line) + self.token()).nest(INDENT));
-                (condition + message).group()
+                self.nil() + head + (condition + message).group()
             }
             ItemKind::Test { steps, .. } => {
                 self.word() + self.list(Layout::Steps, |this, index| this.step(tree, &steps[index]))

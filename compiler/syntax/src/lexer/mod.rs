@@ -122,6 +122,9 @@ impl<'t> Lexer<'t> {
             [b'"', ..] => self.quote(),
             [b'\'', ..] => self.single_quoted(),
             [b'{' | b'}', ..] => self.brace(first),
+            [b':', ..] if let Some(length) = self.format_length() => {
+                self.push(TokenKind::HoleFormat, length);
+            }
             [b'/', b'*', ..] => self.block_comment(),
             [b'/', b'/', ..] => {
                 let is_doc = rest.starts_with("///") && !rest.starts_with("////");

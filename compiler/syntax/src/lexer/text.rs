@@ -50,6 +50,21 @@ impl Lexer<'_> {
         self.push(kind, 1);
     }
 
+    /// The length of the format that this `:` starts, if it does. Any other colon of a hole is in a
+    /// path or in brackets, or has a `=` or a `|` after it.
+    pub(super) fn format_length(&self) -> Option<usize> {
+        self.strings.last().filter(|string| string.braces == 0)?;
+        let rest = self.rest();
+        let end =
+            rest.find(['{', '}', '"', '\n', '\r']).filter(|at| rest[*at..].starts_with('}'))?;
+        let mut letters = rest[1..end].chars();
+        let has_fill = letters.clone().nth(1).is_some_and(|it| matches!(it, '<' | '^' | '>'));
+        if has_fill {
+            letters.next();
+        }
+        (!letters.any(|it| matches!(it, ':' | '=' | '|' | ')' | ']'))).then_some(end)
+    }
+
     /// Reads text up to the next hole, closing quote or line break.
     pub(super) fn text_piece(&mut self) {
         let bytes = self.rest().as_bytes();

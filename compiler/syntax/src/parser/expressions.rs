@@ -36,7 +36,7 @@ pub(super) fn expression<'t>(ty: Rule<'t, TypeId>) -> Rule<'t, ExprId> {
 fn missing(state: &mut State) {
     let mut error = state.expected("an expression");
     match state.peek() {
-        HoleEnd => {
+        HoleEnd | HoleFormat => {
             error.note =
                 Some("Braces in a string hold an expression. For a brace, write `{{`.".into())
         }
@@ -56,7 +56,9 @@ fn missing(state: &mut State) {
 
 pub(super) fn text<'t>(expr: Rule<'t, ExprId>) -> Rule<'t, ExprId> {
     let plain = step(State::plain_text).map(TextPart::Plain);
-    let hole = open(HoleStart).ignore_then(expr).then_ignore(close()).map(TextPart::Hole);
+    let format = step(|state| state.eat(HoleFormat).map(|span| state.source(span)[1..].into()));
+    let hole = (open(HoleStart).ignore_then(expr).then(format.or_not()).then_ignore(close()))
+        .map(|(value, format)| TextPart::Hole(value, format));
     let quoted = token(TextStart)
         .ignore_then(plain.clone().or(hole).repeated().collect())
         .then_ignore(token(TextEnd).or_not());

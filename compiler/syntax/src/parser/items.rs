@@ -156,6 +156,13 @@ impl<'t> Items<'t> {
     }
 
     fn trigger(&self) -> Rule<'t, ItemKind> {
+        let name = step(|state| {
+            has_trigger_name(state, state.at).then(|| {
+                let name = state.declared_name("the trigger's name");
+                state.bump();
+                name
+            })
+        });
         let condition = self.expr.clone().build(|state, condition, _| (condition, one_line(state)));
         let comma = step(|state| {
             let span = state.ahead(1).starts_text().then(|| state.eat(Comma))??;
@@ -164,10 +171,15 @@ impl<'t> Items<'t> {
             state.slip(error.with_fix("remove the comma", [(span, "")]));
             Some(())
         });
-        condition
+        (name.or_not().then(condition))
             .then_ignore(comma.or_not())
             .then(expressions::text(self.expr.clone()).or_not())
-            .map(|((condition, source), message)| ItemKind::Trigger { condition, message, source })
+            .map(|((name, (condition, source)), message)| ItemKind::Trigger {
+                name,
+                condition,
+                message,
+                source,
+            })
             .boxed()
     }
 
@@ -282,15 +294,20 @@ fn result_colon(state: &mut State) -> Option<Span> {
     Some(span)
 }
 
-/// The tokens read so far, on one line.
+fn has_trigger_name(state: &State, at: usize) -> bool {
+    state.kind_at(at).is_word() && state.kind_at(at + 1) == Colon
+}
+
+/// The tokens of a trigger's condition, which has just been read, on one line.
 fn one_line(state: &State) -> EcoString {
     let mut line = EcoString::new();
-    for at in 0..state.at {
+    let first = if has_trigger_name(state, 0) { 2 } else { 0 };
+    for at in first..state.at {
         let (kind, is_broken) = (state.kind_at(at), state.starts_line(at));
         if kind == Comma && state.starts_line(at + 1) && state.kind_at(at + 1).is_closer() {
             continue;
         }
-        let is_tight = at == 0
+        let is_tight = at == first
             || state.is_joined(at)
             || is_broken && matches!(kind, Dot | CloseParen | CloseBracket)
             || is_broken && matches!(state.kind_at(at - 1), OpenParen | OpenBracket);

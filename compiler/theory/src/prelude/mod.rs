@@ -3,6 +3,7 @@
 mod bits;
 mod call;
 mod collections;
+mod format;
 mod lists;
 mod numbers;
 mod options;
@@ -15,6 +16,7 @@ use std::sync::Arc;
 
 use call::{Call, Outcome, native};
 pub use collections::groups;
+pub use format::TextFormat;
 
 use crate::{Builtin, Implementation, Intrinsic, Native, Usage, Windowed};
 

@@ -1,8 +1,10 @@
 //! A finished run, and the questions that it answers.
 
+mod choose;
 mod order;
 mod packed;
 mod record;
+mod thresholds;
 mod times;
 mod track;
 
@@ -10,8 +12,9 @@ use std::sync::Arc;
 
 use lola_engine::StreamFault;
 use lola_plan::{Pace, Plan, Role, StreamId};
-use lola_trace::{Place, Problem, escape_controls};
+use lola_trace::{Place, Problem, Summary, escape_controls};
 
+pub use choose::Key;
 pub use record::Options;
 pub use times::{Times, Unit};
 pub use track::{Decided, Kind, Track};
@@ -33,6 +36,8 @@ pub struct Recording {
     order: Order,
     log: EventLog,
     early_end: Option<EarlyEnd>,
+    /// Of the whole run. An excerpt has none.
+    pub summary: Option<Summary>,
 }
 
 /// Why a run stopped before the end of its trace. No end-of-trace default was applied after it.
@@ -64,6 +69,20 @@ impl Recording {
         self.order.instant(instant)
     }
 
+    /// Which of its instants are the ticks of each block that has any.
+    pub fn ticks(&self) -> impl Iterator<Item = (Pace, &[u64])> {
+        let blocks = self.plan.blocks.iter().map(|block| block.pace);
+        blocks.filter_map(|pace| {
+            Some((pace, self.order.positions(pace).filter(|it| !it.is_empty())?))
+        })
+    }
+
+    /// The last instant of a pace up to `instant`, as that pace numbers it.
+    pub fn latest_of(&self, pace: Pace, instant: u64) -> Option<u64> {
+        let Some(positions) = self.order.positions(pace) else { return Some(instant) };
+        (positions.partition_point(|at| *at <= instant) as u64).checked_sub(1)
+    }
+
     /// As `lola run` names it.
     pub fn instant_text(&self, instant: u64) -> String {
         let (pace, own) = self.own_instant(instant);
@@ -71,12 +90,12 @@ impl Recording {
     }
 
     pub fn streams(&self) -> &[Track] {
-        &self.tracks[..self.tracks.len() - self.plan.triggers.len()]
+        &self.tracks[..self.tracks.partition_point(|track| track.role != Role::Trigger)]
     }
 
     /// In the order of the plan's triggers.
     pub fn triggers(&self) -> &[Track] {
-        &self.tracks[self.tracks.len() - self.plan.triggers.len()..]
+        &self.tracks[self.streams().len()..]
     }
 
     pub fn drawn_tracks(&self) -> impl Iterator<Item = &Track> {
@@ -91,7 +110,7 @@ impl Recording {
     /// Where an event starts. `None` for a tick.
     pub fn place_of(&self, instant: u64) -> Option<Place<'_>> {
         let (pace, event) = self.order.instant(instant);
-        (instant < self.events && pace == Pace::EVENTS).then(|| self.log.lines.place(event))
+        (instant < self.events && pace == Pace::EVENTS).then(|| self.log.lines.get(event))?
     }
 
     /// As `line 7`, or with its file if there are several.

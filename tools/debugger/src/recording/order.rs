@@ -8,13 +8,23 @@ use lola_plan::{Pace, Plan};
 pub(super) struct Order {
     /// For each pace, the positions of its instants.
     paces: Vec<(Pace, Vec<u64>)>,
+    /// In a recording of only some instants: the pace and the number of each.
+    chosen: Option<Vec<(Pace, u64)>>,
 }
 
 impl Order {
     pub fn new(plan: &Plan) -> Order {
         let events = plan.blocks.first().map(|_| Pace::EVENTS);
         let paces = events.into_iter().chain(plan.blocks.iter().map(|block| block.pace));
-        Order { paces: paces.map(|pace| (pace, Vec::new())).collect() }
+        Order { paces: paces.map(|pace| (pace, Vec::new())).collect(), chosen: None }
+    }
+
+    pub fn of_chosen(plan: &Plan, chosen: Vec<(Pace, u64)>) -> Order {
+        let mut paces = Order::new(plan).paces;
+        for (pace, positions) in &mut paces {
+            positions.extend((0..).zip(&chosen).filter(|it| it.1.0 == *pace).map(|it| it.0));
+        }
+        Order { paces, chosen: Some(chosen) }
     }
 
     /// Gives positions to the new instants of a step, and appends their times.
@@ -45,6 +55,9 @@ impl Order {
     }
 
     pub fn instant(&self, position: u64) -> (Pace, u64) {
+        if let Some(chosen) = self.chosen.as_ref().and_then(|it| it.get(position as usize)) {
+            return *chosen;
+        }
         let found = self
             .paces
             .iter()

@@ -4,16 +4,18 @@ use std::sync::Arc;
 
 use lola_engine::{Report, Step, StreamFault};
 use lola_plan::{Pace, Plan, Role, StreamId};
-use lola_trace::{Events, StopFlag};
+use lola_trace::{Episode, Events, StopFlag, Tally};
 
 use super::order::Order;
-use super::{EarlyEnd, Kind, Recording, Times, Track, Unit};
+use super::{EarlyEnd, Key, Kind, Recording, Times, Track, Unit, thresholds};
 use crate::{EventLog, Replay, ReplayError};
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     /// The streams to keep. `None` keeps every input, `define` and output. Triggers are always kept.
     pub streams: Option<Vec<StreamId>>,
+    /// Keep only the events of this key.
+    pub key: Option<Key>,
     /// Apply no defaults when the trace ends.
     pub is_open_ended: bool,
     /// Bounds the memory: reading stops once about this many values are kept, at 2 to 10 bytes
@@ -28,7 +30,10 @@ impl Recording {
     pub fn record(plan: Arc<Plan>, events: &mut Events, options: &Options) -> Option<Recording> {
         let mut recorder = Recorder::new(&plan, options);
         let observed = recorder.observed.iter().map(|index| recorder.tracks[*index].id).collect();
-        let mut replay = Replay::reporting(Report::Verdicts, &plan, observed, &options.stop);
+        let mut replay = Replay::with(observed, &options.stop, |options| {
+            let options = lola_engine::Options { report: Report::Verdicts, ..options };
+            recorder.tally.monitor(options).passing_faults()
+        });
         let (mut monitor, mut log) = (replay.start_once(), EventLog::new(&plan));
         let early_end = loop {
             // The tracks have all that is needed of them, in less memory.
@@ -57,18 +62,29 @@ impl Recording {
             }
         };
         let events = recorder.instants(monitor.events_read());
-        let Recorder { mut tracks, times: nanos, order, .. } = recorder;
+        let Recorder { mut tracks, times: nanos, order, tally, .. } = recorder;
+        tally.rest().into_iter().for_each(|it| keep_episode(it, &plan, &order, &mut tracks));
         for track in &mut tracks {
             track.finish(events, order.positions(plan[track.id].pace));
+            track.episodes.sort_unstable();
         }
+        let keys = options.key.as_ref().map(|key| (tracks.remove(0), &key.value));
+        thresholds::mark(&plan, &plan.triggers, &mut tracks);
         let times =
             plan.clock.and_then(|id| Unit::of(&plan[id].ty)).map(|unit| Times { unit, nanos });
-        Some(Recording { plan, tracks, events, times, order, log, early_end })
+        let mut recording =
+            Recording { plan, tracks, events, times, order, log, early_end, summary: None };
+        recording.summary = Some(tally.summary(Some(&monitor), recording.early_end_text()));
+        keys.into_iter().for_each(|(keys, value)| recording.choose_key(&keys, value));
+        Some(recording)
     }
 }
 
 struct Recorder<'a> {
     options: &'a Options,
+    plan: &'a Plan,
+    tally: Tally,
+    /// The key's comes first, if one is chosen.
     tracks: Vec<Track>,
     /// The track of each stream that the monitor observes.
     observed: Vec<usize>,
@@ -78,12 +94,21 @@ struct Recorder<'a> {
 }
 
 impl Recorder<'_> {
-    fn new<'a>(plan: &Plan, options: &'a Options) -> Recorder<'a> {
+    fn new<'a>(plan: &'a Plan, options: &'a Options) -> Recorder<'a> {
         let streams = options.streams.clone().unwrap_or_else(|| named_streams(plan));
+        let key = options.key.iter().map(|key| &key.stream);
         let tracks: Vec<Track> =
-            streams.iter().chain(&plan.triggers).map(|id| Track::new(plan, *id)).collect();
+            key.chain(&streams).chain(&plan.triggers).map(|id| Track::new(plan, *id)).collect();
         let observed = (0..tracks.len()).filter(|it| tracks[*it].kind != Kind::Formless).collect();
-        Recorder { options, tracks, observed, times: Vec::new(), order: Order::new(plan) }
+        Recorder {
+            options,
+            plan,
+            tally: Tally::new(plan),
+            tracks,
+            observed,
+            times: Vec::new(),
+            order: Order::new(plan),
+        }
     }
 
     fn instants(&self, events: u64) -> u64 {
@@ -99,6 +124,9 @@ impl Recorder<'_> {
     /// output.
     fn keep(&mut self, step: &Step) -> Result<(), ReplayError> {
         self.order.extend(step, &mut self.times);
+        for episode in self.tally.step(step) {
+            keep_episode(episode, self.plan, &self.order, &mut self.tracks);
+        }
         let latest = self.instants(step.events_read()).saturating_sub(1);
         let decided_at = (!step.is_end()).then_some(latest);
         for verdict in step.verdicts() {
@@ -113,7 +141,7 @@ impl Recorder<'_> {
                 let (stream, position) = (track.id, self.order.position(pace, instant));
                 let time = step.time(pace, instant).filter(|_| pace != Pace::EVENTS);
                 let fault = || StreamFault { stream, instant, time, cause: step.describe(stop) };
-                if track.role == Role::Define {
+                if matches!(track.role, Role::Define | Role::Helper) {
                     track.keep_fault(position, decided_at, fault);
                 } else if fatal.as_ref().is_none_or(|it| position < it.0) {
                     fatal = Some((position, fault()));
@@ -122,6 +150,11 @@ impl Recorder<'_> {
         }
         fatal.map_or(Ok(()), |(_, fault)| Err(ReplayError::Fault(fault)))
     }
+}
+
+fn keep_episode(episode: &Episode, plan: &Plan, order: &Order, tracks: &mut [Track]) {
+    let track = &mut tracks[tracks.len() - plan.triggers.len() + episode.trigger];
+    track.episodes.push([episode.from, episode.to].map(|it| order.position(track.pace, it)));
 }
 
 /// Inputs first, then the rest in the order written.

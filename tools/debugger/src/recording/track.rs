@@ -2,13 +2,14 @@
 
 use indexmap::IndexSet;
 use lola_engine::{Cells, StreamFault};
-use lola_plan::{Plan, Role, StreamId};
+use lola_plan::{Pace, Plan, Role, StreamId};
 use lola_theory::{Repr, Shape, ShapeId, Shapes, Type, Value};
 use rustc_hash::FxBuildHasher;
 use serde::Serialize;
 
 use super::Unit;
 use super::packed::Packed;
+use crate::text::Cell;
 
 /// Values are kept as text, cut to these lengths, so that a growing list costs little.
 const MAX_VALUE_BYTES: usize = 160;
@@ -42,9 +43,9 @@ pub enum Decided {
 #[derive(Clone, Debug)]
 pub struct Track {
     pub id: StreamId,
-    /// For a trigger, the source of its condition.
     pub name: String,
     pub role: Role,
+    pub pace: Pace,
     pub kind: Kind,
     /// For times and durations, which are kept in nanoseconds and drawn in seconds.
     pub unit: Option<Unit>,
@@ -65,6 +66,10 @@ pub struct Track {
     /// `UNDECIDED`, `AT_END`, or `AT_ONCE` plus the events waited for.
     delays: Packed,
     pub labels: IndexSet<Box<str>, FxBuildHasher>,
+    /// The constants that triggers compare it with, as [`Track::number`] would give them.
+    pub thresholds: Vec<f64>,
+    /// The first and last instants of each of a trigger's episodes, in order.
+    pub episodes: Vec<[u64; 2]>,
     firings: Vec<u64>,
     shapes: Shapes,
     shape: ShapeId,
@@ -103,6 +108,7 @@ impl Track {
             id,
             name: stream.name.clone(),
             role: stream.role,
+            pace: stream.pace,
             kind,
             unit,
             origin: 0,
@@ -116,6 +122,8 @@ impl Track {
             gaps: Packed::default(),
             delays: Packed::default(),
             labels,
+            thresholds: Vec::new(),
+            episodes: Vec::new(),
             firings: Vec::new(),
             shapes,
             shape,
@@ -129,6 +137,46 @@ impl Track {
             Repr::Boxed => self.word_for(instant, cells.boxed(cell)),
             _ => cells.word(cell),
         };
+        self.set_word(instant, word);
+    }
+
+    /// For a cell of which it is not known when it was decided.
+    pub(crate) fn keep_cell(&mut self, instant: u64, cell: &Cell, repr: Repr) {
+        match cell {
+            Err(stop) if stop.is_pending() => return,
+            Err(_) => self.gaps.set(instant, FAULTY),
+            Ok(value) if repr != Repr::Boxed => self.set_word(instant, value.to_word()),
+            Ok(value) => {
+                let word = self.word_for(instant, value);
+                self.set_word(instant, word);
+            }
+        }
+        self.decide(instant, Some(instant));
+    }
+
+    /// Keeps only these instants, which are in order.
+    pub(crate) fn choose(&mut self, instants: &[u64]) {
+        let all = self.clone();
+        let position = |instant: u64| instants.partition_point(|it| *it < instant) as u64;
+        (self.words, self.gaps, self.delays) = Default::default();
+        for (new, old) in (0..).zip(instants.iter().copied()) {
+            self.words.set(new, all.words.get(old));
+            self.gaps.set(new, all.gaps.get(old));
+            match all.decided(old) {
+                Decided::At(at) => self.decide(new, Some(position(at))),
+                Decided::AtEnd => self.decide(new, None),
+                Decided::Never => {}
+            }
+        }
+        self.episodes.retain(|[from, _]| instants.binary_search(from).is_ok());
+        self.episodes.iter_mut().for_each(|ends| *ends = ends.map(position));
+        let origin = self.origin;
+        self.finish(instants.len() as u64, None);
+        self.origin = origin;
+    }
+
+    #[inline]
+    fn set_word(&mut self, instant: u64, word: u64) {
         let zigzag = word << 1 ^ ((word as i64) >> 63) as u64;
         self.words.set(instant, if self.kind == Kind::Int { zigzag } else { word });
     }
@@ -243,12 +291,18 @@ impl Track {
 
     #[inline]
     pub fn number(&self, instant: u64) -> Option<f64> {
-        let word = self.word(instant)?;
-        if self.unit.is_some() {
-            let nanos = i128::from(word as i64) - i128::from(self.origin);
-            return Some(nanos as f64 / 1e9);
+        self.word(instant).map(|word| self.number_of(word))
+    }
+
+    #[inline]
+    pub(crate) fn number_of(&self, word: u64) -> f64 {
+        match self.kind {
+            _ if self.unit.is_some() => {
+                (i128::from(word as i64) - i128::from(self.origin)) as f64 / 1e9
+            }
+            Kind::Int => word as i64 as f64,
+            _ => f64::from_bits(word),
         }
-        Some(if self.kind == Kind::Int { word as i64 as f64 } else { f64::from_bits(word) })
     }
 
     /// The value as written in Lola, cut if it is long. For a trigger, `true` where it fires.

@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
-use lola_plan::{Definition, Expr, ExprId, Op, Role};
+use lola_plan::{Definition, Expr, ExprId, Op, Plan, Role, StreamId};
 use lola_theory::{Repr, Type, Value};
 
 use super::search::CauseSearch;
 use super::{Code, State, Subject, truth};
+use crate::text::is_same;
 
 /// An operand that matters if it is in the state that is being explained.
 #[derive(Clone, Copy)]
@@ -138,6 +139,9 @@ impl CauseSearch<'_> {
             return;
         }
         match (op, state) {
+            (_, State::Known) if let Some([earlier, new]) = rivals(self.plan, code) => {
+                self.attained(code.expr, &[new, earlier], instant);
+            }
             (Op::If, _) => self.choice(code, args, instant, state),
             (Op::UnwrapOr, _) => {
                 let option = self.slice.evaluate(args[0], instant);
@@ -162,15 +166,18 @@ impl CauseSearch<'_> {
             }
             // The library's robustness operators are explained by the value that they settle on.
             (Op::Min | Op::Max, State::Known) if !self.wording.is_written(code) => {
-                let result = self.slice.evaluate(code.expr, instant);
-                let is_result = |arg: &&ExprId| {
-                    crate::text::is_same(&self.slice.evaluate(**arg, instant), &result)
-                };
-                let attained = args.iter().find(is_result).map_or(args, std::slice::from_ref);
-                self.each(attained, state, false);
+                self.attained(code.expr, args, instant);
             }
             _ => self.each(args, state, candidate.is_sure && state == State::Known),
         }
+    }
+
+    /// Follows the operand that gave a minimum or a maximum its value.
+    fn attained(&mut self, extreme: ExprId, operands: &[ExprId], instant: i64) {
+        let result = self.slice.evaluate(extreme, instant);
+        let is_result = |it: &&ExprId| is_same(&self.slice.evaluate(**it, instant), &result);
+        let attained = operands.iter().find(is_result).map_or(operands, std::slice::from_ref);
+        self.each(attained, State::Known, false);
     }
 
     fn each(&mut self, operands: &[ExprId], state: State, is_sure: bool) {
@@ -237,4 +244,32 @@ impl CauseSearch<'_> {
         };
         self.chains.entry(expr).or_insert_with(flatten).clone()
     }
+}
+
+/// For a step of a running minimum or maximum: the stream's earlier value, and then the new one.
+fn rivals(plan: &Plan, Code { owner, expr }: Code) -> Option<[ExprId; 2]> {
+    let Expr::Op { op, args, .. } = &plan.exprs[expr] else { return None };
+    let is_comparison_of = |id: ExprId, [a, b]: [ExprId; 2]| {
+        matches!(&plan.exprs[id],
+            Expr::Op { op: Op::Less | Op::LessEqual | Op::Greater | Op::GreaterEqual, args, .. }
+                if args[..] == [a, b] || args[..] == [b, a])
+    };
+    let [a, b] = match (op, &args[..]) {
+        (Op::Min | Op::Max, &[a, b]) => [a, b],
+        (Op::If, &[condition, a, b]) if is_comparison_of(condition, [a, b]) => [a, b],
+        _ => return None,
+    };
+    let recurs =
+        |id: ExprId| matches!(plan.exprs[id], Expr::Read { stream, .. } if stream == owner);
+    [[a, b], [b, a]].into_iter().find(|it| recurs(it[0]))
+}
+
+pub fn is_running_extreme(plan: &Plan, owner: StreamId) -> bool {
+    let Definition::Expr(body) = plan[owner].definition else { return false };
+    // It may start afresh, as in `if reset then x else max(x, peak[-1, x])`.
+    let branches = match &plan.exprs[body] {
+        Expr::Op { op: Op::If, args, .. } => &args[1..],
+        _ => &[],
+    };
+    branches.iter().chain([&body]).any(|expr| rivals(plan, Code { owner, expr: *expr }).is_some())
 }

@@ -3,10 +3,12 @@
 use lola_frontend::diagnostic::words::count;
 use lola_plan::{Expr, Role, StreamId};
 use lola_theory::Value;
+use lola_theory::time::duration_text;
 use lola_trace::escape_controls;
+use serde_json::value::RawValue;
 
 use super::search::CauseSearch;
-use super::{Code, Subject};
+use super::{Code, Node, Subject};
 use crate::instants::Instants;
 use crate::text::{Cell, Printer, cut, is_same, paint};
 
@@ -14,24 +16,8 @@ const WIDEST_LABEL: usize = 64;
 const WIDEST_VALUE: usize = 48;
 const VALUES_SHOWN: usize = 5;
 
-#[derive(Default)]
-pub struct Line {
-    pub label: String,
-    /// Such as ` at 3 = true`, with colour.
-    pub claim: String,
-    pub remark: Option<String>,
-    /// The equation that gave the value.
-    pub source: Option<String>,
-}
-
-impl Line {
-    pub fn note(text: impl Into<String>) -> Line {
-        Line { label: text.into(), ..Line::default() }
-    }
-}
-
 impl CauseSearch<'_> {
-    pub fn line(&mut self, subject: Subject, instants: &Instants) -> Line {
+    pub fn line(&mut self, subject: Subject, instants: &Instants) -> Node {
         let (plan, wording, is_part) = (self.plan, self.wording, self.whole.is_some());
         let trace = if is_part { "the key's part" } else { "the trace" };
         let of_code = |code: Code| {
@@ -53,23 +39,25 @@ impl CauseSearch<'_> {
             }
             Subject::Awaited(stream) => return self.awaited(stream, instants),
             Subject::Deadline(time) => {
-                return Line::note(format!("the window is open until {}", self.time(time)));
+                return Node::note(format!("the window is open until {}", self.time(time)));
             }
             Subject::Expired(time) => {
-                return Line::note(format!("the window closed at {}", self.time(time)));
+                return Node::note(format!("the window closed at {}", self.time(time)));
             }
             Subject::Start => {
-                return Line::note(format!("nothing comes before the start of {trace}"));
+                return Node::note(format!("nothing comes before the start of {trace}"));
             }
-            Subject::End => return Line::note(format!("nothing comes after the end of {trace}")),
-            Subject::EmptyWindow => return Line::note("no event lies in the window"),
+            Subject::End => return Node::note(format!("nothing comes after the end of {trace}")),
+            Subject::EmptyWindow => return Node::note("no event lies in the window"),
             Subject::Beyond => {
                 let instant = self.in_whole(instants).first();
-                return Line::note(format!("… too far to follow from {instant} in one go"));
+                return Node::note(format!("… too far to follow from {instant} in one go"));
             }
-            Subject::Unfollowed => return Line::note("… too long to follow to its end"),
+            Subject::Unfollowed | Subject::Crossing => {
+                return Node::note("… too long to follow to its end");
+            }
         };
-        let values = self.values(subject, instants, &printer);
+        let (values, value) = self.values(subject, instants, &printer);
         let is_literal = matches!(subject, Subject::Branch(code)
             if matches!(plan.exprs[code.expr], Expr::Constant(_)));
         let (label, claim) = match is_literal {
@@ -78,7 +66,7 @@ impl CauseSearch<'_> {
                 label,
                 format!(
                     " at {}{} = {values}",
-                    if self.is_at_ticks() { "tick " } else { "" },
+                    if self.period().is_some() { "tick " } else { "" },
                     self.in_whole(instants)
                 ),
             ),
@@ -90,14 +78,40 @@ impl CauseSearch<'_> {
             _ => None,
         };
         let source = source.filter(|source| *source != label);
-        Line { label: cut(&label, WIDEST_LABEL), claim, remark, source }
+        let is_read = matches!(subject, Subject::Field(_))
+            || matches!(subject, Subject::Stream(stream) if plan[stream].role == Role::Input);
+        let ends = [instants.first(), instants.last()].into_iter().filter(|_| is_read);
+        let places = ends.filter_map(|at| self.slice.place(at));
+        let mut places: Vec<_> = places.map(|it| (it.trace.clone(), it.line)).collect();
+        places.dedup();
+        Node {
+            name: cut(&label, WIDEST_LABEL),
+            painted_claim: claim,
+            instants: self.runs(instants),
+            every: self.period().map(duration_text),
+            value,
+            remark,
+            source,
+            places,
+            causes: Vec::new(),
+        }
     }
 
-    fn is_at_ticks(&self) -> bool {
-        self.plan.clock.is_some_and(|clock| self.plan[clock].pace.period().is_some())
+    fn runs(&self, instants: &Instants) -> Vec<[i64; 2]> {
+        self.in_whole(instants).runs().iter().map(|run| [run.start, run.end - 1]).collect()
     }
 
-    fn values(&mut self, subject: Subject, instants: &Instants, printer: &Printer) -> String {
+    fn period(&self) -> Option<i64> {
+        self.plan[self.plan.clock?].pace.period()
+    }
+
+    /// Their text, and their JSON form if they are all the same.
+    fn values(
+        &mut self,
+        subject: Subject,
+        instants: &Instants,
+        printer: &Printer,
+    ) -> (String, Option<Box<RawValue>>) {
         let mut cells = instants.iter().filter_map(|instant| self.value(subject, instant));
         let mut shown: Vec<Cell> = cells.by_ref().take(VALUES_SHOWN).collect();
         let is_first = |cell: &Cell| is_same(cell, &shown[0]);
@@ -113,36 +127,43 @@ impl CauseSearch<'_> {
             texts.push("…".to_owned());
             texts.extend(self.value(subject, instants.last()).as_ref().map(text));
         }
-        texts.join(", ")
+        let json = if let [only] = &shown[..] { printer.json(only) } else { None };
+        (texts.join(", "), json.and_then(|json| RawValue::from_string(json).ok()))
     }
 
-    fn fault(&mut self, code: Code, instants: &Instants) -> Line {
+    fn fault(&mut self, code: Code, instants: &Instants) -> Node {
         let Err(stop) = self.slice.evaluate(code.expr, instants.first()) else {
-            return Line::note("a fault arose here");
+            return Node::note("a fault arose here");
         };
         let (text, place) = self.wording.site(stop.site());
         let message = self.slice.describe(stop);
-        Line {
-            label: cut(&self.wording.text(code).unwrap_or(text), WIDEST_LABEL),
-            claim: format!(" at {} fails: {}", self.in_whole(instants), escape_controls(&message)),
+        Node {
+            name: cut(&self.wording.text(code).unwrap_or(text), WIDEST_LABEL),
+            painted_claim: format!(
+                " at {} fails: {}",
+                self.in_whole(instants),
+                escape_controls(&message)
+            ),
             remark: place.map(|place| escape_controls(&place).into_owned()),
-            source: None,
+            instants: self.runs(instants),
+            ..Node::default()
         }
     }
 
-    fn awaited(&self, stream: StreamId, instants: &Instants) -> Line {
+    fn awaited(&self, stream: StreamId, instants: &Instants) -> Node {
         if self.whole.is_some() {
             let ahead = count(instants.last() + 1 - self.slice.len(), "more event");
-            return Line::note(format!("the key's part lacks {ahead}"));
+            return Node::note(format!("the key's part lacks {ahead}"));
         }
         if !self.wording.is_visible(stream) {
-            return Line::note(format!("the events at {instants} are not read yet"));
+            return Node::note(format!("the events at {instants} are not read yet"));
         }
-        Line {
-            label: cut(&self.wording.label(stream), WIDEST_LABEL),
-            claim: format!(" at {instants} = ?"),
+        Node {
+            name: cut(&self.wording.label(stream), WIDEST_LABEL),
+            painted_claim: format!(" at {instants} = ?"),
             remark: Some("not read yet".to_owned()),
-            source: None,
+            instants: self.runs(instants),
+            ..Node::default()
         }
     }
 

@@ -2,8 +2,12 @@
 //! picks those that mattered, and names them as the user did.
 
 mod causes;
+mod excerpt;
+mod explanation;
 mod line;
+mod paces;
 mod parts;
+mod question;
 mod search;
 mod slice;
 mod tree;
@@ -11,10 +15,12 @@ mod waits;
 mod windows;
 mod wording;
 
+pub use explanation::{Explanation, Node};
 use lola_plan::{ExprId, StreamId};
-pub use slice::Slice;
+pub use question::Question;
+pub use slice::{Request, Slice};
 pub use tree::explain;
-pub use wording::{Names, Wording};
+pub use wording::{Names, Wording, trigger_name};
 
 use crate::text::Cell;
 
@@ -51,6 +57,8 @@ enum Subject {
     /// Likewise, past the last.
     End,
     EmptyWindow,
+    /// A window of another pace, which has led here.
+    Crossing,
     /// Cells too far from the instant that was asked about to be kept.
     Beyond,
     /// The explanation ran out of time here.

@@ -2,15 +2,87 @@
 
 use std::sync::Arc;
 
-use lola_plan::{Definition, Per, Plan};
+use lola_plan::{Definition, Pace, Per, Plan, StreamId};
+use lola_theory::{Batch, Value};
+use lola_trace::LineMap;
 
 use super::search::CauseSearch;
-use super::{Slice, truth};
+use super::{Request, Slice};
 use crate::replay::Prefix;
 use crate::{EventLog, ReplayError};
 
+const MOST_EVENTS: usize = 1 << 20;
+
+/// The events of the part that an instant lies in, as far as they have been seen.
+struct Part<'a> {
+    per: &'a Per,
+    key: &'a Value,
+    instant: i64,
+    instants: Vec<i64>,
+    events: EventLog,
+    has_start: bool,
+    has_end: bool,
+    /// It has too many events, or one of them has a fault.
+    is_lost: bool,
+}
+
+impl<'a> Part<'a> {
+    fn new(plan: &Plan, per: &'a Per, key: &'a Value, instant: i64, has_start: bool) -> Part<'a> {
+        let events = EventLog::of(Batch::new(per.inputs.iter().map(|it| plan[*it].ty.repr())));
+        Part {
+            per,
+            key,
+            instant,
+            instants: Vec::new(),
+            events,
+            has_start,
+            has_end: false,
+            is_lost: false,
+        }
+    }
+
+    /// What `cell` is asked for, by position.
+    fn streams(per: &Per) -> Vec<StreamId> {
+        [per.key].into_iter().chain(per.inputs.iter().copied()).chain(per.ending).collect()
+    }
+
+    fn take(
+        &mut self,
+        at: i64,
+        cell: impl Fn(usize) -> Option<Value>,
+        place: impl Fn(&mut LineMap),
+    ) {
+        if self.has_end || cell(0).as_ref() != Some(self.key) {
+            return;
+        }
+        let inputs = self.per.inputs.len();
+        match (1..=inputs).map(&cell).collect::<Option<Vec<Value>>>() {
+            Some(event) if self.instants.len() < MOST_EVENTS => {
+                self.instants.push(at);
+                self.events.batch.push(event);
+                place(&mut self.events.lines);
+            }
+            _ => self.is_lost = true,
+        }
+        let ends = self.per.ending.is_some() && cell(inputs + 1) == Some(Value::Bool(true));
+        self.has_end = ends && at >= self.instant;
+        if ends && at < self.instant {
+            self.instants.clear();
+            self.events.batch.clear();
+            (self.events.lines, self.has_start, self.is_lost) = (LineMap::default(), true, false);
+        }
+    }
+
+    /// Whether the events before `seen` are all that its value depends on.
+    fn is_whole(&self, seen: i64, len: i64) -> bool {
+        self.has_start
+            && seen > self.instant
+            && (!self.per.looks_ahead || self.has_end || seen >= len)
+    }
+}
+
 impl<'a> CauseSearch<'a> {
-    /// The part that an instant lies in, and its number there. `None` if its events are not held.
+    /// The part that an instant lies in, and its number there. `None` if it is too long.
     pub fn enter(
         &self,
         per: &Per,
@@ -18,44 +90,57 @@ impl<'a> CauseSearch<'a> {
     ) -> Result<Option<(CauseSearch<'a>, i64)>, ReplayError> {
         let slice = &self.slice;
         let Ok(key) = slice.cell(per.key, instant) else { return Ok(None) };
-        let has_key = |at: &i64| slice.cell(per.key, *at).is_ok_and(|other| other == key);
-        let ends = |at: i64| per.ending.is_some_and(|it| truth(&slice.cell(it, at)) == Some(true));
-
-        let (mut members, mut has_start, mut has_end) = (Vec::new(), slice.held.start == 0, false);
-        for at in slice.held.clone().filter(has_key) {
-            members.push(at);
-            if ends(at) && at < instant {
-                (members, has_start) = (Vec::new(), true);
-            } else if ends(at) {
-                has_end = true;
-                break;
-            }
-        }
-        if !has_start || (per.looks_ahead && !has_end && slice.held.end < slice.len()) {
-            return Ok(None);
-        }
+        let Some(part) = self.part(per, &key, instant)? else { return Ok(None) };
 
         let mut plan = Plan::clone(&slice.plan);
         plan.clock = plan.clock.filter(|clock| per.inputs.contains(clock));
-        plan.inputs = per.inputs.clone();
+        (plan.inputs, plan.blocks) = (per.inputs.clone(), Vec::new());
         per.inputs.iter().for_each(|it| plan.streams[it.index()].definition = Definition::Input);
-        let mut events = plan.empty_batch();
-        for at in &members {
-            let event = per.inputs.iter().map(|input| slice.cell(*input, *at));
-            let Ok(event) = event.collect::<Result<Vec<_>, _>>() else { return Ok(None) };
-            events.push(event);
-        }
-        let events = EventLog::of(events);
-        let has_ended = has_end || slice.has_ended();
-        let time = plan.clock.filter(|_| !has_end).map(|_| slice.time());
-        let prefix = Prefix { events: &events, len: members.len() as u64, has_ended, time };
-        let own = members.partition_point(|at| *at < instant) as i64;
-        let inside = Slice::gather(&Arc::new(plan), per.body, own, prefix, &slice.stop)?;
+        let has_ended = part.has_end || slice.has_ended();
+        let time = plan.clock.filter(|_| !part.has_end).map(|_| slice.time());
+        let prefix = Prefix { events: &part.events, len: part.events.count(), has_ended, time };
+        let own = part.instants.partition_point(|at| *at < instant) as i64;
+        let inside =
+            Slice::gather(&Arc::new(plan), Request::new(per.body, own), &prefix, &slice.stop)?;
 
-        let mut part = CauseSearch::new(self.plan, self.wording, inside);
+        let mut search = CauseSearch::new(self.plan, self.wording, inside, None);
         let in_whole = |at: i64| self.whole.as_ref().map_or(at, |whole| whole[at as usize]);
-        part.whole = Some(members.into_iter().map(in_whole).collect());
-        part.work = self.work + slice.len() as u64;
-        Ok(Some((part, own)))
+        search.whole = Some(part.instants.into_iter().map(in_whole).collect());
+        search.work = self.work + (slice.held.end - slice.held.start) as u64;
+        Ok(Some((search, own)))
+    }
+
+    /// From the cells that are held, or else from another replay.
+    fn part<'p>(
+        &self,
+        per: &'p Per,
+        key: &'p Value,
+        instant: i64,
+    ) -> Result<Option<Part<'p>>, ReplayError> {
+        let (slice, streams) = (&self.slice, Part::streams(per));
+        let mut part = Part::new(self.plan, per, key, instant, slice.held.start == 0);
+        for at in slice.held.clone() {
+            part.take(
+                at,
+                |it| slice.cell(streams[it], at).ok(),
+                |lines| slice.copy_place(at, lines),
+            );
+        }
+        if !part.is_whole(slice.held.end, slice.len()) {
+            let Some(history) = self.history.filter(|it| it.can_afford_replay()) else {
+                return Ok(None);
+            };
+            part = Part::new(self.plan, per, key, instant, true);
+            history.replay(self.wording.plan(), streams, &slice.stop, &mut |step, all| {
+                for at in step.fresh(Pace::EVENTS) {
+                    let place = |lines: &mut LineMap| {
+                        all.get(at).into_iter().for_each(|_| lines.extend_from(all, at..at + 1));
+                    };
+                    part.take(at as i64, |it| step.cells(it).value(at), place);
+                }
+                !part.is_whole(step.events_read() as i64, i64::MAX)
+            })?;
+        }
+        Ok(Some(part).filter(|part| !part.is_lost))
     }
 }

@@ -8,7 +8,9 @@ use lola_plan::{Definition, Expr, ExprId, Plan, Role, StreamId};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::causes::Candidate;
+use super::paces::Crossing;
 use super::{Code, Slice, State, Subject, Wording, truth};
+use crate::History;
 use crate::instants::Instants;
 use crate::text::Cell;
 
@@ -35,6 +37,10 @@ pub struct Causes {
 pub struct CauseSearch<'a> {
     pub plan: &'a Plan,
     pub wording: &'a Wording<'a>,
+    /// `None` in a part of a `per`.
+    pub history: Option<&'a dyn History>,
+    /// What [`Subject::Crossing`] stands for.
+    pub crossing: Option<Crossing>,
     pub slice: Slice,
     /// In a part of a `per`: the instant of the whole trace for each of its own.
     pub whole: Option<Vec<i64>>,
@@ -55,10 +61,17 @@ pub struct CauseSearch<'a> {
 }
 
 impl<'a> CauseSearch<'a> {
-    pub fn new(plan: &'a Plan, wording: &'a Wording<'a>, slice: Slice) -> CauseSearch<'a> {
+    pub fn new(
+        plan: &'a Plan,
+        wording: &'a Wording<'a>,
+        slice: Slice,
+        history: Option<&'a dyn History>,
+    ) -> CauseSearch<'a> {
         CauseSearch {
             plan,
             wording,
+            history,
+            crossing: None,
             slice,
             whole: None,
             work: 0,
@@ -153,7 +166,7 @@ impl<'a> CauseSearch<'a> {
         self.is_folding = fold != Fold::Nothing;
         let is_passed = |stream: StreamId| match (&plan[stream].definition, fold) {
             (Definition::Input | Definition::Per(_), _) => false,
-            _ if is_opaque(plan, stream) => false,
+            _ if is_opaque(plan, stream) || plan.other_pace(stream).is_some() => false,
             (_, Fold::AllButInputs) => true,
             (_, Fold::Template(like)) if wording.template(like) == wording.template(stream) => true,
             // The recursion of a library operator is no step of the user's.
@@ -175,12 +188,14 @@ impl<'a> CauseSearch<'a> {
         let plan = self.plan;
         if self.is_spent() {
             return;
+        } else if let Some(crossing) = self.crossing.take_if(|_| subject == Subject::Crossing) {
+            return self.trace_crossing(crossing);
         }
         let Some(state) = self.value(subject, instant).as_ref().map(State::of) else { return };
         match subject {
             Subject::Stream(stream) => {
                 match (&plan[stream].definition, self.wording.body(stream)) {
-                    _ if is_opaque(plan, stream) => {}
+                    _ if is_opaque(plan, stream) || plan.other_pace(stream).is_some() => {}
                     (Definition::Silence(span), _) => self.trace_silence(stream, *span, instant),
                     (Definition::Window(window), _) => self.trace_window(stream, window, instant),
                     (Definition::Expr(_), _) if !self.slice.can_evaluate(stream, instant) => {
@@ -258,13 +273,11 @@ impl<'a> CauseSearch<'a> {
     }
 }
 
-/// Whether an explanation gives its value and stops, as it does for a read of another pace.
+/// Whether an explanation gives its value and stops.
 fn is_opaque(plan: &Plan, stream: StreamId) -> bool {
     match &plan[stream].definition {
-        Definition::Window(window) if window.is_one_value() => true,
-        Definition::Per(per) => {
-            per.member.is_some() || per.inputs.iter().any(|it| plan.other_pace(*it).is_some())
-        }
-        _ => plan.other_pace(stream).is_some(),
+        Definition::Window(window) => window.is_one_value() && plan.other_pace(stream).is_none(),
+        Definition::Per(per) => per.member.is_some(),
+        _ => false,
     }
 }

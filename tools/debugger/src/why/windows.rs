@@ -5,6 +5,7 @@ use std::ops::Range;
 use lola_plan::{StreamId, Window};
 use lola_theory::{Aggregate, Value};
 
+use super::paces::Crossing;
 use super::search::CauseSearch;
 use super::{State, Subject, truth};
 use crate::text::Cell;
@@ -24,6 +25,23 @@ impl CauseSearch<'_> {
             true => self.timed_extent(window, instant),
             false => Some(self.counted_extent(window, instant)),
         };
+        self.trace_extent(window, &result, extent, instant);
+    }
+
+    pub fn trace_crossing(&mut self, Crossing { window, result, cells, deadline }: Crossing) {
+        let at = cells.end;
+        let is_open = State::of(&result) == State::Pending && self.slice.time() <= deadline;
+        let rest = is_open.then_some((Subject::Deadline(deadline), at..at + 1));
+        self.trace_extent(&window, &result, Some(Extent { cells, rest }), at);
+    }
+
+    fn trace_extent(
+        &mut self,
+        window: &Window,
+        result: &Cell,
+        extent: Option<Extent>,
+        instant: i64,
+    ) {
         let held = &self.slice.held;
         let is_held = |it: &Extent| {
             it.cells.is_empty() || (held.start <= it.cells.start && it.cells.end <= held.end)
@@ -31,7 +49,7 @@ impl CauseSearch<'_> {
         let Some(Extent { mut cells, mut rest }) = extent.filter(is_held) else {
             return self.report(Subject::Beyond, instant);
         };
-        let (sources, state) = (window.hold.into_iter().chain([window.source]), State::of(&result));
+        let (sources, state) = (window.hold.into_iter().chain([window.source]), State::of(result));
         let is_past = window.to <= 0;
 
         if let (Some(Aggregate::Until | Aggregate::Since), Some(hold)) =
@@ -50,7 +68,7 @@ impl CauseSearch<'_> {
                 Some(last) => (cells.end, holding.end, rest) = (last + 1, last, None),
                 None => {}
             }
-            match (truth(&result), last) {
+            match (truth(result), last) {
                 (Some(true), Some(last)) => {
                     self.report(Subject::Stream(window.source), last);
                     return self.report_run(Subject::Stream(hold), holding);
@@ -72,7 +90,7 @@ impl CauseSearch<'_> {
             if let Some(element) = self.find(cells.clone(), end == Aggregate::Last, is_element) {
                 return self.report(Subject::Stream(window.source), element);
             }
-        } else if let Some(wanted) = witness_value(window, &result) {
+        } else if let Some(wanted) = witness_value(window, result) {
             let is_witness = |this: &Self, stream: StreamId, at: i64| {
                 this.slice.cell(stream, at).is_ok_and(|it| it.is_identical(&wanted))
             };
@@ -81,6 +99,13 @@ impl CauseSearch<'_> {
                 if let Some(witness) = self.find(cells.clone(), is_past, is_witness) {
                     return self.report(Subject::Stream(source), witness);
                 }
+            }
+            if matches!(window.aggregate, Some(Aggregate::Percentile(_)))
+                && let Some(nearest) = self.nearest_to(&wanted, window.source, cells.clone())
+            {
+                return nearest
+                    .into_iter()
+                    .for_each(|at| self.report(Subject::Stream(window.source), at));
             }
         }
 
@@ -113,6 +138,21 @@ impl CauseSearch<'_> {
             // No cell is faulty, so it is their sum that overflows.
             State::Faulty => self.report_run(Subject::Stream(window.source), cells),
         }
+    }
+
+    /// The cell that has a percentile's value, or else the two that it lies between.
+    fn nearest_to(&self, value: &Value, source: StreamId, cells: Range<i64>) -> Option<[i64; 2]> {
+        let number = |value: &Value| match *value {
+            Value::Int(number) => Some(number as f64),
+            Value::Float(number) => Some(number),
+            _ => None,
+        };
+        let wanted = number(value)?;
+        let all = cells.filter_map(|at| Some((number(&self.slice.cell(source, at).ok()?)?, at)));
+        let order = |a: &(f64, i64), b: &(f64, i64)| a.0.total_cmp(&b.0);
+        let below = all.clone().filter(|it| it.0 <= wanted).max_by(order)?;
+        let above = all.filter(|it| it.0 >= wanted).min_by(order)?;
+        Some([below.1, if below.0 == wanted { below.1 } else { above.1 }])
     }
 
     fn report_rest(
@@ -193,7 +233,7 @@ fn witness_value(window: &Window, result: &Cell) -> Option<Value> {
     match window.aggregate? {
         Aggregate::Any => Some(result).filter(|it| it.to_word() != 0),
         Aggregate::All => Some(result).filter(|it| it.to_word() == 0),
-        Aggregate::Min | Aggregate::Max => result.into_option(),
+        Aggregate::Min | Aggregate::Max | Aggregate::Percentile(_) => result.into_option(),
         Aggregate::RobustUntil | Aggregate::RobustSince => Some(result),
         _ => None,
     }

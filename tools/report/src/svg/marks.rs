@@ -1,56 +1,75 @@
 //! Draws one lane of a view. `web/marks.js` draws the same shapes in a browser.
 
-use super::{CHARACTER_WIDTH, PLOT_WIDTH, path, text, x_of};
+use super::{CHARACTER_WIDTH, path, text};
 use crate::summary::{range_of, share, shorten};
-use lola_debugger::Kind;
-
 use crate::{Lane, Marks, Spread, View};
 
 const INSET: f64 = 5.0;
 const HUES: u64 = 8;
-/// From this many pixels an instant, each float gets a dot.
+/// A value that lasts for this many pixels gets a dot at its instant.
 const DOT_PITCH: f64 = 9.0;
 
+#[derive(Clone, Copy)]
 pub(super) struct Painter<'a> {
     view: &'a View,
+    width: f64,
     top: f64,
     bottom: f64,
 }
 
 impl Painter<'_> {
-    pub fn new(view: &View, height: f64) -> Painter<'_> {
-        Painter { view, top: INSET, bottom: height - INSET }
+    pub fn new(view: &View, width: f64, height: f64) -> Painter<'_> {
+        Painter { view, width, top: INSET, bottom: height - INSET }
     }
 
     pub fn lane(&self, lane: &Lane) -> String {
         let values = match &lane.marks {
             Marks::Bool { levels } => self.wave(levels),
             Marks::Number { spreads, oddities } => {
-                self.line(spreads, lane.kind == Kind::Int) + &self.oddities(oddities)
+                self.line(lane, spreads) + &self.oddities(oddities)
             }
             Marks::Label { labels, keys, bands } => self.bands(bands, labels, keys),
-            Marks::Trigger { counts } => self.boxes("firing", counts, |count| count > 0, 0.0),
+            Marks::Trigger { counts } if lane.role == "ticks" => {
+                let ticks = (0..counts.len()).filter(|bucket| counts[*bucket] > 0);
+                let tick =
+                    |bucket| format!("M{:.1} {}V{}", self.left(bucket), self.top, self.bottom);
+                path("line", &ticks.map(tick).collect::<String>())
+            }
+            Marks::Trigger { counts } => {
+                self.instants("firing", &counts.iter().map(|it| *it > 0).collect::<Vec<_>>(), 0.0)
+            }
             Marks::Formless {} => String::new(),
         };
         let never = self.boxes("never", &lane.waits, |wait| wait > self.view.events, INSET - 1.0);
         let mut is_faulty = vec![false; lane.waits.len()];
         lane.faults.iter().for_each(|bucket| is_faulty[*bucket] = true);
-        self.alarms() + &values + &self.boxes("fault", &is_faulty, |is| is, 0.0) + &never
+        self.instants("alarm", &self.view.episodes, INSET)
+            + &values
+            + &self.boxes("fault", &is_faulty, |is| is, 0.0)
+            + &never
     }
 
-    /// Shades the instants at which any trigger fired.
-    fn alarms(&self) -> String {
-        let mut totals = vec![0; self.view.edges.len() - 1];
-        for lane in &self.view.lanes {
-            if let Marks::Trigger { counts } = &lane.marks {
-                totals.iter_mut().zip(counts).for_each(|(total, count)| *total += count);
-            }
+    /// As `boxes`, for what happens at instants and does not last through a gap after them.
+    fn instants(&self, class: &str, cells: &[bool], grow: f64) -> String {
+        let (top, bottom) = (self.top - grow, self.bottom + grow);
+        let (mut boxes, mut end) = (String::new(), 0);
+        let widest = self.width / cells.len() as f64;
+        for run in cells.chunk_by(bool::eq) {
+            end += run.len();
+            let (left, right) =
+                (self.left(end - run.len()), self.left(end).min(self.left(end - 1) + widest));
+            boxes
+                .extend(run[0].then(|| format!("M{left:.1} {top}H{right:.1}V{bottom}H{left:.1}Z")));
         }
-        self.boxes("alarm", &totals, |total| total > 0, INSET)
+        path(class, &boxes)
     }
 
     fn left(&self, bucket: usize) -> f64 {
-        x_of(self.view, self.view.edges[bucket] as f64)
+        self.view.places[bucket] * self.width
+    }
+
+    pub fn y(&self, value: f64, (low, high): (f64, f64)) -> f64 {
+        self.bottom - share(value, low, high) * (self.bottom - self.top)
     }
 
     /// Joins neighbouring buckets that are alike, and gives their left and right ends.
@@ -93,28 +112,34 @@ impl Painter<'_> {
             + &path("line", &steps)
     }
 
-    fn line(&self, spreads: &[Option<Spread>], is_stepped: bool) -> String {
-        let Some((low, high)) = range_of(spreads) else { return String::new() };
-        let y = |value| self.bottom - share(value, low, high) * (self.bottom - self.top);
-        let is_drawn = |bucket: usize| spreads.get(bucket).is_some_and(Option::is_some);
-        let (mut steps, mut dots) = (String::new(), String::new());
+    /// Each value holds until the next instant.
+    fn line(&self, lane: &Lane, spreads: &[Option<Spread>]) -> String {
+        let Some((low, high)) = range_with_thresholds(lane) else { return String::new() };
+        let y = |value| self.y(value, (low, high));
+        let (mut steps, mut dots, mut last) = (String::new(), String::new(), None);
         for (bucket, spread) in spreads.iter().enumerate() {
+            let before = std::mem::replace(&mut last, spread.map(|it| it.last));
             let Some(it) = spread else { continue };
             let (left, right) = (self.left(bucket), self.left(bucket + 1));
-            let x = if is_stepped { left } else { left.midpoint(right) };
-            let is_joined = is_drawn(bucket.wrapping_sub(1));
-            steps += &format!("{}{x:.1} {:.1}", if is_joined { 'L' } else { 'M' }, y(it.first));
+            steps += &match before {
+                None => format!("M{left:.1} {:.1}", y(it.first)),
+                Some(before) if before == it.first => String::new(),
+                Some(_) => format!("V{:.1}", y(it.first)),
+            };
             if it.low < it.high {
                 steps += &format!("V{:.1}V{:.1}V{:.1}", y(it.low), y(it.high), y(it.last));
             }
-            if is_stepped {
-                steps += &format!("H{right:.1}");
-            } else if right - left >= DOT_PITCH || !(is_joined || is_drawn(bucket + 1)) {
-                dots += &format!("M{x:.1} {:.1}h0", y(it.first));
+            steps += &format!("H{right:.1}");
+            if right - left >= DOT_PITCH && before != Some(it.first) {
+                dots += &format!("M{left:.1} {:.1}h0", y(it.first));
             }
         }
-        let zero = (low < 0.0 && high > 0.0).then(|| format!("M0 {:.1}H{PLOT_WIDTH}", y(0.0)));
-        path("zero", &zero.unwrap_or_default()) + &path("line", &steps) + &path("dots", &dots)
+        let level = |value: &f64| format!("M0 {:.1}H{}", y(*value), self.width);
+        let zero = (low < 0.0 && high > 0.0).then(|| level(&0.0));
+        path("zero", &zero.unwrap_or_default())
+            + &path("threshold", &lane.thresholds.iter().map(level).collect::<String>())
+            + &path("line", &steps)
+            + &path("dots", &dots)
     }
 
     fn oddities(&self, oddities: &[u8]) -> String {
@@ -125,7 +150,7 @@ impl Painter<'_> {
             ("odd", Marks::NAN, self.top.midpoint(self.bottom)),
         ];
         let strip = |(class, bit, y): (&str, u8, f64)| {
-            let thin = Painter { view: self.view, top: y, bottom: y };
+            let thin = Painter { top: y, bottom: y, ..*self };
             thin.boxes(class, oddities, |bits| bits & bit != 0, 1.0)
         };
         strips.map(strip).concat()
@@ -146,4 +171,11 @@ impl Painter<'_> {
         }
         shapes + &self.boxes("mixed", bands, |band| band == Marks::MIXED, 1.0)
     }
+}
+
+/// What a lane of numbers spans.
+pub(super) fn range_with_thresholds(lane: &Lane) -> Option<(f64, f64)> {
+    let Marks::Number { spreads, .. } = &lane.marks else { return None };
+    let widen = |(low, high): (f64, f64), level: &f64| (low.min(*level), high.max(*level));
+    Some(lane.thresholds.iter().fold(range_of(spreads)?, widen))
 }

@@ -5,108 +5,135 @@ mod marks;
 use std::io::{self, Write};
 
 use lola_debugger::{Kind, Recording, Unit};
-use lola_trace::escape_controls;
+use lola_theory::words::count;
 
-use crate::ruler::round_instants;
-use crate::summary::{brief, range_of, shorten};
+use crate::markup::escape;
+use crate::summary::{distinct_texts, shorten};
 use crate::{Caption, Lane, Marks, View, view};
-use marks::Painter;
+use marks::{Painter, range_with_thresholds};
 
 const MARGIN: f64 = 16.0;
 const PLOT_WIDTH: f64 = 960.0;
-const SCALE_WIDTH: f64 = 80.0;
+const INLINE_WIDTH: f64 = 660.0;
+const LEAST_SCALE_WIDTH: f64 = 80.0;
 const CHARACTER_WIDTH: f64 = 6.8;
 const LINE_HEIGHT: f64 = 17.0;
-const TICK_SPACING: f64 = 90.0;
+const NAME_HEIGHT: f64 = 13.0;
+/// A longer name goes on over more lines.
 const LONGEST_NAME: usize = 32;
+const MOST_NAME_LINES: usize = 12;
 const LONGEST_LINE: usize = 150;
 const FIRINGS_LISTED: usize = 5;
 
-const HATCHING: &str = "<pattern id=\"never\" width=\"6\" height=\"6\" \
+pub(crate) const STYLE: &str = include_str!("style.css");
+pub(crate) const HATCHING: &str = "<pattern id=\"never\" width=\"6\" height=\"6\" \
     patternUnits=\"userSpaceOnUse\" patternTransform=\"rotate(45)\">\
     <rect width=\"1.5\" height=\"6\" fill=\"#c7c9ca\"/></pattern>";
 
 pub fn write_svg(recording: &Recording, caption: &Caption, out: &mut impl Write) -> io::Result<()> {
-    let mut view = view(recording, 0, recording.events(), PLOT_WIDTH as u64);
-    view.lanes.retain(|lane| lane.kind != Kind::Formless);
-    let longest = view.lanes.iter().map(|lane| lane.name.chars().count()).max().unwrap_or(0);
-    let left = 2.0 * MARGIN + longest.min(LONGEST_NAME) as f64 * CHARACTER_WIDTH;
-
-    let mut canvas = Canvas { body: String::new(), left, y: MARGIN - 4.0 };
+    let mut canvas = Canvas::new(PLOT_WIDTH, MARGIN - 4.0);
     canvas.line("title", &caption.title);
     caption.notes.iter().flat_map(|note| note.lines()).for_each(|it| canvas.line("note", it));
-    canvas.axis(&view);
-    view.lanes.iter().for_each(|lane| canvas.lane(&view, lane));
+    canvas.plot(recording);
     canvas.firings(recording);
+    let head = format!(
+        "<style>\n{STYLE}</style>\n<defs>{HATCHING}</defs>\n\
+         <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n"
+    );
+    out.write_all(canvas.finish(&head).as_bytes())
+}
 
-    let (width, height) = ((left + PLOT_WIDTH + SCALE_WIDTH).ceil(), canvas.y + MARGIN);
-    writeln!(
-        out,
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
-         viewBox=\"0 0 {width} {height}\">\n<style>\n{}</style>\n<defs>{HATCHING}</defs>\n\
-         <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n{}</svg>",
-        include_str!("style.css"),
-        canvas.body
-    )
+/// Just the lanes, for a page that has [`STYLE`] and [`HATCHING`].
+pub(crate) fn inline_svg(recording: &Recording) -> String {
+    let mut canvas = Canvas::new(INLINE_WIDTH, 8.0);
+    canvas.plot(recording);
+    canvas.finish("")
 }
 
 /// Is filled from the top down.
 struct Canvas {
     body: String,
-    /// Where the marks begin.
+    /// Where the marks begin, and how wide they and their scales are.
     left: f64,
+    width: f64,
+    scale_width: f64,
     y: f64,
 }
 
 impl Canvas {
+    fn new(width: f64, y: f64) -> Canvas {
+        Canvas { body: String::new(), left: 0.0, width, scale_width: LEAST_SCALE_WIDTH, y }
+    }
+
+    fn finish(self, head: &str) -> String {
+        let (width, height) = ((self.right() + self.scale_width).ceil(), self.y + MARGIN);
+        format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
+             viewBox=\"0 0 {width} {height}\">\n{head}{}</svg>\n",
+            self.body
+        )
+    }
+
     fn line(&mut self, class: &str, words: &str) {
         self.y += LINE_HEIGHT;
         self.body += &text(class, MARGIN, self.y, &shorten(words, LONGEST_LINE));
     }
 
+    fn plot(&mut self, recording: &Recording) {
+        let mut view = view(recording, 0, recording.events(), self.width as u64);
+        view.lanes.retain(|lane| lane.kind != Kind::Formless);
+        let longest = view.lanes.iter().map(|lane| lane.name.chars().count()).max().unwrap_or(0);
+        self.left = 2.0 * MARGIN + longest.min(LONGEST_NAME) as f64 * CHARACTER_WIDTH;
+        self.axis(&view);
+        view.lanes.iter().for_each(|lane| self.lane(&view, lane));
+    }
+
     fn axis(&mut self, view: &View) {
         self.y += 24.0;
-        for (label, x) in ticks(view) {
+        for (place, label) in &view.ruler.ticks {
             // A long label must not leave the picture.
-            let x = (self.left + x).max(label.len() as f64 * CHARACTER_WIDTH / 2.0);
-            self.body += &text("tick", x, self.y - 6.0, &label);
+            let x =
+                (self.left + place * self.width).max(label.len() as f64 * CHARACTER_WIDTH / 2.0);
+            self.body += &text("tick", x, self.y - 6.0, label);
         }
-        if let Some(date) = view.ruler.as_ref().and_then(|ruler| ruler.date.as_ref()) {
-            self.body += &text("date", self.right() + SCALE_WIDTH - 4.0, self.y - 20.0, date);
+        if let Some(date) = &view.ruler.date {
+            self.body += &text("date", self.right() + LEAST_SCALE_WIDTH - 4.0, self.y - 20.0, date);
         }
         self.body +=
             &format!("<path class=\"grid\" d=\"M{MARGIN} {}H{:.1}\"/>\n", self.y, self.right());
     }
 
     fn right(&self) -> f64 {
-        self.left + PLOT_WIDTH
+        self.left + self.width
     }
 
     fn lane(&mut self, view: &View, lane: &Lane) {
-        let height = if matches!(lane.marks, Marks::Number { .. }) { 56.0 } else { 28.0 };
-        let (start, middle) = (MARGIN - self.left, height / 2.0 + 4.0);
-        let grid: String = ticks(view).iter().map(|(_, x)| format!("M{x:.1} 0V{height}")).collect();
-        let mut shapes = text("name", start, middle, &shorten(&lane.name, LONGEST_NAME));
-        shapes += &path("grid", &format!("{grid}M{start:.1} {height}H{PLOT_WIDTH}"));
-        shapes += &Painter::new(view, height).lane(lane);
+        let name = wrap(&lane.name);
+        let least: f64 = if matches!(lane.marks, Marks::Number { .. }) { 56.0 } else { 28.0 };
+        let height = least.max(name.len() as f64 * NAME_HEIGHT + 8.0);
+        let (start, middle, width) = (MARGIN - self.left, height / 2.0 + 4.0, self.width);
+        let top = middle - (name.len() - 1) as f64 * NAME_HEIGHT / 2.0;
+        let names = (0..)
+            .zip(&name)
+            .map(|(n, it)| text("name", start, top + f64::from(n) * NAME_HEIGHT, it));
+        let mut shapes: String = names.collect();
+        let grid = view.ruler.ticks.iter().map(|it| format!("M{:.1} 0V{height}", it.0 * width));
+        shapes +=
+            &path("grid", &format!("{}M{start:.1} {height}H{width}", grid.collect::<String>()));
+        let painter = Painter::new(view, width, height);
+        shapes += &painter.lane(lane);
 
-        let scale = |y, words: &str| text("scale", PLOT_WIDTH + 6.0, y, words);
-        let amount = |value: f64| match lane.unit {
-            Some(Unit::Time) if value >= 0.0 => format!("+{} s", brief(value)),
-            Some(_) => format!("{} s", brief(value)),
-            None => brief(value),
+        let labels = match &lane.marks {
+            Marks::Trigger { counts } => {
+                let noun = if lane.role == "ticks" { "tick" } else { "time" };
+                vec![("scale", middle, count(counts.iter().sum::<u64>(), noun))]
+            }
+            _ => scale(lane, &painter),
         };
-        shapes += &match &lane.marks {
-            Marks::Number { spreads, .. } => match range_of(spreads) {
-                Some((low, high)) if low == high => scale(middle, &amount(low)),
-                Some((low, high)) => {
-                    scale(12.0, &amount(high)) + &scale(height - 4.0, &amount(low))
-                }
-                None => String::new(),
-            },
-            Marks::Trigger { counts } => scale(middle, &times(counts.iter().sum())),
-            _ => String::new(),
-        };
+        for (class, y, words) in labels {
+            self.scale_width = self.scale_width.max(12.0 + words.len() as f64 * CHARACTER_WIDTH);
+            shapes += &text(class, width + 6.0, y, &words);
+        }
         self.body += &format!(
             "<g class=\"{}\" transform=\"translate({:.1} {})\">\n{shapes}</g>\n",
             lane.role, self.left, self.y
@@ -120,7 +147,7 @@ impl Canvas {
             self.y += 8.0;
             self.line(
                 "name trigger",
-                &format!("{}: {}", trigger.name, times(firings.len() as u64)),
+                &format!("{}: {}", trigger.name, count(firings.len(), "time")),
             );
             for &instant in firings.iter().take(FIRINGS_LISTED) {
                 let line =
@@ -140,23 +167,41 @@ impl Canvas {
     }
 }
 
-fn times(count: u64) -> String {
-    format!("{count} time{}", if count == 1 { "" } else { "s" })
-}
-
-/// Where an instant begins.
-fn x_of(view: &View, instant: f64) -> f64 {
-    (instant - view.from as f64) * PLOT_WIDTH / (view.to - view.from).max(1) as f64
-}
-
-/// The labels of round instants, and their places.
-fn ticks(view: &View) -> Vec<(String, f64)> {
-    let place = |instant: u64| x_of(view, instant as f64 + 0.5);
-    if let Some(ruler) = &view.ruler {
-        return ruler.ticks.iter().map(|(at, label)| (label.clone(), place(*at))).collect();
+/// The classes, heights and texts of a number's thresholds, and of its ends where they have room.
+fn scale(lane: &Lane, painter: &Painter<'_>) -> Vec<(&'static str, f64, String)> {
+    let Some((low, high)) = range_with_thresholds(lane) else { return Vec::new() };
+    let values = [&lane.thresholds[..], &[high, low]].concat();
+    let mut labels: Vec<(&str, f64, String)> = Vec::new();
+    for (index, (value, number)) in values.iter().zip(distinct_texts(&values)).enumerate() {
+        let words = match lane.unit {
+            Some(Unit::Time) if *value >= 0.0 => format!("+{number} s"),
+            Some(_) => format!("{number} s"),
+            None => number,
+        };
+        let y = painter.y(*value, (low, high)) + 3.5;
+        if labels.iter().all(|other| (other.1 - y).abs() >= 9.0) {
+            labels.push((
+                if index < lane.thresholds.len() { "scale limit" } else { "scale" },
+                y,
+                words,
+            ));
+        }
     }
-    let least = (TICK_SPACING * (view.to - view.from) as f64 / PLOT_WIDTH).ceil() as u64;
-    round_instants(view.from, view.to, least).map(|at| (at.to_string(), place(at))).collect()
+    labels
+}
+
+/// Breaks a name at its blanks, or anywhere in a long word.
+fn wrap(name: &str) -> Vec<String> {
+    let (mut lines, mut rest) = (Vec::new(), name);
+    while let Some((limit, _)) =
+        rest.char_indices().nth(LONGEST_NAME).filter(|_| lines.len() + 1 < MOST_NAME_LINES)
+    {
+        let end = rest[..limit].rfind(' ').filter(|at| *at > 0).unwrap_or(limit);
+        lines.push(rest[..end].to_owned());
+        rest = rest[end..].trim_start();
+    }
+    lines.push(shorten(rest, LONGEST_NAME));
+    lines
 }
 
 fn path(class: &str, steps: &str) -> String {
@@ -167,9 +212,6 @@ fn path(class: &str, steps: &str) -> String {
     }
 }
 
-/// The only way in for the user's words.
 fn text(class: &str, x: f64, y: f64, words: &str) -> String {
-    let words = escape_controls(words).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
-    let words = words.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
-    format!("<text class=\"{class}\" x=\"{x:.1}\" y=\"{y:.1}\">{words}</text>\n")
+    format!("<text class=\"{class}\" x=\"{x:.1}\" y=\"{y:.1}\">{}</text>\n", escape(words))
 }

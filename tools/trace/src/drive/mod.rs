@@ -1,9 +1,14 @@
 //! Runs a monitor from events to a console.
 
 mod blocked;
+mod episodes;
 mod idle;
+mod observe;
+mod reopen;
+mod results;
 mod show;
 mod summary;
+mod tally;
 
 use std::io::{self, ErrorKind};
 use std::sync::Arc;
@@ -11,8 +16,14 @@ use std::sync::Arc;
 use lola_engine::{ClockFaultKind, Halt, Monitor, Options, Report, Step};
 use lola_plan::{Pace, Plan, StreamId};
 
+pub use episodes::Episode;
 pub use idle::Idle;
+pub use observe::{Observer, Observers, Silent, Text};
+use observe::{Observing, WarningLog};
+pub use reopen::Reopener;
+pub use results::{Extent, Status, Summary, TriggerSummary};
 pub use show::streams_named;
+pub use tally::{Tally, TallyState};
 
 use crate::{
     Escaping, Events, Form, Format, LineMap, Problem, ProblemKind, StopFlag, Workers, Writer,
@@ -53,6 +64,8 @@ pub struct Outcome {
     pub has_fired: bool,
     /// A bad trace, a fault or a failed write, ready to print. A closed pipe is none of these.
     pub error: Option<String>,
+    /// If the run had a [`Tally`].
+    pub summary: Option<Summary>,
 }
 
 /// Why the loop ended.
@@ -68,6 +81,15 @@ enum Ending {
 impl Run {
     /// Everything decided is flushed before each wait for input, and before it returns.
     pub fn drive(&self, events: &mut Events, console: &mut dyn Console) -> Outcome {
+        self.drive_with(events, console, Observers::default())
+    }
+
+    pub fn drive_with(
+        &self,
+        events: &mut Events,
+        console: &mut dyn Console,
+        observers: Observers<'_>,
+    ) -> Outcome {
         let (observed, interrupt) = (self.observed.clone(), Some(self.stop.0.clone()));
         let options = Options {
             observed,
@@ -77,17 +99,21 @@ impl Run {
             max_gap: self.max_gap,
             // Each trace's own order has been checked, but a quiet one may fall behind the others.
             takes_late_events: events.is_ordered && events.timing.idle.is_some(),
+            ..Options::default()
         };
-        let mut monitor = Monitor::new(self.plan.clone(), options);
         let names = events.names().clone();
         let form =
             Form { format: self.format, escaping: self.escaping, names_traces: names.len() > 1 };
+        let observing = Observing::new(observers, self, form);
+        let mut monitor = observing.monitor(options);
+        let mut log = WarningLog { console, warnings: Vec::new() };
         let mut writer = Writer::new(&self.plan, &self.observed, self.report, form);
         writer.workers = self.workers.clone();
         let mut output = Output {
             run: self,
             writer,
-            console,
+            observing,
+            console: &mut log,
             title: escape_controls(&names.join(", ")).into_owned(),
             lines: LineMap::of(names),
             has_fired: false,
@@ -99,6 +125,7 @@ impl Run {
             Halt::Interrupted => Ending::Interrupted,
             Halt::Sink(error) => Ending::Unwritable(error),
         });
+        output.observing.write_last_episodes();
         if let Err(error) = output.flush() {
             ending = Ending::Unwritable(error);
         }
@@ -142,14 +169,17 @@ impl Run {
             Ending::Exhausted | Ending::Fault => {}
         }
         output.console.flush_messages();
-        let error = (!errors.is_empty()).then(|| errors.join("\nand then: "));
-        Outcome { has_fired: output.has_fired, error }
+        let mut error = (!errors.is_empty()).then(|| errors.join("\nand then: "));
+        let Output { observing, has_fired, .. } = output;
+        let summary = observing.sum_up(&monitor, &mut error, &mut log);
+        Outcome { has_fired, error, summary }
     }
 }
 
-struct Output<'a> {
+struct Output<'a, 'o> {
     run: &'a Run,
     writer: Writer,
+    observing: Observing<'o>,
     console: &'a mut dyn Console,
     /// What messages call the traces together.
     title: String,
@@ -158,7 +188,7 @@ struct Output<'a> {
     has_told_of_empty_window: bool,
 }
 
-impl Output<'_> {
+impl Output<'_, '_> {
     fn read_all(
         &mut self,
         events: &mut Events,
@@ -264,6 +294,12 @@ impl Output<'_> {
     fn step(&mut self, step: &Step) -> io::Result<()> {
         // First, since a firing counts even if nobody is left to read the rows.
         self.has_fired |= step.firings().len() > 0;
+        if self.observing.step(step, &self.lines) {
+            self.flush()?;
+        }
+        if !self.observing.writes_report() {
+            return Ok(());
+        }
         for mut run in step.rows() {
             while !run.instants.is_empty() {
                 self.writer.rows(step, &mut run).map_err(io::Error::other)?;
@@ -290,7 +326,10 @@ impl Output<'_> {
             let cause = if firing.at_end { " (decided only by the end of the trace)" } else { "" };
             let when = firing.time.map(|time| format!(" at {}", self.run.plan.clock_text(time)));
             let when = when.unwrap_or_default();
-            let text = format!("{place}: {instant}{when}: {message}{cause}");
+            let (plan, trigger) = (&self.run.plan, self.run.plan.triggers[firing.trigger]);
+            let name = plan.is_named_trigger(trigger).then(|| escape_controls(&plan[trigger].name));
+            let name = name.map(|name| format!("{name}: ")).unwrap_or_default();
+            let text = format!("{place}: {instant}{when}: {name}{message}{cause}");
             self.console.message(Level::Trigger, &text);
         }
         Ok(())
@@ -307,7 +346,10 @@ impl Output<'_> {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        let written = self.writer.drain(|lines| self.console.results(lines));
+        let written = match self.observing.writes_report() {
+            true => self.writer.drain(|lines| self.console.results(lines)),
+            false => self.observing.flush(self.console),
+        };
         self.console.flush_messages();
         written
     }

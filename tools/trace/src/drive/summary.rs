@@ -15,6 +15,9 @@ use crate::{Skipped, escape_controls};
 pub(super) fn fault(fault: &StreamFault, plan: &Plan, event: Option<String>) -> String {
     let stream = &plan[fault.stream];
     let subject = match stream.role {
+        Role::Trigger if plan.is_named_trigger(fault.stream) => {
+            format!("the trigger `{}`", stream.name)
+        }
         Role::Trigger => format!("the trigger at {}", plan.site(stream.site)),
         _ => format!("`{}`", stream.name),
     };

@@ -7,6 +7,7 @@ mod ahead;
 mod binary;
 mod columns;
 mod csv;
+mod excerpt;
 mod json;
 mod lines;
 mod rotation;

@@ -3,6 +3,7 @@
 mod block;
 mod cell;
 mod marks;
+mod results;
 mod table;
 
 use std::sync::Arc;
@@ -18,6 +19,7 @@ use crate::{Place, Workers};
 use block::{Block, Buffers};
 use cell::{Column, Piece, Spelling};
 use marks::RowMarks;
+pub use results::{EpisodeWriter, summary_lines};
 use table::{Align, Table};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,6 +55,10 @@ pub struct Writer {
     names: Vec<Piece>,
     /// What stands before each field of a verdict or a firing.
     leads: Vec<Piece>,
+    /// Whether a firing names its trace.
+    names_traces: bool,
+    /// What ends a firing of each trigger, if any of them has a written name.
+    trigger_names: Vec<Piece>,
     stamp: Stamp,
     line_end: Piece,
     table: Option<Table>,
@@ -164,6 +170,9 @@ impl Writer {
         };
         let names_traces = names_traces && report == Report::Triggers;
         fields.extend(names_traces.then_some(("file", Align::Left, 0)));
+        let names_triggers = report == Report::Triggers
+            && plan.triggers.iter().any(|trigger| plan.is_named_trigger(*trigger));
+        fields.extend(names_triggers.then_some(("trigger", Align::Left, 0)));
         let untimed = fields.clone();
         let lead = |field: usize| lead(format, field, untimed[field].0);
         for (name, id) in [("every", every), ("time", time)] {
@@ -227,6 +236,10 @@ impl Writer {
             leads: (0..untimed.len().min(4 + usize::from(names_traces)))
                 .map(lead)
                 .map(Piece::new)
+                .collect(),
+            names_traces,
+            trigger_names: (plan.triggers.iter().filter(|_| names_triggers))
+                .map(|it| Piece::new(spell(lead(untimed.len() - 1), &plan[*it].name)))
                 .collect(),
             stamp: Stamp {
                 time: field("time", time),
@@ -355,12 +368,15 @@ impl Writer {
         out.extend_from_slice(if firing.at_end { b"true" } else { b"false" });
         self.leads[3].write(out);
         self.spelling.text(out, firing.message);
-        if let Some(lead) = self.leads.get(4) {
-            lead.write(out);
+        if self.names_traces {
+            self.leads[4].write(out);
             match place {
                 Some(place) => self.spelling.text(out, place.trace),
                 None => out.extend(nothing),
             }
+        }
+        if let Some(name) = self.trigger_names.get(firing.trigger) {
+            name.write(out);
         }
         self.line_end.write(out);
     }
