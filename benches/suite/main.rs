@@ -14,6 +14,7 @@ mod peers;
 mod process;
 mod repl;
 mod reports;
+mod results;
 mod rows;
 mod rtlola;
 mod scaling;
@@ -35,6 +36,7 @@ const PARTS: &[Part] = &[
     ("peers", peers::run),
     ("windows", windows::run),
     ("reports", reports::run),
+    ("results", results::run),
     ("time", time::run),
     ("logs", logs::run),
     ("embedded", embedded::run),

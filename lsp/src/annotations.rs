@@ -2,10 +2,12 @@
 
 use lola_frontend::SourceFile;
 use lola_syntax::Span;
+use serde_json::json;
 use tower_lsp::lsp_types::*;
 
 use crate::requests::{Answer, workspace_edit};
 use crate::snapshot::Snapshot;
+use crate::why::HintData;
 use crate::{commands, convert};
 use lola_ide::source::touches;
 use lola_ide::testing::Action;
@@ -19,7 +21,7 @@ const VERDICTS: CodeActionKind = CodeActionKind::new("source.lola");
 const MOST_TRACES_OFFERED: usize = 10;
 
 impl Snapshot {
-    fn verdicts(&self, file: SourceFile) -> Option<&VerdictState> {
+    pub fn verdicts(&self, file: SourceFile) -> Option<&VerdictState> {
         Some(&self.workspace.open.get(file.path(&self.db))?.verdicts)
     }
 
@@ -50,6 +52,7 @@ impl Snapshot {
         let values = values.filter(|it| touches(span, it.offset)).map(|it| InlayHint {
             tooltip: Some(it.tooltip.into()),
             padding_left: Some(true),
+            data: (!it.is_stale).then(|| json!(HintData { uri: params.text_document.uri.clone() })),
             ..hint(it.offset, it.label)
         });
         let mut all: Vec<InlayHint> = types.chain(values).collect();
@@ -96,14 +99,16 @@ impl Snapshot {
                 .test_lenses(uri, self.file(uri))
                 .first()
                 .map(|_| commands::test("Run the tests", uri, Action::Run(None)));
-            actions.extend(self.verdict_commands(uri).into_iter().chain(tests).map(|command| {
-                CodeAction {
+            let why = (self.can_explain(uri, params.range.start))
+                .then(|| commands::why("Show why it has this value", uri, params.range.start));
+            actions.extend(why.into_iter().chain(self.verdict_commands(uri)).chain(tests).map(
+                |command| CodeAction {
                     title: command.title.clone(),
                     kind: Some(VERDICTS),
                     command: Some(command),
                     ..Default::default()
-                }
-            }));
+                },
+            ));
         }
         let client = self.workspace.client;
         let fit = |action: CodeAction| match &action.edit {

@@ -27,6 +27,9 @@ pub struct ClientSupport {
     pub related_information: bool,
     pub diagnostic_tags: bool,
     pub refreshes_hints: bool,
+    /// It shows hints, and asks for them again only after an edit, as Helix does.
+    pub needs_edit_for_hints: bool,
+    pub resolves_tooltips: bool,
     pub refreshes_lenses: bool,
     pub refreshes_tokens: bool,
     /// It asked for `lola/status`.
@@ -65,6 +68,12 @@ impl ClientSupport {
             related_information: diagnostics["relatedInformation"] == true,
             diagnostic_tags: is_listed(&diagnostics["tagSupport"]),
             refreshes_hints: workspace["inlayHint"]["refreshSupport"] == true,
+            needs_edit_for_hints: document["inlayHint"].is_object()
+                && workspace["inlayHint"]["refreshSupport"] != true
+                && workspace["applyEdit"] == true
+                && workspace["workspaceEdit"]["documentChanges"] == true,
+            resolves_tooltips: (document["inlayHint"]["resolveSupport"]["properties"].as_array())
+                .is_some_and(|properties| properties.contains(&"tooltip".into())),
             refreshes_lenses: workspace["codeLens"]["refreshSupport"] == true,
             refreshes_tokens: workspace["semanticTokens"]["refreshSupport"] == true,
             wants_status: params["initializationOptions"]["status"] == true,
@@ -123,7 +132,9 @@ pub fn of_server(client: ClientSupport) -> ServerCapabilities {
                 ..Default::default()
             },
         )),
-        inlay_hint_provider: Some(OneOf::Left(true)),
+        inlay_hint_provider: Some(OneOf::Right(InlayHintServerCapabilities::Options(
+            InlayHintOptions { resolve_provider: Some(true), ..Default::default() },
+        ))),
         document_formatting_provider: Some(OneOf::Left(true)),
         code_action_provider: Some(true.into()),
         code_lens_provider: Some(CodeLensOptions { resolve_provider: Some(false) }),

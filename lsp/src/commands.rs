@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
-use tower_lsp::lsp_types::{Command, ExecuteCommandParams, Url, WorkspaceEdit};
+use tower_lsp::lsp_types::{Command, ExecuteCommandParams, Position, Url, WorkspaceEdit};
 
 use crate::snapshot::file_path;
 use lola_ide::testing::Action;
@@ -16,14 +16,15 @@ const BACK: &str = "lola.back";
 const GOTO: &str = "lola.goto";
 const NEXT_FIRING: &str = "lola.nextFiring";
 const PREVIOUS_FIRING: &str = "lola.previousFiring";
+pub const WHY: &str = "lola.why";
 const RUN_TEST: &str = "lola.runTest";
 const CANCEL_TESTS: &str = "lola.cancelTests";
 
 /// A quick fix, for a client that takes only commands as code actions.
 pub const APPLY_EDIT: &str = "lola.applyEdit";
 
-pub const NAMES: [&str; 8] =
-    [SET_TRACE, STEP, BACK, GOTO, NEXT_FIRING, PREVIOUS_FIRING, RUN_TEST, CANCEL_TESTS];
+pub const NAMES: [&str; 9] =
+    [SET_TRACE, STEP, BACK, GOTO, NEXT_FIRING, PREVIOUS_FIRING, WHY, RUN_TEST, CANCEL_TESTS];
 
 pub enum ServerCommand {
     SetTrace(Option<PathBuf>),
@@ -76,6 +77,10 @@ pub fn go(title: &str, uri: &Url, step: Move) -> Command {
         Move::PreviousFiring(trigger) => (PREVIOUS_FIRING, trigger.map(Value::from)),
     };
     command(title, name, [json!(uri)].into_iter().chain(argument).collect())
+}
+
+pub fn why(title: &str, uri: &Url, position: Position) -> Command {
+    command(title, WHY, vec![json!(uri), json!(position)])
 }
 
 pub fn set_trace(title: &str, uri: &Url, trace: Option<&Path>) -> Command {

@@ -77,7 +77,7 @@ impl LanguageServer for Server {
     }
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
-        self.read_at(params.text_document_position_params, Snapshot::hover).await
+        self.hover_with_why(params.text_document_position_params).await
     }
 
     async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
@@ -162,7 +162,11 @@ impl LanguageServer for Server {
     }
 
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
-        self.read_settled(params.text_document.uri.clone(), move |it| it.inlay_hints(&params)).await
+        self.hints_with_why(params).await
+    }
+
+    async fn inlay_hint_resolve(&self, hint: InlayHint) -> Result<InlayHint> {
+        self.resolve_hint(hint).await
     }
 
     async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
@@ -175,6 +179,13 @@ impl LanguageServer for Server {
             let edit = commands::argument(&params, 0, "an edit").map_err(Error::invalid_params)?;
             self.session.post(|session| session.sender.send(Message::ApplyEdit(edit)));
             return Ok(None);
+        }
+        if params.command == commands::WHY {
+            let uri = commands::argument(&params, 0, "the document's URI")
+                .map_err(Error::invalid_params)?;
+            let position =
+                commands::argument(&params, 1, "a position").map_err(Error::invalid_params)?;
+            return Ok(self.show_why(uri, position).await?.map(Value::from));
         }
         let (uri, command) = commands::read(&params).map_err(Error::invalid_params)?;
         let outcome = self.session.ask(move |session| session.execute(&uri, command)).await;

@@ -21,6 +21,7 @@ mod session;
 mod snapshot;
 mod test_runs;
 mod verdict_runs;
+mod why;
 
 use std::io;
 use std::sync::Arc;
@@ -59,6 +60,7 @@ pub fn serve(theory: &Theory) -> io::Result<Ending> {
         #[cfg(debug_assertions)]
         let service = service.custom_method("lola/panic", Server::panic);
         let service = service.custom_method("lola/waveform", Server::waveform);
+        let service = service.custom_method("lola/tests", Server::tests);
         let (mut service, socket) = service.custom_method("lola/graph", Server::graph).finish();
         let service = tower::service_fn(move |request| corrections::call(&mut service, request));
         let socket = corrections::Socket(socket);

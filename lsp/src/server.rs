@@ -127,6 +127,10 @@ impl Server {
         self.read_whole(params.uri, Snapshot::graph).await
     }
 
+    pub async fn tests(&self, params: DocumentParams) -> Result<Option<Value>> {
+        self.read_whole(params.uri, Snapshot::tests).await
+    }
+
     /// It needs no snapshot, so a wide view holds up no edit.
     pub async fn waveform(&self, params: WaveformParams) -> Result<Option<View>> {
         let WaveformParams { uri, from, to, width } = params;

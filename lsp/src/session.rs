@@ -148,6 +148,11 @@ impl Session {
                 None => text = change.text,
             }
         }
+        // Such is the edit that makes a client ask for hints, which must not cost a run.
+        if self.workspace.client.needs_edit_for_hints && text == *self.db.file(&path).text(&self.db)
+        {
+            return self.publish(&path);
+        }
         self.set_text(&path, &text);
     }
 

@@ -5,14 +5,16 @@ use std::sync::atomic::Ordering;
 
 use lola_frontend::{Db, SourceFile};
 use lola_testing::{Config, Outcome};
+use serde_json::{Value, json};
 use tower_lsp::lsp_types::{CodeLens, Diagnostic, DiagnosticSeverity, Url};
 
 use crate::commands;
 use crate::lines::Lines;
 use crate::outgoing::Message;
+use crate::requests::Answer;
 use crate::session::{Handle, Session};
 use crate::snapshot::{Interruption, Snapshot, guarded};
-use lola_ide::testing::{Action, Job, Tests, suite};
+use lola_ide::testing::{Action, Job, Listed, Tests, suite};
 
 impl Session {
     /// `None` if the document is not open.
@@ -96,6 +98,16 @@ fn run(snapshot: Snapshot, session: &Handle, path: &Path, job: &Job) -> Result<(
 }
 
 impl Snapshot {
+    /// The answer to `lola/tests`. The document need not be open.
+    pub fn tests(&self, uri: &Url) -> Answer<Value> {
+        let (file, unopened) = (self.file(uri), Tests::default());
+        let tests = self.workspace.document(uri).map_or(&unopened, |it| &it.tests);
+        let lines = self.lines(file);
+        let entry = |Listed { index, title, span, state, message }| json!({ "index": index, "title": title, "range": lines.range(span), "state": state, "message": message });
+        let listed = suite(&self.db, file).map(|suite| tests.list(&suite, file.path(&self.db)));
+        Ok(listed.map(|all| all.into_iter().map(entry).collect()))
+    }
+
     pub fn test_lenses(&self, uri: &Url, file: SourceFile) -> Vec<CodeLens> {
         let (Some(document), Some(suite)) = (self.workspace.document(uri), suite(&self.db, file))
         else {

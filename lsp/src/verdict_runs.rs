@@ -29,6 +29,7 @@ impl Session {
         let document = self.workspace_mut().open.get_mut(path)?;
         let (uri, verdicts) = (&document.uri, &mut document.verdicts);
         let (old_status, old_run) = (status(uri, verdicts), verdicts.run().cloned());
+        let old_stale_run = verdicts.stale_run().cloned();
         let outcome = change(verdicts);
         let job = verdicts.refresh(path);
         let new_status = status(uri, verdicts);
@@ -40,7 +41,7 @@ impl Session {
         }
         if is_new_run {
             // Freeing a long recording takes a while.
-            self.runtime.spawn_blocking(|| drop(old_run));
+            self.runtime.spawn_blocking(|| drop((old_run, old_stale_run)));
             if is_checked {
                 self.publish(path);
             }
@@ -80,6 +81,7 @@ impl Session {
 
     pub fn execute(&mut self, uri: &Url, command: ServerCommand) -> Result<(), String> {
         let path = self.workspace.path(uri);
+        let changes_hints = !matches!(command, ServerCommand::Test(_));
         let outcome = match command {
             ServerCommand::SetTrace(trace) => {
                 self.update_verdicts(&path, |it| it.choose(trace)).map(Ok)
@@ -89,8 +91,31 @@ impl Session {
         };
         if let Err(why) = outcome.ok_or_else(|| format!("`{}` is not open", uri.as_str()))? {
             self.sender.send(Message::Show(why.to_owned()));
+        } else if changes_hints && self.workspace.client.needs_edit_for_hints {
+            self.touch(&path);
         }
         Ok(())
+    }
+
+    /// Replaces the document's first character by itself.
+    fn touch(&self, path: &Path) {
+        let text = self.db.file(path).text(&self.db);
+        let first = text.char_indices().find(|(_, letter)| letter.is_ascii_graphic());
+        let (Some(document), Some((at, letter))) = (self.workspace.open.get(path), first) else {
+            return;
+        };
+        let edit = TextDocumentEdit {
+            text_document: OptionalVersionedTextDocumentIdentifier::new(
+                document.uri.clone(),
+                document.version,
+            ),
+            edits: vec![OneOf::Left(
+                Lines::new(text).edit(Span::new(at, at + 1), &letter.to_string()),
+            )],
+        };
+        let document_changes = Some(DocumentChanges::Edits(vec![edit]));
+        self.sender
+            .send(Message::ApplyEdit(WorkspaceEdit { document_changes, ..Default::default() }));
     }
 
     /// The faults and bad lines that an open document's run met.

@@ -156,7 +156,54 @@ fn verdicts_follow_the_specification_its_imports_and_the_trace() {
 
     client.edit("a.lola", [2, 21, 2, 22], "&&");
     assert_eq!(client.status("failed")["message"], "the specification has errors");
-    assert_eq!(client.hints("a.lola"), "");
+    let stale = client.hints("a.lola");
+    assert!(stale.contains("2: ▹ 103 ") && stale.ends_with(" (stale)\n"), "{stale}");
+    assert!(client.lenses("a.lola").contains("stale verdicts"));
+    client.edit("a.lola", [2, 21, 2, 23], "-");
+    client.settles("events", 3);
+    assert!(client.hints("a.lola").contains("2: ▸ -97 "));
+}
+
+#[test]
+fn a_verdict_is_explained_in_its_tooltip_in_a_hover_and_by_a_code_action() {
+    let mut client = paired(SPEC, TRACE);
+    client.command("lola.step", None);
+    client.settles("instant", 1);
+    let is_explained = |answer: &Value| answer.to_string().contains("└─ load at 1 = 7");
+    let params = with(client.document("a.lola"), "range", range([1, 0, 1, 99]));
+    let hint = client.request("textDocument/inlayHint", params.clone())[0].take();
+    assert!(is_explained(&hint["tooltip"]), "{hint}");
+    let unresolved =
+        with(with(hint, "tooltip", "At 1"), "data", json!({ "uri": client.uri("a.lola") }));
+    assert!(is_explained(&client.request("inlayHint/resolve", unresolved)));
+    for (column, expected) in [(8, true), (20, false), (28, true)] {
+        let hover = client.request("textDocument/hover", client.at("a.lola", 1, column));
+        assert_eq!(is_explained(&hover), expected, "{hover}");
+    }
+    let actions = client
+        .request("textDocument/codeAction", with(params, "context", json!({ "diagnostics": [] })));
+    assert!(is_explained(
+        &client.request("workspace/executeCommand", actions[0]["command"].clone())
+    ));
+    assert!(is_explained(&client.wait(|it| it["method"] == "window/showMessage")));
+}
+
+#[test]
+fn a_client_that_asks_for_hints_only_after_an_edit_gets_one_that_changes_nothing() {
+    let capabilities = json!({
+        "workspace": { "applyEdit": true, "workspaceEdit": { "documentChanges": true } },
+        "textDocument": { "inlayHint": {} },
+    });
+    let mut client =
+        Client::start_with(&[("a.csv", TRACE)], &capabilities, &json!({ "status": true }));
+    client.open("a.lola", SPEC);
+    client.status("ready");
+    client.command("lola.nextFiring", None);
+    let request = client.wait(|it| it["method"] == "workspace/applyEdit");
+    let edits = &request["params"]["edit"]["documentChanges"][0]["edits"];
+    assert_eq!(*edits, json!([{ "range": range([0, 0, 0, 1]), "newText": "i" }]));
+    client.edit("a.lola", [0, 0, 0, 1], "i");
+    assert!(client.hints("a.lola").contains("3: ▸ fires: load 7"));
 }
 
 #[test]

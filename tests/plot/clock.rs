@@ -12,7 +12,7 @@ fn trace(times: &[&str]) -> String {
 }
 
 fn labels(recording: &Recording) -> Vec<String> {
-    let ruler = lola_report::view(recording, 0, recording.events(), 960).ruler.unwrap();
+    let ruler = lola_report::view(recording, 0, recording.events(), 960).ruler;
     ruler.ticks.into_iter().map(|tick| tick.1).collect()
 }
 
@@ -20,15 +20,15 @@ fn labels(recording: &Recording) -> Vec<String> {
 fn labels_are_as_short_as_the_stretch_allows() {
     let start = "2031-05-06T07:08:09.000000001Z";
     for (end, expected) in [
-        (start, ["07:08:09.000000001", "07:08:09.000000001"]),
-        ("2031-05-06T07:08:09.000000004Z", ["07:08:09.000000001", "07:08:09.000000004"]),
-        ("2031-05-06T07:08:09.25Z", ["07:08:09.000", "07:08:09.250"]),
-        ("2031-05-06T09:00:00Z", ["07:08", "09:00"]),
-        ("2031-05-07T01:00:00Z", ["2031-05-06 07:08", "2031-05-07 01:00"]),
-        ("2032-01-01T00:00:00Z", ["2031-05-06", "2032-01-01"]),
+        (start, ["0", "1"]),
+        ("2031-05-06T07:08:09.000000004Z", ["07:08:09.000000001", "07:08:09.000000002"]),
+        ("2031-05-06T07:08:09.25Z", ["07:08:09.100", "07:08:09.200"]),
+        ("2031-05-06T09:00:00Z", ["07:30", "08:00"]),
+        ("2031-05-07T01:00:00Z", ["2031-05-06 12:00", "2031-05-06 18:00"]),
+        ("2032-01-01T00:00:00Z", ["2031-08-15", "2031-11-23"]),
     ] {
         let recording = record(TIMED, &trace(&[start, end]));
-        assert_eq!(labels(&recording), expected);
+        assert_eq!(labels(&recording)[..2], expected);
         assert_eq!(recording.time_text(1).as_deref(), Some(end));
         assert_eq!(recording.time_text(2), None);
     }
@@ -52,7 +52,7 @@ fn durations_are_lines_in_seconds() {
     let view = lola_report::view(&recording, 0, 2, 1);
     let Marks::Number { spreads, .. } = &view.lanes[0].marks else { panic!("{view:?}") };
     assert_eq!(spreads[0].map(|it| (it.low, it.high)), Some((0.25, 120.0)));
-    assert_eq!(view.ruler, None);
+    assert_eq!(view.ruler.start, None);
     assert_eq!(lola_report::summary(track(&recording, "wait"), 8), "▁█ 250ms to 2min");
 }
 
@@ -94,4 +94,52 @@ fn ticks_have_their_own_places_among_the_events() {
         (recording.instant_text(3), recording.place_of(3).map(|it| it.line)),
         ("instant 1".to_owned(), Some(3))
     );
+}
+
+#[test]
+fn events_are_placed_by_their_times_and_no_label_repeats() {
+    let recording = record(TIMED, &trace(&["0", "1", "1", "2", "3602", "3603"]));
+    let view = lola_report::view(&recording, 0, 6, 4000);
+    assert_eq!(view.edges, [0, 1, 3, 4, 5, 6]);
+    assert!(view.places[2] < 0.001 && view.places[3] > 0.8, "{:?}", view.places);
+    let mut labels = labels(&recording);
+    labels.dedup();
+    assert_eq!(labels, ["00:00", "00:10", "00:20", "00:30", "00:40", "00:50", "01:00", "01:10"]);
+}
+
+#[test]
+fn a_block_has_a_row_for_its_ticks_and_an_episode_spans_the_events_between_them() {
+    let spec = "input at: duration  input n: int  clock at
+        every 2s { output sum = n[-2s<..0s].sum()  trigger sum > 5 }  output twice = 2 * n";
+    let view = lola_report::view(&record(spec, "at,n\n1,6\n3,7\n5,1\n"), 0, 6, 960);
+    let names: Vec<&str> = view.lanes.iter().map(|lane| &*lane.name).collect();
+    assert_eq!(names, ["at", "n", "twice", "every 2s", "sum", "sum > 5"]);
+    assert_eq!(view.lanes[3].marks, Marks::Trigger { counts: vec![0, 1, 0, 1, 0, 1] });
+    assert_eq!(view.episodes, [false, true, true, true, false, false]);
+    assert_eq!(view.lanes[4].thresholds, [5.0]);
+}
+
+#[test]
+fn a_picture_cuts_no_name_and_tells_the_ends_of_a_range_apart() {
+    let spec =
+        "input stamp: int  trigger stamp > 1709400000005 && stamp < 1709400000007 && stamp != 12";
+    let case = Case::new(spec, "stamp\n1709400000001\n1709400000009\n");
+    case.plot("-o out.svg");
+    let picture = case.read("out.svg");
+    for words in [">1709400000001<", ">1709400000009<", ">1709400000005<", "!= 12<"] {
+        assert!(picture.contains(words), "{words}");
+    }
+}
+
+#[test]
+fn a_per_can_be_drawn_for_one_key() {
+    let spec = "input user: string  input n: int  trigger per user { n > 5 } \"{user}\"";
+    let case = Case::new(spec, "user,n\nann,1\nbob,9\nann,7\n");
+    assert_eq!(
+        case.plot("-o out.svg --key ann"),
+        (1, "Wrote out.svg: 2 events, 1 firing.\n".to_owned())
+    );
+    let picture = case.read("out.svg");
+    assert!(picture.contains("instant 2, line 4: ann<") && !picture.contains("bob"), "{picture}");
+    assert_eq!(case.plot("-o out.svg --key user=cy").0, 2);
 }

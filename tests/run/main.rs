@@ -3,19 +3,24 @@
 mod blocks;
 mod dense;
 mod endings;
+mod episodes;
 mod filters;
+mod formats;
 mod forms;
 mod idle;
 #[cfg(unix)]
 mod live;
 mod logs;
+mod reports;
 mod results;
 mod round_trip;
+mod summary;
 #[cfg(target_os = "linux")]
 mod terminal;
 mod threads;
 mod times;
 mod unchecked;
+mod why;
 
 use std::path::PathBuf;
 use std::process::{Command, Output, Stdio};

@@ -7,6 +7,7 @@ import { GraphPanel } from "./graph-panel";
 import { Server } from "./server";
 import { showStatusBar } from "./status-bar";
 import { Subject } from "./subject";
+import { TestView } from "./tests";
 import { WaveformPanel } from "./waveform-panel";
 
 let running: Server | undefined;
@@ -20,6 +21,7 @@ export function activate(context: vscode.ExtensionContext): void {
     subject,
     waveform,
     graph,
+    new TestView(server),
     registerTraceCommands(server, subject),
     showStatusBar(server, subject),
     vscode.commands.registerCommand("lola.showWaveform", () => waveform.show()),

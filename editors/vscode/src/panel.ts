@@ -30,12 +30,7 @@ export abstract class Panel implements vscode.Disposable {
     if (message.type === "ready") await this.update();
   }
 
-  async show(): Promise<void> {
-    if (!this.panel && vscode.window.tabGroups.all.length === 1) {
-      // Verdicts make lines long, so the panel goes below the text.
-      const rows = { orientation: 1, groups: [{}, {}] };
-      await vscode.commands.executeCommand("vscode.setEditorLayout", rows);
-    }
+  show(): void {
     this.panel ??= this.create();
     this.panel.reveal(undefined, true);
     this.refresh();

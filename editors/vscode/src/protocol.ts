@@ -25,6 +25,15 @@ export interface Graph {
   edges: { from: number | string; to: number | string; label: string }[];
 }
 
+/** An entry of the answer to `lola/tests`. */
+export interface ListedTest {
+  index: number;
+  title: string;
+  range: Record<"start" | "end", { line: number; character: number }>;
+  state: "none" | "running" | "passed" | "failed" | "skipped";
+  message: string | null;
+}
+
 export type ToPanel =
   | { type: "status"; status: Status | null }
   | { type: "view"; id: number; view: View | null }

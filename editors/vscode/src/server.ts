@@ -5,7 +5,7 @@ import { ExecuteCommandRequest, LanguageClient } from "vscode-languageclient/nod
 
 import type { View } from "../../../tools/report/web/view";
 import { findProgram } from "./program";
-import type { Graph, Status, Stretch } from "./protocol";
+import type { Graph, ListedTest, Status, Stretch } from "./protocol";
 
 export class Server implements vscode.Disposable {
   private client: LanguageClient | undefined;
@@ -43,6 +43,14 @@ export class Server implements vscode.Disposable {
         documentSelector: [{ language: "lola" }],
         initializationOptions: { status: true },
         outputChannel: this.log,
+        middleware: {
+          // A notification would put the whole explanation on one line, and a hover does not.
+          executeCommand: async (name, parameters, next): Promise<unknown> => {
+            if (name !== "lola.why") return next(name, parameters);
+            await vscode.commands.executeCommand("cursorEnd");
+            return vscode.commands.executeCommand("editor.action.showHover");
+          },
+        },
       },
     );
     this.client.onNotification("lola/status", (status: Status) => {
@@ -69,6 +77,10 @@ export class Server implements vscode.Disposable {
 
   graph(document: vscode.Uri): Promise<Graph | null> {
     return this.ask("lola/graph", { uri: document.toString() });
+  }
+
+  tests(document: vscode.Uri): Promise<ListedTest[] | null> {
+    return this.ask("lola/tests", { uri: document.toString() });
   }
 
   /** Gives `null` for a request that fails, as one may when an edit overtakes it. */

@@ -8,7 +8,7 @@ import { after, before, test } from "node:test";
 import { PATIENCE_MS, eventually, expectTexts, launch, placeOf, screenshot } from "./browser.mjs";
 import { startCodeServer } from "./code-server.mjs";
 
-const WIDTH = 1100;
+const WIDTH = 1600;
 
 let code, browser, page;
 let hasFailed = false;
@@ -16,7 +16,7 @@ let hasFailed = false;
 before(async () => {
   code = await startCodeServer();
   browser = await launch();
-  page = await browser.newPage({ viewport: { width: WIDTH, height: 760 } });
+  page = await browser.newPage({ viewport: { width: WIDTH, height: 560 } });
   page.setDefaultTimeout(PATIENCE_MS);
   await page.goto(code.address);
 });
@@ -50,7 +50,7 @@ async function command(title) {
 }
 
 async function goToEnd() {
-  await line(/^trigger\s!cools/).click({ position: { x: 5, y: 5 } });
+  await line(/^trigger\sstays_hot/).click({ position: { x: 5, y: 5 } });
   await page.keyboard.press("Control+End");
 }
 
@@ -73,7 +73,7 @@ step("the trace beside the file gives inline verdicts", async () => {
 
 step("the grammar tells keywords, comments and strings apart", async () => {
   await eventually(async () => {
-    const tokens = [/^enum$/, /^\/\/\/\sOf/, /hot\son\s$/, /^80\.0$/];
+    const tokens = [/^enum$/, /^\/\/\/\sOf/, /°C\son\s$/, /^80\.0$/];
     const colourOf = (text) =>
       page
         .locator(".view-line span span", { hasText: text })
@@ -93,9 +93,22 @@ step("verdicts change on a step", async () => {
   await line(/^define\shot.*true/).waitFor();
 });
 
-step("a diagnostic comes", async () => {
+step("a verdict says why it has its value", async () => {
+  const verdict = line(/^define\shot/).getByText(/▸\strue/);
+  await eventually(async () => {
+    await page.mouse.move(0, 0);
+    await verdict.hover();
+    const hover = page.locator(".monaco-hover", { hasText: /temperature\sat\s16\s=\s81\.5/ });
+    await hover.waitFor({ timeout: 3000 });
+  });
+  await page.mouse.move(0, 0);
+  await goToEnd();
+});
+
+step("a diagnostic comes, and the verdicts stay as stale", async () => {
   await page.keyboard.type("output check = temperatur");
   await page.locator(".squiggly-error").waitFor();
+  await line(/^define\shot.*true.*\(stale\)/).waitFor();
 });
 
 step("a completion is offered", async () => {
@@ -120,9 +133,9 @@ step("the waveform follows the instant and chooses it", async () => {
   await command("File: Revert File");
   await command("Lola: Show Waveform");
   const waveform = await panel(".lane");
-  const names = ["temperature", "burner", "hot", "rise", "cools", "!cools"];
+  const names = ["temperature", "burner", "hot", "rise", "cools", "stays_hot"];
   await expectTexts(waveform.locator(".name"), names);
-  await eventually(async () => assert.equal(await waveform.evaluate(() => innerWidth), WIDTH));
+  await eventually(async () => assert((await waveform.evaluate(() => innerWidth)) <= WIDTH / 2));
   await command("Lola: Step Back");
   await expectTexts(waveform.locator(".place"), ["instant 15, line 17"]);
 
@@ -132,12 +145,12 @@ step("the waveform follows the instant and chooses it", async () => {
   });
   await expectStatus("instant 18 of");
   await page.mouse.move(WIDTH / 2, 15);
-  const values = ["88.0", "Full", "true", "3.0", "false", "hot on Full"];
+  const values = ["88.0", "Full", "true", "3.0", "false", "88 °C on Full"];
   await expectTexts(waveform.locator(".value"), values);
   await waveform.locator(".output path.open:not([d=''])").waitFor();
   await line(/^input\stemperature.*88\.0/).waitFor();
   await page.locator(".codelens-decoration", { hasText: /instant\s18\s/ }).waitFor();
-  await page.locator(".codelens-decoration", { hasText: /at\s16.*previous/ }).waitFor();
+  await page.locator(".codelens-decoration", { hasText: /failed:\s1\sepisode.*at\s16.*previous/ }).waitFor();
 });
 
 step("the graph follows the text", async () => {
@@ -164,6 +177,15 @@ step("a chosen trace is shown, and its text stays text", async () => {
   await expectTexts(waveform.locator(".input .value"), ["1.0", "Off", '"<img src=y>"']);
   await expectTexts(waveform.locator(".trigger .value"), ["", "<img src=y>"]);
   assert.equal(await waveform.locator("img").count(), 0);
+});
+
+step("the test view lists the tests, and runs them", async () => {
+  await command("Testing: Focus on Test Explorer View");
+  const row = (label) => page.locator(`.test-explorer .monaco-list-row[aria-label^="${label}"]`);
+  await row("checks.lola").waitFor();
+  await command("Test: Run All Tests");
+  await row("five is high (Failed)").waitFor();
+  await page.getByText("1/2").first().waitFor();
 });
 
 step("a missing program is explained", async () => {

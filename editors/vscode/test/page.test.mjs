@@ -1,4 +1,4 @@
-// The page that `lola plot` writes, in Chromium.
+// The pages that `lola plot` and `lola run --report` write, in Chromium.
 
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
@@ -8,7 +8,7 @@ import path from "node:path";
 import { after, test } from "node:test";
 import { pathToFileURL } from "node:url";
 
-import { LOLA, PATIENCE_MS, eventually, expectTexts, launch, placeOf } from "./browser.mjs";
+import { LOLA, PATIENCE_MS, eventually, expectTexts, launch, placeOf, screenshot } from "./browser.mjs";
 
 const folder = mkdtempSync(path.join(tmpdir(), "lola-page-"));
 const browser = await launch();
@@ -17,16 +17,17 @@ after(async () => {
   rmSync(folder, { recursive: true });
 });
 
-/** Plots a trace and opens the result. The test fails if the page errs or loads anything else. */
+/** Plots a trace, or reports on it, and opens the result. The test fails if the page errs or loads anything else. */
 async function open(t, spec, trace, { output = "plot.html", options = [] } = {}) {
   writeFileSync(path.join(folder, "spec.lola"), spec);
   writeFileSync(path.join(folder, "trace"), trace);
-  const command = ["plot", "spec.lola", "trace", "-o", output, ...options];
-  const { stderr } = spawnSync(LOLA, command, { cwd: folder, encoding: "utf8" });
-  assert.match(stderr, /^Wrote/m);
+  const isReport = output === "report.html";
+  const command = isReport ? ["run", "--emit", "summary", "--report"] : ["plot", "-o"];
+  rmSync(path.join(folder, output), { force: true });
+  spawnSync(LOLA, [...command, output, "spec.lola", "trace", ...options], { cwd: folder });
 
   // This makes the lanes 960 pixels wide, as they are in a static picture.
-  const page = await browser.newPage({ offline: true, viewport: { width: 1445, height: 900 } });
+  const page = await browser.newPage({ offline: true, viewport: { width: 1463, height: 900 } });
   page.setDefaultTimeout(PATIENCE_MS);
   const [address, surprises] = [pathToFileURL(path.join(folder, output)).href, []];
   page.on("pageerror", (error) => surprises.push(error));
@@ -116,7 +117,7 @@ test("a clock gives exact times, as in the static picture", async (t) => {
     const page = await open(t, spec, trace, { output });
     await expectTexts(page.locator(".tick"), [0, 1, 2].map((n) => stamp(n).slice(11, -1)));
     await expectTexts(page.locator(".date"), ["2031-05-06"]);
-    const scales = ["+2e-9 s", "+0 s", "120 s", "0 s", "1 time"];
+    const scales = ["+2e-9 s", "+0 s", "1 s", "120 s", "1 time"];
     await expectTexts(page.locator(".scale span, text.scale"), scales);
     if (output === "plot.svg") continue;
     await hover(page, 1);
@@ -143,21 +144,15 @@ test("an empty trace gives a page that says so", async (t) => {
   assert.match(await page.locator("header").textContent(), /0 events, 0 firings/);
 });
 
-test("the page and the static picture thin and draw alike", async (t) => {
-  const spec = `input n: int
-    output wave = if n % 997 == 0 then 0.0 / 0.0 else sin(float(n) / 40.0)
-    output some = if n % 900 < 300 then None else Some(n % 77)
-    output word = "w{n / 700 % 3}"
-    define risky = 9 / (n % 1500) > 1
-    output flag = n[40, 0] % 501 < 200
-    trigger n % 1234 == 5`;
+/** Checks that the page and the static picture have the same shapes and words. */
+async function expectAlike(t, spec, trace) {
   const shapes = async (output) => {
-    const page = await open(t, spec, table("n", 5000, String), { output, options: ["--open-end"] });
+    const page = await open(t, spec, trace, { output, options: ["--open-end"] });
     const paths = page.locator("path:not(.grid, .band, [d=''])");
     const all = await paths.evaluateAll((found) =>
       found.map((it) => [it.getAttribute("class"), it.getAttribute("d")]),
     );
-    const words = await page.locator(".label, .scale span, text.scale").allTextContents();
+    const words = await page.locator(".tick, .label, .scale span, text.scale").allTextContents();
     return { paths: all, words };
   };
   const [live, still] = [await shapes("plot.html"), await shapes("plot.svg")];
@@ -166,14 +161,55 @@ test("the page and the static picture thin and draw alike", async (t) => {
   assert.deepEqual(outline(live), outline(still));
   const numbers = ({ paths }) => paths.flatMap(([, d]) => d.match(/[\d.]+/g).map(Number));
   const expected = numbers(still);
-  assert(expected.length > 10_000);
+  assert(expected.length > 2000);
   numbers(live).forEach((number, n) => assert(Math.abs(number - expected[n]) < 0.21));
+}
+
+test("the page and the static picture thin and draw alike", async (t) => {
+  const spec = `input n: int
+    output wave = if n % 997 == 0 then 0.0 / 0.0 else sin(float(n) / 40.0)
+    output some = if n % 900 < 300 then None else Some(n % 77)
+    output word = "w{n / 700 % 3}"
+    define risky = 9 / (n % 1500) > 1
+    output flag = n[40, 0] % 501 < 200
+    trigger n % 1234 == 5`;
+  await expectAlike(t, spec, table("n", 5000, String));
+});
+
+test("they also place times, ticks, thresholds and episodes alike", async (t) => {
+  const spec = `input at: time  input x: float  clock at  trigger x > 0.5
+    every 10min { output n = x[-10min..0s].len()  trigger n == 0 }`;
+  const row = (n) => `${1709400000 + n + (n > 2000 ? 3600 : 0)},${Math.sin(n / 50).toFixed(3)}`;
+  await expectAlike(t, spec, table("at,x", 3000, row));
+});
+
+test("a report says first what failed, in light and dark, and its text stays text", async (t) => {
+  const spec = `input note: string  input load: int
+    /// The load <i>stays</i> under ten.
+    trigger overload: load > 9 "{note}"
+    trigger !(load < 0 -> note == "")`;
+  const note = "</q><img src=x onerror=console.log(1)>\u001b[31m&amp;";
+  const trace = [1, 12, 3].map((load) => JSON.stringify({ note, load })).join("\n");
+  const page = await open(t, spec, trace, { output: "report.html" });
+  await expectTexts(page.locator("h1"), ["1 of 2 checks failed; 1 not tested"]);
+  const row = page.locator(".lola-summary tr").nth(1);
+  assert.match(await row.textContent(), /^failedThe load <i>stays<\/i> under ten\./);
+  await expectTexts(row.locator("q"), [note.replace("\u001b", "\\u{1b}")]);
+  await expectTexts(page.locator(".fired td"), [trace.split("\n")[1]]);
+  assert.match(await page.locator(".why").textContent(), /load at 1 = 12/);
+  assert.equal(await page.locator("img, i, script").count(), 0);
+  const papers = { light: "rgb(255, 255, 255)", dark: "rgb(22, 24, 29)" };
+  for (const [colorScheme, paper] of Object.entries(papers)) {
+    await page.emulateMedia({ colorScheme });
+    assert.equal(await page.evaluate(() => getComputedStyle(document.body).backgroundColor), paper);
+    await screenshot(page, `report ${colorScheme}`);
+  }
 });
 
 test("one spike in a million events is seen and can be reached", async (t) => {
   const trace = table("x", 1_000_000, (at) => (at === 654_321 ? 99.5 : at % 7));
   const page = await open(t, 'input x: float  output hot = x > 9.0  trigger hot "at {x}"', trace);
-  await expectTexts(page.locator(".scale span"), ["99.5", "0", "1 time"]);
+  await expectTexts(page.locator(".scale span"), ["9", "99.5", "1 time"]);
   assert.equal(await steps(page, ".output .flips"), "M628 5H629V23H628Z");
   assert.equal(await steps(page, ".firing"), "M628 5H629V23H628Z");
   await page.getByRole("button", { name: "Next firing" }).click();

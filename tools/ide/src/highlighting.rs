@@ -55,7 +55,7 @@ pub fn highlights(db: &dyn Db, file: SourceFile) -> Vec<Highlight> {
             (_, TokenKind::Keyword(_)) => TokenClass::Name(Category::Keyword),
             (_, TokenKind::Number | TokenKind::Duration) => TokenClass::Number,
             (_, TokenKind::TextStart | TokenKind::Text | TokenKind::TextEnd) => TokenClass::Text,
-            (_, TokenKind::RawText) => TokenClass::Text,
+            (_, TokenKind::RawText | TokenKind::HoleFormat) => TokenClass::Text,
             (_, kind) if kind.is_comment() => TokenClass::Comment,
             _ => return None,
         };

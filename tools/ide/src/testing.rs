@@ -24,6 +24,16 @@ pub struct Job {
     pub is_cancelled: Arc<AtomicBool>,
 }
 
+pub struct Listed {
+    /// Its position in the suite.
+    pub index: usize,
+    pub title: String,
+    pub span: Span,
+    /// `none`, `running`, `passed`, `failed` or `skipped`.
+    pub state: &'static str,
+    pub message: Option<String>,
+}
+
 pub struct Lens {
     pub span: Span,
     pub title: String,
@@ -108,21 +118,44 @@ impl Tests {
         lenses
     }
 
+    /// The tests of the file itself, for a list.
+    pub fn list(&self, suite: &Suite, path: &Path) -> Vec<Listed> {
+        let listed = |(index, item): (usize, &Item)| {
+            let ended = self.outcomes.get(&index);
+            let (state, message) = match ended.map(|it| &it.1) {
+                _ if self.is_running(index) => ("running", None),
+                None | Some(Outcome::Interrupted) => ("none", None),
+                Some(Outcome::Passed { .. }) => ("passed", None),
+                Some(Outcome::NotChecked(why)) => ("skipped", Some(why.to_string())),
+                Some(Outcome::Failed(_)) => {
+                    ("failed", ended.and_then(|it| failure(it, path)).map(|it| it.1))
+                }
+            };
+            Some(Listed {
+                index,
+                title: item.title.to_string(),
+                span: span_in(path, &item.site)?,
+                state,
+                message,
+            })
+        };
+        suite.items().iter().enumerate().filter_map(listed).collect()
+    }
+
     /// The place and the text of each failure.
     pub fn failures(&self, path: &Path) -> Vec<(Span, String)> {
-        let describe = |(item, outcome): &(Item, Outcome)| {
-            let Outcome::Failed(failure) = outcome else { return None };
-            let own = span_in(path, &failure.site);
-            let elsewhere =
-                if own.is_some() { String::new() } else { format!("{}: ", failure.site) };
-            let head = format!("test \"{}\" failed: {elsewhere}{}", item.title, failure.message);
-            let parts = [&head, &failure.detail].into_iter().chain(&failure.origin);
-            let parts: Vec<&str> =
-                parts.map(|it| it.trim_end()).filter(|it| !it.is_empty()).collect();
-            Some((own.or(span_in(path, &item.site)).unwrap_or_default(), parts.join("\n\n")))
-        };
-        self.outcomes.values().filter_map(|it| describe(it)).collect()
+        self.outcomes.values().filter_map(|it| failure(it, path)).collect()
     }
+}
+
+fn failure((item, outcome): &(Item, Outcome), path: &Path) -> Option<(Span, String)> {
+    let Outcome::Failed(failure) = outcome else { return None };
+    let own = span_in(path, &failure.site);
+    let elsewhere = if own.is_some() { String::new() } else { format!("{}: ", failure.site) };
+    let head = format!("test \"{}\" failed: {elsewhere}{}", item.title, failure.message);
+    let parts = [&head, &failure.detail].into_iter().chain(&failure.origin);
+    let parts: Vec<&str> = parts.map(|it| it.trim_end()).filter(|it| !it.is_empty()).collect();
+    Some((own.or(span_in(path, &item.site)).unwrap_or_default(), parts.join("\n\n")))
 }
 
 fn span_in(path: &Path, site: &Site) -> Option<Span> {

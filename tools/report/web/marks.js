@@ -193,7 +193,7 @@ export class Painter {
     spreads.forEach((it, n) => {
       if (!it) return;
       const [left, right, before] = [this.left(n), this.left(n + 1), spreads[n - 1]];
-      d += before ? `V${y(it.first)}` : `M${left} ${y(it.first)}`;
+      if (before?.last !== it.first) d += before ? `V${y(it.first)}` : `M${left} ${y(it.first)}`;
       if (it.low < it.high) d += `V${y(it.low)}V${y(it.high)}V${y(it.last)}`;
       d += `H${right}`;
       if (right - left >= DOT_PITCH && before?.last !== it.first) dots += `M${left} ${y(it.first)}h0`;

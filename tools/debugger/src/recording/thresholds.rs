@@ -29,12 +29,22 @@ pub(super) fn mark(plan: &Plan, triggers: &[StreamId], tracks: &mut [Track]) {
         };
         track.thresholds.extend([level].into_iter().chain(has_both_signs.then_some(-level)));
     }
-    for Track { thresholds, .. } in tracks {
-        thresholds.retain(|level| level.is_finite());
-        thresholds.sort_by(f64::total_cmp);
-        thresholds.dedup();
-        thresholds.truncate(MOST_THRESHOLDS);
-    }
+    tracks.iter_mut().filter(|track| !track.thresholds.is_empty()).for_each(keep_nearest);
+}
+
+/// Any but the nearest must be close to the values, which it would otherwise flatten.
+fn keep_nearest(track: &mut Track) {
+    let values = (0..track.events).filter_map(|at| track.number(at)).filter(|it| it.is_finite());
+    let (low, high) =
+        values.fold((f64::MAX, f64::MIN), |(low, high), it| (low.min(it), high.max(it)));
+    let distance = |level: &f64| (low - level).max(level - high).max(0.0);
+    let levels = &mut track.thresholds;
+    levels.retain(|level| level.is_finite());
+    levels.sort_by(|a, b| distance(a).total_cmp(&distance(b)).then(a.total_cmp(b)));
+    levels.dedup();
+    let reach = levels.first().map_or(0.0, |nearest| 3.0 * distance(nearest).max(high - low));
+    levels.retain(|level| distance(level) <= reach);
+    levels.truncate(MOST_THRESHOLDS);
 }
 
 fn comparison(plan: &Plan, id: ExprId) -> Option<(ExprId, &Value)> {

@@ -140,7 +140,9 @@ impl CauseSearch<'_> {
         }
         match (op, state) {
             (_, State::Known) if let Some([earlier, new]) = rivals(self.plan, code) => {
-                self.attained(code.expr, &[new, earlier], instant);
+                // Of equal values, the first is the one that set the record.
+                let rivals = if instant == 0 { [new, earlier] } else { [earlier, new] };
+                self.attained(code.expr, &rivals, instant);
             }
             (Op::If, _) => self.choice(code, args, instant, state),
             (Op::UnwrapOr, _) => {

@@ -33,9 +33,13 @@ impl Slice {
         let length = (episode.firings as usize).min(4 * MARGIN[1]) + margin;
         instants.extend((from..self.held.end).filter(is_own).take(length));
 
-        // The trigger's own row says what a condition with no name would.
-        let condition = wording.behind(trigger);
-        streams.retain(|it| plan[*it].is_named() || *it != condition);
+        // What has no name needs no row if another only stands for it.
+        let behind = streams
+            .iter()
+            .chain([&trigger])
+            .filter_map(|it| Some(wording.behind(*it)).filter(|other| other != it));
+        let behind: Vec<StreamId> = behind.collect();
+        streams.retain(|it| plan[*it].is_named() || !behind.contains(it));
         streams.retain(|it| !plan.clock_names(*it) && !plan.types.may_hold_function(&plan[*it].ty));
         streams.truncate(MOST_STREAMS);
         streams.reverse();

@@ -92,7 +92,9 @@ fn word_at(text: &str, tokens: &[Token], offset: u32) -> Option<Span> {
         }
         Name | QuotedName | Keyword(_) => Some(token.span),
         BlockComment if token.span.end == offset && source.ends_with("*/") => Some(here),
-        Number | Duration | TextStart | Text | HoleEnd | RawText | SingleQuoted => None,
+        Number | Duration | TextStart | Text | HoleFormat | HoleEnd | RawText | SingleQuoted => {
+            None
+        }
         kind if kind.is_comment() || token.span.end > offset => None,
         _ => Some(here),
     }

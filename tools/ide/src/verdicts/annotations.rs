@@ -5,9 +5,10 @@ use std::sync::Arc;
 use lola_debugger::{Decided, Kind, Track};
 use lola_frontend::diagnostic::words::count;
 use lola_frontend::{Checked, Db, SourceFile, analyse};
-use lola_plan::Role;
+use lola_plan::{Role, StreamId};
 use lola_syntax::Span;
-use lola_trace::escape_controls;
+use lola_syntax::ast::ItemKind;
+use lola_trace::{Status, escape_controls};
 
 use super::{Move, Phase, Run, VerdictState};
 use crate::source::Entry;
@@ -21,6 +22,8 @@ pub struct ValueHint {
     pub offset: u32,
     pub label: String,
     pub tooltip: String,
+    /// It is of an earlier text, and cannot be explained.
+    pub is_stale: bool,
 }
 
 /// A button above a line.
@@ -32,7 +35,7 @@ pub struct Lens {
 }
 
 /// The run, unless it is of some other version of the specification or of its imports.
-fn current<'a>(
+pub(super) fn current<'a>(
     db: &'a dyn Db,
     file: SourceFile,
     verdicts: &'a VerdictState,
@@ -43,11 +46,45 @@ fn current<'a>(
     (is_current && run.events() > 0).then_some((run, checked))
 }
 
+/// The current run, or else the stale one.
+struct Shown<'a> {
+    run: &'a Run,
+    /// `None` for a stale run.
+    checked: Option<&'a Checked>,
+}
+
+impl<'a> Shown<'a> {
+    fn of(db: &'a dyn Db, file: SourceFile, verdicts: &'a VerdictState) -> Option<Shown<'a>> {
+        let current = current(db, file, verdicts).map(|(run, it)| Shown { run, checked: Some(it) });
+        let stale = verdicts.stale_run().or(verdicts.run()).filter(|run| run.events() > 0);
+        current.or(stale.map(|run| Shown { run, checked: None }))
+    }
+
+    /// In a stale run, an item is known by its name, and a trigger with none by its condition.
+    fn stream(&self, entry: Entry<'_>) -> Option<StreamId> {
+        if let Some(checked) = self.checked {
+            return checked.streams.get(entry.item).copied();
+        }
+        let plan = self.run.recording.as_ref()?.plan();
+        let mut triggers = plan.triggers.iter().copied();
+        match &entry.tree.kind {
+            ItemKind::Trigger { name: Some(_), .. } => {
+                triggers.find(|it| plan[*it].name == *entry.item.name)
+            }
+            ItemKind::Trigger { source, .. } => triggers.find(|it| {
+                !plan.is_named_trigger(*it) && plan.trigger_details[it].condition == **source
+            }),
+            _ => plan.find(&entry.item.name).filter(|_| entry.item.kind.is_stream()),
+        }
+    }
+}
+
 pub fn value_hints(db: &dyn Db, file: SourceFile, verdicts: &VerdictState) -> Vec<ValueHint> {
-    let Some((run, checked)) = current(db, file, verdicts) else { return Vec::new() };
+    let Some(shown) = Shown::of(db, file, verdicts) else { return Vec::new() };
+    let (run, is_stale) = (shown.run, shown.checked.is_none());
     let instant = verdicts.instant();
     let hint = |entry: Entry<'_>| {
-        let (track, summary) = run.track(*checked.streams.get(entry.item)?)?;
+        let (track, summary) = run.track(shown.stream(entry)?)?;
         let value = value(track, instant)?;
         let (wait, when) = match track.decided(instant) {
             Decided::At(later) if later > instant => (
@@ -63,11 +100,17 @@ pub fn value_hints(db: &dyn Db, file: SourceFile, verdicts: &VerdictState) -> Ve
         if track.role == Role::Trigger {
             label = format!("{label} {}", firings(track, run));
         }
-        let tooltip = format!("At {}: {value}{when}", in_full(run, instant));
+        let mut tooltip = format!("At {}: {value}{when}", in_full(run, instant));
+        if is_stale {
+            label = format!("{} (stale)", label.trim_end().replacen('▸', "▹", 1));
+            tooltip +=
+                "\nThis is from an earlier run. The specification or the trace has changed since.";
+        }
         Some(ValueHint {
             offset: entry.spans.item.end,
             label: label.trim_end().to_owned(),
             tooltip,
+            is_stale,
         })
     };
     Entry::all(db, file).filter_map(hint).collect()
@@ -122,6 +165,7 @@ pub fn lenses(db: &dyn Db, file: SourceFile, verdicts: &VerdictState) -> Vec<Len
     let name = verdicts.traces().iter().map(super::run::short_name).collect::<Vec<_>>().join(", ");
     let top = super::trace_comment(db, file).map_or(Span::default(), |it| it.span);
     let current = current(db, file, verdicts);
+    let shown = Shown::of(db, file, verdicts);
     let mut lenses = Vec::new();
     let mut add = |span: Span, title: &str, action: Move| {
         lenses.push(Lens { span, title: escape_controls(title).into_owned(), action });
@@ -135,6 +179,9 @@ pub fn lenses(db: &dyn Db, file: SourceFile, verdicts: &VerdictState) -> Vec<Len
             let line = recording.and_then(|it| it.place_text(instant));
             let place = line.or_else(|| recording?.time_text(instant)).unwrap_or_default();
             format!("{} ({place}, {events})", in_full(run, instant))
+        }
+        (Phase::InvalidSpec, _) if shown.is_some() => {
+            "stale verdicts, since the specification has errors".to_owned()
         }
         (Phase::InvalidSpec, _) => "not run, since the specification has errors".to_owned(),
         (Phase::Done(run), _) if run.events() == 0 => "no events".to_owned(),
@@ -157,21 +204,34 @@ pub fn lenses(db: &dyn Db, file: SourceFile, verdicts: &VerdictState) -> Vec<Len
     for entry in
         Entry::all(db, file).filter(|it| it.item.kind == lola_frontend::items::Kind::Trigger)
     {
-        let found = current.and_then(|(run, checked)| {
-            let stream = checked.streams.get(entry.item)?;
-            let index = checked.plan.triggers.iter().position(|it| it == stream)?;
-            Some((run, run.track(*stream)?.0, index))
+        let found = shown.as_ref().and_then(|shown| {
+            let (stream, run) = (shown.stream(entry)?, shown.run);
+            let summary = run.recording.as_ref()?.summary.as_ref()?;
+            let index = summary.triggers.iter().position(|it| it.stream == stream)?;
+            Some((run, summary, run.track(stream)?.0, index))
         });
         // A lens that came and went with each edit would make the lines jump.
-        let Some((run, track, index)) = found else {
+        let Some((run, summary, track, index)) = found else {
             add(entry.head(), "no verdicts", stay);
             continue;
         };
-        add(
-            entry.head(),
-            &firings(track, run),
-            track.firings().first().map_or(stay, |it| Move::To(*it)),
-        );
+        let (trigger, first) = (&summary.triggers[index], track.firings().first());
+        let (mark, detail) = match (trigger.status, first) {
+            (_, Some(first)) => {
+                let (episodes, firings) =
+                    (count(trigger.episodes, "episode"), count(trigger.firings, "firing"));
+                ('✗', format!("{episodes}, {firings}, first at {}", brief(run, *first)))
+            }
+            (status, None) => {
+                (if status == Status::Passed { '✓' } else { '○' }, summary.reason(trigger))
+            }
+        };
+        let title = format!("{mark} {}: {detail}", trigger.status.name());
+        if current.is_none() {
+            add(entry.head(), &format!("{title} (stale)"), stay);
+            continue;
+        }
+        add(entry.head(), &title, first.map_or(stay, |it| Move::To(*it)));
         if track.firings().first().is_some_and(|first| *first < verdicts.instant()) {
             add(entry.head(), "previous", Move::PreviousFiring(Some(index)));
         }

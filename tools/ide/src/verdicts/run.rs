@@ -3,11 +3,14 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use lola_debugger::why::Wording;
 use lola_debugger::{EarlyEnd, Options, Recording, Track};
 use lola_frontend::{Database, analyse, set_constant};
 use lola_plan::{Plan, Site, StreamId};
 use lola_theory::Theory;
-use lola_trace::{Config, Events, Problem, StopFlag, Timing, Trace, TraceName, escape_controls};
+use lola_trace::{
+    Config, Events, Problem, ReadOptions, StopFlag, Timing, Trace, TraceName, escape_controls,
+};
 use rustc_hash::FxHashMap;
 
 /// The characters in a strip or a sparkline.
@@ -33,6 +36,28 @@ pub struct Run {
     summaries: FxHashMap<StreamId, (usize, String)>,
     /// The one that ended the run, if any, comes first.
     pub diagnostics: Vec<RunDiagnostic>,
+    /// Of the recording's plan, if that is not the checked one.
+    pub(super) wording: Option<Arc<Wording<'static>>>,
+    pub(super) traces: Traces,
+}
+
+/// Each with its options.
+#[derive(Default)]
+pub(super) struct Traces(Vec<(TraceName, ReadOptions)>);
+
+impl Traces {
+    pub fn open(&self, plan: &Arc<Plan>, stop: &StopFlag) -> Result<Events, String> {
+        let open = |(name, options): &(TraceName, ReadOptions)| {
+            // Opening a named pipe would wait for a writer, and reading it would steal its events.
+            if name.path.as_ref().is_none_or(|path| path.metadata().is_ok_and(|it| !it.is_file())) {
+                let message = format!("cannot read `{name}`: {}", lola_files::NOT_REGULAR);
+                return Err(escape_controls(&message).into_owned());
+            }
+            let trace = Trace::open(name, options.clone(), false, stop)?;
+            Ok(Trace { name: short_name(name).into(), ..trace })
+        };
+        Events::new(self.0.iter().map(open).collect::<Result<_, _>>()?, plan, Timing::default())
+    }
 }
 
 /// Something that went wrong in a run, or that the user should know of.
@@ -49,7 +74,11 @@ pub struct RunDiagnostic {
 impl Job {
     /// Takes the specification's text. `None` if it was stopped.
     pub fn run(&self, text: &str, theory: &Theory) -> Option<Run> {
-        let (plan, mut events) = match self.open(text, theory) {
+        let opened = self.prepare(text, theory).and_then(|(wording, traces)| {
+            let plan = wording.as_ref().map_or(&self.plan, Wording::plan).clone();
+            Ok((traces.open(&plan, &self.stop)?, plan, wording, traces))
+        });
+        let (mut events, plan, wording, traces) = match opened {
             Ok(opened) => opened,
             Err(message) => return Some(Run::failed(message)),
         };
@@ -60,7 +89,7 @@ impl Job {
         };
         let recording = Recording::record(plan, &mut events, &options)?;
         let mut summaries = FxHashMap::default();
-        for (index, track) in tracks(&recording).enumerate() {
+        for (index, track) in recording.tracks.iter().enumerate() {
             if self.stop.is_raised() {
                 return None;
             }
@@ -71,35 +100,31 @@ impl Job {
             checked_plan: Some(self.plan.clone()),
             recording: Some(recording),
             summaries,
+            wording: wording.map(Arc::new),
+            traces,
         })
     }
 
-    fn open(&self, text: &str, theory: &Theory) -> Result<(Arc<Plan>, Events), String> {
+    /// Has a wording only if `lola.toml` sets a constant.
+    fn prepare(
+        &self,
+        text: &str,
+        theory: &Theory,
+    ) -> Result<(Option<Wording<'static>>, Traces), String> {
         let config = self.config.as_ref()?;
-        let plan = match config.constants[..] {
-            [] => self.plan.clone(),
-            _ => self.plan_with_constants(config, text, theory)?,
-        };
-        let open = |name: &TraceName| {
-            // Opening a named pipe would wait for a writer, and reading it would steal its events.
-            if name.path.as_ref().is_none_or(|path| path.metadata().is_ok_and(|it| !it.is_file())) {
-                let message = format!("cannot read `{name}`: {}", lola_files::NOT_REGULAR);
-                return Err(escape_controls(&message).into_owned());
-            }
-            let trace = Trace::open(name, config.options_for(name).0, false, &self.stop)?;
-            Ok(Trace { name: short_name(name).into(), ..trace })
-        };
-        let traces = self.traces.iter().map(open).collect::<Result<_, _>>()?;
-        Events::new(traces, &plan, Timing::default()).map(|events| (plan, events))
+        let wording =
+            (!config.constants.is_empty()).then(|| self.with_constants(config, text, theory));
+        let traces = self.traces.iter().map(|name| (name.clone(), config.options_for(name).0));
+        Ok((wording.transpose()?, Traces(traces.collect())))
     }
 
     /// Declared streams are numbered before any constant is read, so they keep their numbers.
-    fn plan_with_constants(
+    fn with_constants(
         &self,
         config: &Config,
         text: &str,
         theory: &Theory,
-    ) -> Result<Arc<Plan>, String> {
+    ) -> Result<Wording<'static>, String> {
         let mut db = Database::new(theory.clone(), lola_files::Disk::RegularFiles);
         let file = db.set_text(&self.spec, text);
         let blame = |why: &str| format!("{}: {}", config.name(), escape_controls(why));
@@ -113,7 +138,7 @@ impl Job {
             .checked
             .as_ref()
             .ok_or_else(|| blame(&format!("with its constants, {first}")))?;
-        Ok(checked.plan.clone())
+        Ok(Wording::new(&db, checked))
     }
 }
 
@@ -131,6 +156,8 @@ impl Run {
             checked_plan: None,
             summaries: FxHashMap::default(),
             diagnostics: vec![found],
+            wording: None,
+            traces: Traces::default(),
         }
     }
 
@@ -146,12 +173,8 @@ impl Run {
     /// A stream's track and its summary.
     pub fn track(&self, stream: StreamId) -> Option<(&Track, &str)> {
         let (index, summary) = self.summaries.get(&stream)?;
-        Some((tracks(self.recording.as_ref()?).nth(*index)?, summary))
+        Some((&self.recording.as_ref()?.tracks[*index], summary))
     }
-}
-
-fn tracks(recording: &Recording) -> impl Iterator<Item = &Track> {
-    recording.streams().iter().chain(recording.triggers())
 }
 
 fn diagnostics(recording: &Recording, traces: &[TraceName]) -> Vec<RunDiagnostic> {

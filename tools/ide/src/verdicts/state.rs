@@ -46,6 +46,8 @@ pub struct VerdictState {
     running: Option<StopFlag>,
     /// Of the present plan on the present trace, or on the start of one that has grown since.
     run: Option<Arc<Run>>,
+    /// The last run with events, until another takes its place.
+    stale: Option<Arc<Run>>,
     /// It survives a run that is too short for it, such as one that an edit made fault early.
     wanted: u64,
     /// Moves that wait for the run.
@@ -78,6 +80,11 @@ impl VerdictState {
         self.run.as_ref()
     }
 
+    /// A run of an earlier text or trace, if there is none of the present ones.
+    pub fn stale_run(&self) -> Option<&Arc<Run>> {
+        self.stale.as_ref()
+    }
+
     pub fn phase(&self) -> Phase<'_> {
         match (self.traces.first(), &self.spec, &self.run) {
             (None, ..) => Phase::NoTrace,
@@ -93,7 +100,8 @@ impl VerdictState {
     }
 
     pub fn instant(&self) -> u64 {
-        self.run.as_ref().map_or(self.wanted, |run| self.wanted.min(run.events().saturating_sub(1)))
+        let run = self.run.as_ref().or(self.stale.as_ref());
+        run.map_or(self.wanted, |run| self.wanted.min(run.events().saturating_sub(1)))
     }
 
     pub fn edited(&mut self) {
@@ -115,12 +123,13 @@ impl VerdictState {
         self.chosen = trace;
     }
 
-    /// Stops the run, and forgets the last one.
+    /// Stops the run. The last one becomes stale.
     pub fn discard(&mut self) {
         if let Some(stop) = self.running.take() {
             stop.raise();
         }
-        (self.run, self.versions) = (None, None);
+        self.stale = self.run.take().filter(|run| run.events() > 0).or(self.stale.take());
+        self.versions = None;
     }
 
     /// Looks at the disk, and gives the run to start if the last one is out of date.
@@ -133,6 +142,7 @@ impl VerdictState {
         };
         if traces != self.traces {
             self.discard();
+            self.stale = None;
             if !std::mem::replace(&mut self.traces, traces).is_empty() {
                 self.wanted = 0;
                 self.postponed.clear();
@@ -173,7 +183,7 @@ impl VerdictState {
         if job.stop.is_raised() {
             return;
         }
-        (self.running, self.run) = (None, Some(Arc::new(run)));
+        (self.running, self.run, self.stale) = (None, Some(Arc::new(run)), None);
         for postponed in std::mem::take(&mut self.postponed) {
             // It is too late to say that there was nowhere to go.
             let _ = self.go(postponed);

@@ -18,6 +18,7 @@ use overview::{headline, overview};
 /// Past the first, the page gets no more plots, and past the second no more sections.
 const EVIDENCE_BYTES: usize = 3 << 20;
 const LIST_BYTES: usize = 4 << 20;
+const EPISODES_LISTED: usize = 8;
 const LONGEST_TEXT: usize = 400;
 
 pub fn report_page(summary: &Summary, evidence: &[Evidence], caption: &Caption) -> String {
@@ -79,8 +80,9 @@ fn section(
         site.line,
         summary.reason(trigger),
     );
+    let earliest = &trigger.earliest[..trigger.earliest.len().min(EPISODES_LISTED)];
     let mut listed = String::new();
-    for (number, episode) in (1..).zip(&trigger.earliest) {
+    for (number, episode) in (1..).zip(earliest) {
         let (place, message) = (episode_place(summary, episode), text(&episode.message));
         match shown.iter().find(|it| (it.0.trigger, it.0.from) == (index, episode.from)) {
             Some((_, evidence)) => {
@@ -96,7 +98,7 @@ fn section(
             }
         }
     }
-    if let more @ 1.. = trigger.episodes - trigger.earliest.len() as u64 {
+    if let more @ 1.. = trigger.episodes - earliest.len() as u64 {
         listed += &format!(
             "<li><span>and {more} more, which <code>lola run --emit episodes</code> lists</span></li>\n"
         );

@@ -56,10 +56,15 @@ pub(super) fn overview(summary: &Summary, has_links: bool) -> String {
                 if has_links {
                     message = format!("<a href=\"#trigger-{index}\">{message}</a>");
                 }
-                let lead = if trigger.episodes > 1 { "; the first:" } else { ":" };
+                let lead = if trigger.firings > 1 { "first at" } else { "at" };
+                let place = match first.start {
+                    Some(time) => summary.plan.clock_text(time),
+                    None => format!("instant {}", first.from),
+                };
+                let key = summary.key_text(first).map(|key| format!(", for {}", text(&key)));
                 format!(
-                    "{message}<small>{reason}{lead} {}</small>",
-                    text(&summary.episode_text(first))
+                    "{message}<small>{reason}, {lead} {place}{}</small>",
+                    key.unwrap_or_default()
                 )
             }
             None => reason,

@@ -14,7 +14,7 @@ use marks::{Painter, range_with_thresholds};
 
 const MARGIN: f64 = 16.0;
 const PLOT_WIDTH: f64 = 960.0;
-const INLINE_WIDTH: f64 = 660.0;
+const INLINE_WIDTH: f64 = 720.0;
 const LEAST_SCALE_WIDTH: f64 = 80.0;
 const CHARACTER_WIDTH: f64 = 6.8;
 const LINE_HEIGHT: f64 = 17.0;
