@@ -110,6 +110,8 @@ pub enum ErrorKind {
     Ended,
     /// A value does not fit the Rust type that was asked for.
     Value,
+    /// A monitor cannot be saved, or some bytes are not the state of a monitor of this specification.
+    State,
 }
 
 impl Error {

@@ -5,12 +5,13 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
+use lola_engine::state::Extra;
 use lola_engine::{Halt, Options, Report, Step};
 use lola_plan::{Pace, Plan};
 use lola_theory::json::{self, Inputs, Mismatch};
 use lola_theory::{Batch, ShapeId, Shapes, Typed, Value};
-use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 
 use super::{Error, ErrorKind};
 
@@ -38,6 +39,9 @@ struct Decided {
     verdicts: Vec<(lola_engine::Verdict, Value)>,
     firings: Vec<Firing>,
 }
+
+/// The same in saved state, but for the verdicts' values.
+type Untaken = (Vec<(usize, i64, u64, Option<u64>, Option<i64>)>, Vec<(i64, u64, String, bool)>);
 
 impl Decided {
     #[inline]
@@ -112,6 +116,45 @@ impl Monitor {
         self.engine
             .end(|step| self.decided.record(step, &self.outputs))
             .map_err(|halt| self.explain(&halt))
+    }
+
+    /// The monitor as bytes, from which [`Spec::restore`](super::Spec::restore) goes on, in this
+    /// release or any later one. Verdicts and firings that have not been taken are kept too.
+    ///
+    /// It fails after a fault, and if a stream has a lifted type that cannot be serialised.
+    pub fn save(&self) -> Result<Vec<u8>, Error> {
+        let Decided { verdicts, firings } = &self.decided;
+        let untaken: Untaken = (
+            verdicts
+                .iter()
+                .map(|(it, _)| (it.observed, it.pace.0, it.instant, it.decided_at, it.time))
+                .collect(),
+            firings
+                .iter()
+                .map(|it| (it.pace.0, it.instant, it.message.clone(), it.is_at_end))
+                .collect(),
+        );
+        let values = verdicts.iter().map(|(_, value)| value.clone()).collect();
+        let extra = Extra { json: serde_json::json!({ "untaken": untaken }), values };
+        self.engine.save(extra).map_err(|why| Error::new(ErrorKind::State, why))
+    }
+
+    pub(super) fn restore(&self, state: &[u8]) -> Result<Monitor, Error> {
+        let (engine, Extra { json, values }) =
+            self.engine.restore(state).map_err(|why| Error::new(ErrorKind::State, why))?;
+        let (verdicts, firings) = Untaken::deserialize(&json["untaken"]).unwrap_or_default();
+        let verdicts = verdicts.into_iter().map(|(observed, pace, instant, decided_at, time)| {
+            lola_engine::Verdict { observed, pace: Pace(pace), instant, decided_at, time }
+        });
+        let firings = firings.into_iter().map(|(pace, instant, message, is_at_end)| Firing {
+            instant,
+            pace: Pace(pace),
+            message,
+            is_at_end,
+        });
+        let decided =
+            Decided { verdicts: verdicts.zip(values).collect(), firings: firings.collect() };
+        Ok(Monitor { engine, decided, ..self.clone() })
     }
 
     /// Takes the values of outputs that were decided since the last call, in the order decided.

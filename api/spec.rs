@@ -8,7 +8,7 @@ use lola_frontend::{Database, NoFiles, SourceFile, analyse};
 use lola_plan::Plan;
 use lola_theory::Theory;
 
-use super::{CompileError, Diagnostic, Monitor};
+use super::{CompileError, Diagnostic, Error, Monitor};
 
 /// Compiles with a theory of your own, with other values for constants, or from a file.
 ///
@@ -103,6 +103,12 @@ impl Spec {
     /// A monitor that has seen no events. It shares the compiled code, so it is cheap to make.
     pub fn monitor(&self) -> Monitor {
         self.start.clone()
+    }
+
+    /// The monitor that [`Monitor::save`] gave `state` for. Its specification must be this one,
+    /// apart from comments and formatting.
+    pub fn restore(&self, state: &[u8]) -> Result<Monitor, Error> {
+        self.start.restore(state)
     }
 
     /// The names of the outputs, in the order declared.

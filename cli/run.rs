@@ -4,13 +4,15 @@ mod console;
 
 use std::ffi::OsString;
 use std::io::{IsTerminal, stdout};
+use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::ValueEnum;
 use lola_engine::{Report, Start};
 use lola_plan::{Plan, StreamId};
 use lola_theory::{Theory, Type};
 use lola_trace::{Arrival, Events, Idle, ReadOptions, Run, Timing, TraceName, WallClock};
-use lola_trace::{Workers, parse_span, streams_named};
+use lola_trace::{StateFile, Workers, parse_span, streams_named};
 
 use super::load::SpecArgs;
 use super::signals;
@@ -53,6 +55,12 @@ pub struct Args {
     /// The most ticks of one block that may fall between two events
     #[arg(long, value_name = "TICKS", default_value_t = lola_engine::DEFAULT_MAX_GAP)]
     max_gap: u64,
+    /// Go on from this file if it exists, and save to it when the run stops without ending the trace
+    #[arg(long, value_name = "FILE")]
+    state: Option<PathBuf>,
+    /// How often to save the state while running
+    #[arg(long, value_name = "DURATION", value_parser = parse_span, default_value = "10s", requires = "state")]
+    save_every: i64,
     /// How many threads to use. The results are the same with any number [default: the number of
     /// cores, up to 4]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
@@ -125,6 +133,7 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
     let has_room_for_bar = !is_terminal || matches!(emit, Emit::Triggers);
     let length = events.progress().filter(|_| has_room_for_bar).map(|(_, length)| length);
     let mut console = Terminal::new(length);
+    let save_every = Duration::from_nanos(args.save_every.unsigned_abs());
     let run = Run {
         plan,
         observed,
@@ -143,9 +152,11 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
         max_gap: Some(args.max_gap),
         stop,
         workers,
+        state: args.state.clone().map(|path| StateFile { path, save_every }),
     };
     let outcome = run.drive(&mut events, &mut console);
     match outcome.error {
+        Some(error) if outcome.is_refused => Err(Failure::new(Status::BadSpec, error)),
         Some(error) => Err(Failure::new(Status::BadTrace, error)),
         None if outcome.has_fired => Ok(Status::Found),
         None => Ok(Status::Fine),

@@ -1,5 +1,6 @@
 //! On random specifications the engine gives what the definition gives, at the same event,
-//! however the trace is cut into batches. `LOLA_CASES` multiplies the number of cases.
+//! however the trace is cut into batches, and wherever the monitor is saved and restored.
+//! `LOLA_CASES` multiplies the number of cases.
 
 use std::iter::repeat;
 use std::sync::Arc;
@@ -240,7 +241,9 @@ impl Case {
                 _ => (0..len).map(|_| random.below(most) + 1).collect(),
             };
             let monitor = drive::monitor(&self.plan, report);
-            let mut actual = Transcript::of(monitor, &self.events, sizes.iter().copied());
+            let restarts = most == if len > 300 { len / 3 + 1 } else { 12 };
+            let mut actual =
+                Transcript::with_restarts(monitor, &self.events, sizes.iter().copied(), restarts);
 
             let mut expected = singly.clone();
             let ends = sizes.iter().scan(0, |read, size| {

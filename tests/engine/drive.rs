@@ -39,9 +39,27 @@ pub fn batch(plan: &Plan, events: impl IntoIterator<Item = Vec<Value>>) -> Batch
     batch
 }
 
+/// The monitor that goes on from the saved state of `monitor`, if that can be saved.
+pub fn resumed(new: &Monitor, monitor: &Monitor) -> Option<Monitor> {
+    let state = monitor.save(Default::default()).ok();
+    assert_eq!(state.is_none(), monitor.fault().is_some());
+    state.map(|state| new.restore(&state).unwrap().0)
+}
+
 impl Transcript {
     /// Pushes `events` in batches of the sizes given, then ends the trace.
-    pub fn of(mut monitor: Monitor, events: &Batch, sizes: impl Iterator<Item = usize>) -> Self {
+    pub fn of(monitor: Monitor, events: &Batch, sizes: impl Iterator<Item = usize>) -> Self {
+        Transcript::with_restarts(monitor, events, sizes, false)
+    }
+
+    /// If it `restarts`, each batch goes to a monitor that was saved and restored.
+    pub fn with_restarts(
+        mut monitor: Monitor,
+        events: &Batch,
+        sizes: impl Iterator<Item = usize>,
+        restarts: bool,
+    ) -> Self {
+        let new = restarts.then(|| monitor.clone());
         let (mut transcript, mut next) = (Transcript::default(), 0);
         let mut part = monitor.plan().empty_batch();
         for size in sizes {
@@ -52,6 +70,9 @@ impl Transcript {
             part.extend_from(events, next..events.len.min(next + size));
             next += part.len;
             transcript.push(&mut monitor, &part);
+            if let Some(new) = new.as_ref().filter(|_| transcript.fault.is_none()) {
+                monitor = resumed(new, &monitor).unwrap_or(monitor);
+            }
         }
         transcript.end(&mut monitor);
         transcript

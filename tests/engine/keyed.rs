@@ -108,9 +108,16 @@ fn lowered_bodies_agree_with_parts() {
         lowered.insert(seed % BODIES.len());
         let events = drive::batch(&plan, events(&mut random, 1500));
         let report = random.pick(&[Report::Rows, Report::Verdicts, Report::Verdicts]);
-        let size = random.pick(&[1, 13, 200]);
+        let size = random.pick(&[1, 13, 101, 200]);
+        let restarted = random.pick(&[&plan, &plan, &general]);
         let [actual, expected] = [&plan, &general].map(|plan| {
-            let mut seen = Transcript::of(drive::monitor(plan, report), &events, repeat(size));
+            let restarts = size > 100 && std::sync::Arc::ptr_eq(plan, restarted);
+            let mut seen = Transcript::with_restarts(
+                drive::monitor(plan, report),
+                &events,
+                repeat(size),
+                restarts,
+            );
             seen.fault.iter_mut().for_each(|fault| fault.0 = general.outputs[0]);
             seen
         });

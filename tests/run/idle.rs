@@ -69,6 +69,7 @@ fn run_beside(
     let clock = WallClock(Rc::new(move || millis.get() * 1_000_000));
     let run = Run {
         workers: Default::default(),
+        state: None,
         observed: plan.outputs.clone(),
         report: lola_engine::Report::Rows,
         format: Format::JsonLines,

@@ -12,6 +12,7 @@ use lola_theory::{Batch, BatchColumn, FaultKind};
 use crate::cells::StreamFault;
 use crate::nested;
 use crate::program::{Program, SharedCode};
+use crate::state::{Damaged, Decoder, Encoder, format, started};
 use crate::timeline::Timeline;
 
 /// Why an event has no time.
@@ -67,11 +68,11 @@ impl Clock {
     /// `None` if the plan has no clock.
     pub fn of(plan: &Arc<Plan>, interrupt: Option<Arc<AtomicBool>>) -> Option<Clock> {
         let (stream, mut shared) = (plan.clock?, SharedCode::default());
-        let program = Program::of_stream(plan, stream, &mut shared);
+        let mut program = Program::of_stream(plan, stream, &mut shared);
         let source = match program.inputs[..] {
             [(position, _)] if program.nodes.len() == 1 => Source::Input(position),
             _ => {
-                let timeline = nested::start(&program, shared, interrupt);
+                let timeline = nested::start(&mut program, shared, interrupt);
                 Source::Computed(Arc::new(program), Box::new(timeline))
             }
         };
@@ -185,6 +186,45 @@ impl Clock {
     /// Whether the interrupt cut a call short, which leaves a fault that means nothing.
     pub(crate) fn was_interrupted(&self) -> bool {
         matches!(&self.source, Source::Computed(_, it) if it.machine.was_interrupted())
+    }
+
+    pub(crate) fn program(&self) -> Option<&Program> {
+        if let Source::Computed(program, _) = &self.source { Some(program) } else { None }
+    }
+
+    /// The monitor has taken so many `events`, and the clock may have read on to a wrong one.
+    pub(crate) fn save(&self, to: &mut Encoder<'_>, events: u64) -> Result<format::Clock, String> {
+        let trace = match &self.source {
+            Source::Computed(program, timeline) if !self.plan.has_stateless_clock() => {
+                if timeline.machine.len as u64 != events {
+                    return Err(
+                        "a clock that reads earlier events cannot be saved after a wrong time"
+                            .to_owned(),
+                    );
+                }
+                Some(timeline.clone().save(program, to))
+            }
+            _ => None,
+        };
+        let latest = if self.events_read == events { self.latest } else { to.machine.time };
+        Ok(format::Clock { latest: started(latest), idled_until: started(self.idled_until), trace })
+    }
+
+    pub(crate) fn restore(
+        &mut self,
+        saved: &format::Clock,
+        from: &Decoder<'_>,
+        events: u64,
+    ) -> Result<(), Damaged> {
+        [self.latest, self.idled_until] =
+            [saved.latest, saved.idled_until].map(|it| it.unwrap_or(i64::MIN));
+        self.events_read = events;
+        match (&mut self.source, &saved.trace) {
+            (Source::Computed(program, timeline), Some(trace)) => {
+                timeline.restore(program, trace, from)
+            }
+            _ => Ok(()),
+        }
     }
 
     pub(crate) fn cells_held(&self) -> usize {

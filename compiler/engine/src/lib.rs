@@ -15,6 +15,7 @@ mod options;
 mod parts;
 mod program;
 mod report;
+pub mod state;
 mod timeline;
 mod waits;
 mod window;

@@ -25,11 +25,12 @@ struct Nested {
 
 /// The state of `program` before any event, with all the code that it can call.
 pub(crate) fn start(
-    program: &Program,
+    program: &mut Program,
     mut shared: SharedCode,
     interrupt: Option<Arc<AtomicBool>>,
 ) -> Timeline {
     let monitors = NestedMonitors::new(&program.plan, &mut shared);
+    program.lambdas = shared.lambdas;
     let mut machine = Machine::new(Vec::new(), shared.functions, interrupt);
     machine.monitors = Some(Arc::new(monitors));
     let mut timeline = Timeline::inside(program, &machine);

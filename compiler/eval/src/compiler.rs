@@ -40,6 +40,8 @@ impl Functions {
     }
 }
 
+pub type Lambda = (ExprId, Arc<dyn std::any::Any + Send + Sync>);
+
 pub struct Compiler<'a> {
     pub(crate) plan: &'a Plan,
     sources: &'a [Source],
@@ -49,13 +51,15 @@ pub struct Compiler<'a> {
     pub(crate) called: Vec<FunctionId>,
     pub(crate) monitors: Vec<u32>,
     pub(crate) can_fault: bool,
+    /// The code of each lambda so far, as a [`Closure`] holds it.
+    pub lambdas: Vec<Lambda>,
 }
 
 impl<'a> Compiler<'a> {
     /// `sources` has an entry for each stream.
     pub fn new(plan: &'a Plan, sources: &'a [Source]) -> Compiler<'a> {
-        let (scope, called, monitors) = Default::default();
-        Compiler { plan, sources, scope, height: 0, called, monitors, can_fault: false }
+        let (scope, called, monitors, lambdas) = Default::default();
+        Compiler { plan, sources, scope, height: 0, called, monitors, can_fault: false, lambdas }
     }
 
     /// Code that computes the cells of `column` from `body`.
@@ -187,6 +191,7 @@ impl<'a> Compiler<'a> {
     fn lambda(&mut self, id: ExprId, arity: u32, body: ExprId) -> Boxed {
         let captures = captures(&self.plan.exprs, id);
         let routine = Arc::new(self.routine(body, arity, &captures));
+        self.lambdas.push((id, routine.clone()));
         let close =
             move |captures| Value::Closure(Arc::new(Closure { code: routine.clone(), captures }));
         if captures.is_empty() {

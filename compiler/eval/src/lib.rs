@@ -19,7 +19,7 @@ mod scope;
 mod stack;
 
 pub use column::{Column, ColumnId, State};
-pub use compiler::{Compiler, Functions, Source};
+pub use compiler::{Compiler, Functions, Lambda, Source};
 pub use constant::Evaluator;
 pub use formula::Formula;
 pub use machine::{Fault, Machine};

@@ -83,7 +83,7 @@ impl Machine {
     }
 
     /// A fault with a text of its own.
-    pub(crate) fn failure(&mut self, text: String, site: SiteId) -> Stop {
+    pub fn failure(&mut self, text: String, site: SiteId) -> Stop {
         Stop::fault(FaultKind::Failed, site, self.messages.add(text))
     }
 

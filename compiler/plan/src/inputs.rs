@@ -1,7 +1,7 @@
 //! What a plan asks of a trace.
 
 use lola_theory::json::Inputs;
-use lola_theory::{Con, Key, Need, Type};
+use lola_theory::{Batch, BatchColumn, Con, Key, Need, Type, Value};
 use rustc_hash::FxHashSet;
 
 use crate::{Definition, Expr, ExprId, Op, Plan, StreamId, edges_with_parts, reachable};
@@ -32,6 +32,15 @@ impl Plan {
         let keyed =
             self.inputs.iter().enumerate().filter_map(|(at, id)| Some((at, self.key_of(*id)?)));
         keyed.filter(|(_, key)| seen.insert(*key)).collect()
+    }
+
+    /// The inputs of one event of a batch.
+    pub fn event(&self, batch: &Batch, event: usize) -> impl Iterator<Item = Value> {
+        self.inputs.iter().zip(&batch.columns).map(move |(input, column)| match column {
+            BatchColumn::Bool(cells) => Value::Bool(cells[event]),
+            BatchColumn::Word(cells) => Value::from_word(self[*input].ty.repr(), cells[event]),
+            BatchColumn::Boxed(cells) => cells[event].clone(),
+        })
     }
 
     /// The clock and all that it depends on.

@@ -6,6 +6,7 @@
 mod cycles;
 mod expr;
 mod graph;
+mod identity;
 mod inputs;
 mod keyed;
 mod offsets;
@@ -18,6 +19,7 @@ pub use graph::{
     Component, Direction, Edge, FAR, Graph, Growth, edges_of, edges_with_parts, has_several_paces,
     reachable, strongly_connected,
 };
+pub use identity::Identity;
 pub use keyed::{Keyed, lower_parts};
 pub use offsets::lower_offsets;
 pub use plan::{

@@ -74,6 +74,26 @@ impl Keys {
 }
 
 impl KeyIndex {
+    /// By slot, with `None` for one that is vacant.
+    pub fn to_keys(&self) -> Vec<Option<Value>> {
+        let mut keys: Vec<_> = self.slots().map(|slot| Some(self.key(slot))).collect();
+        self.vacant.iter().for_each(|slot| keys[*slot as usize] = None);
+        keys
+    }
+
+    /// The inverse of [`KeyIndex::to_keys`].
+    pub fn from_keys(keys: &[Option<Value>]) -> KeyIndex {
+        let mut index = KeyIndex { keys: Keys::Ints(vec![0; keys.len()]), ..KeyIndex::default() };
+        for (slot, key) in (0..).zip(keys).filter_map(|(slot, key)| Some((slot, key.as_ref()?))) {
+            index.vacant.push(slot);
+            index.add(key);
+        }
+        index
+            .vacant
+            .extend((0..).zip(keys).filter(|it| it.1.is_none()).map(|(slot, _): (Slot, _)| slot));
+        index
+    }
+
     pub fn len(&self) -> usize {
         self.hashed.len() + self.ordered.len()
     }

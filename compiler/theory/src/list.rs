@@ -50,6 +50,14 @@ impl List {
         }
     }
 
+    /// The same for two lists only if one is a copy of the other.
+    pub fn address(&self) -> usize {
+        match &self.0 {
+            Storage::Flat(values) => values.as_ptr().addr(),
+            Storage::Tree(tree) => Arc::as_ptr(tree).addr(),
+        }
+    }
+
     /// The length of a slice that nothing else holds, as a new one is. Otherwise 0.
     #[inline]
     pub fn unshared_len(&self) -> usize {

@@ -57,6 +57,9 @@ pub trait Lifted: Any + fmt::Debug + Send + Sync {
     fn compare(&self, other: &dyn Lifted) -> Option<Ordering>;
 
     fn has_total_order(&self) -> bool;
+
+    /// In Lola.
+    fn type_name(&self) -> &str;
 }
 
 /// Shared values. Every recursive type and every chain of closures passes through one of these,

@@ -199,8 +199,12 @@ fn run(
         );
         Ok::<(), Infallible>(())
     };
-    let mut left = actions;
+    let (mut left, new) = (actions, monitor.clone());
     let halt = loop {
+        // Some runs are saved and restored all along.
+        if (actions.len() + left.len()).is_multiple_of(5) && actions.len().is_multiple_of(2) {
+            monitor = drive::resumed(&new, &monitor).unwrap_or(monitor);
+        }
         let event = |it: &Action| match it {
             Action::Event(time, input) => Some(vec![Value::Int(*time), Value::Int(*input)]),
             _ => None,

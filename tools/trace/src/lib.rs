@@ -22,7 +22,7 @@ mod write;
 
 pub use arrival::{Arrival, WallClock};
 pub use config::{Config, Overrides};
-pub use drive::{Console, Idle, Level, Outcome, Run, streams_named};
+pub use drive::{Console, Idle, Level, Outcome, Run, StateFile, streams_named};
 pub use events::{Events, Timing};
 pub use lola_encoding::Encoding;
 pub use lola_theory::words::escape_controls;

@@ -1,7 +1,10 @@
 //! Finds the trace and the line of an instant.
 
 use std::fmt;
+use std::ops::Range;
 use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
 
 use crate::escape_controls;
 
@@ -41,6 +44,8 @@ const MIN_RUNS: usize = 4096;
 pub struct LineMap {
     /// What each trace is called.
     pub names: Arc<[Arc<str>]>,
+    /// What they were called in earlier runs, each up to an instant.
+    earlier: Vec<(u64, Arc<[Arc<str>]>)>,
     runs: Vec<Run>,
     events: u64,
     /// Its memory, in runs.
@@ -50,7 +55,7 @@ pub struct LineMap {
 }
 
 /// Its arithmetic wraps, since lines go back when a followed file begins anew.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 struct Run {
     instant: u64,
     line: u64,
@@ -69,7 +74,43 @@ impl Run {
     }
 }
 
+/// Part of saved state.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct SavedLines {
+    names: Vec<(u64, Vec<String>)>,
+    runs: Vec<Run>,
+}
+
 impl LineMap {
+    /// Of the `instants` that may still be reported.
+    pub(crate) fn save(&self, instants: Range<u64>) -> SavedLines {
+        let runs = self
+            .runs
+            .iter()
+            .skip(self.runs.partition_point(|it| it.instant <= instants.start).saturating_sub(1));
+        let own = (instants.end, self.names.clone());
+        let names = self.earlier.iter().chain([&own]).filter(|(end, _)| *end > instants.start);
+        let mut names: Vec<(u64, Vec<String>)> = names
+            .map(|(end, names)| (*end, names.iter().map(|it| it.to_string()).collect()))
+            .collect();
+        names.dedup_by(|later, earlier| {
+            (later.1 == earlier.1).then(|| earlier.0 = later.0).is_some()
+        });
+        SavedLines { names, runs: runs.filter(|run| run.instant < instants.end).cloned().collect() }
+    }
+
+    pub(crate) fn events(&self) -> u64 {
+        self.events
+    }
+
+    /// Goes on after so many `events`.
+    pub(crate) fn restore(&mut self, saved: SavedLines, events: u64) {
+        let names = saved.names.into_iter();
+        self.earlier =
+            names.map(|(end, names)| (end, names.into_iter().map(Arc::from).collect())).collect();
+        (self.size, self.runs, self.events) = (saved.runs.len(), saved.runs, events);
+    }
+
     pub fn of(names: Arc<[Arc<str>]>) -> LineMap {
         LineMap { names, ..LineMap::default() }
     }
@@ -113,7 +154,8 @@ impl LineMap {
 
     /// The instant must have been given, and not forgotten.
     pub fn place(&self, instant: u64) -> Place<'_> {
-        Place::at(&self.names, self.line_of(instant))
+        let earlier = self.earlier.iter().find(|(end, _)| instant < *end);
+        Place::at(earlier.map_or(&self.names, |(_, names)| names), self.line_of(instant))
     }
 
     fn line_of(&self, instant: u64) -> u64 {

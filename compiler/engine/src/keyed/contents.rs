@@ -5,11 +5,13 @@ use std::collections::VecDeque;
 use std::ops::{Range, RangeInclusive};
 
 use lola_eval::{Column, Machine};
-use lola_theory::monoid::{Monoid, MonoidVisitor};
+use lola_theory::monoid::{Flat, Monoid, MonoidVisitor};
 use lola_theory::{Aggregate, FaultKind, Value};
 
 use super::numbering::Membership;
 use super::recent::Recent;
+use crate::state::format::PartWindow;
+use crate::state::{Damaged, Decoder, Encoder};
 use crate::window::{Bag, Counted, End, Grouped, Ranked, Wide, WindowRule, lift};
 
 /// Positions in a part: times, or counts of its events.
@@ -38,6 +40,11 @@ pub(super) trait Contents: Send + Sync {
 
     /// Leaves out the slots with much room.
     fn cells_held(&self) -> usize;
+
+    /// Gives each part, by its slot, its pivot and its cells.
+    fn save(&self, parts: &mut [PartWindow], to: &mut Encoder<'_>);
+
+    fn restore(&mut self, parts: &[PartWindow], from: &Decoder<'_>) -> Result<(), Damaged>;
 
     fn duplicate(&self) -> Box<dyn Contents>;
 }
@@ -72,7 +79,16 @@ pub(super) fn new(rule: &WindowRule) -> Box<dyn Contents> {
 
 /// The aggregate of the first cells of a queue.
 trait Summary: Clone + Send + Sync + 'static {
-    type Item: Clone + Send + Sync;
+    type Item: Flat + Clone + Send + Sync;
+
+    fn pivot(&self) -> Option<Wide> {
+        None
+    }
+
+    /// Takes over saved cells. Gives how many of them it covers.
+    fn resume(&mut self, _: &WindowRule, _pivot: Wide, _: &VecDeque<(i64, Self::Item)>) -> usize {
+        0
+    }
 
     fn item(rule: &WindowRule, machine: &Machine, instant: i64) -> Self::Item;
 
@@ -183,6 +199,25 @@ impl<S: Summary> Contents for Queues<S> {
         std::hint::black_box(ends.fold(0, |all, one| all ^ one));
     }
 
+    fn save(&self, parts: &mut [PartWindow], to: &mut Encoder<'_>) {
+        for (part, queue) in parts.iter_mut().zip(&self.all) {
+            part.pivot = queue.summary.pivot();
+            part.cells = queue.cells.iter().map(|(at, item)| (*at, to.summary(item))).collect();
+        }
+    }
+
+    fn restore(&mut self, parts: &[PartWindow], from: &Decoder<'_>) -> Result<(), Damaged> {
+        for part in parts {
+            let (rule, queue) = self.get(part.part);
+            for (position, item) in &part.cells {
+                queue.cells.push_back((*position, from.summary(item)?));
+            }
+            queue.covered =
+                queue.summary.resume(rule, part.pivot.unwrap_or(Wide::MIN), &queue.cells);
+        }
+        Ok(())
+    }
+
     fn duplicate(&self) -> Box<dyn Contents> {
         Box::new(self.clone())
     }
@@ -206,6 +241,18 @@ impl<M: Monoid> Clone for Pivoted<M> {
 impl<M: Monoid> Summary for Pivoted<M> {
     type Item = M::Acc;
 
+    fn pivot(&self) -> Option<Wide> {
+        Some(self.pivot).filter(|pivot| *pivot > Wide::MIN)
+    }
+
+    #[inline(always)]
+    fn resume(&mut self, rule: &WindowRule, pivot: Wide, cells: &VecDeque<(i64, M::Acc)>) -> usize {
+        let split = pivot + Wide::from(rule.starts_at_own_event());
+        let before = cells.iter().take_while(|cell| Wide::from(cell.0) < split).count();
+        *self = Pivoted { pivot, before, after: None };
+        before
+    }
+
     #[inline(always)]
     fn item(rule: &WindowRule, machine: &Machine, instant: i64) -> M::Acc {
         lift_cell::<M>(rule, machine, instant)
@@ -226,13 +273,10 @@ impl<M: Monoid> Summary for Pivoted<M> {
     ) -> Result<Value, FaultKind> {
         let (first, last) = span.into_inner();
         if self.pivot < first {
-            self.pivot = last - last.rem_euclid(last - first + 1);
-            let split = self.pivot + Wide::from(rule.starts_at_own_event());
-            self.before = cells.iter().take_while(|cell| Wide::from(cell.0) < split).count();
+            *covered = self.resume(rule, last - last.rem_euclid(last - first + 1), cells);
             for at in (1..self.before).rev() {
                 cells[at - 1].1 = M::combine(&cells[at - 1].1, &cells[at].1);
             }
-            (*covered, self.after) = (self.before, None);
         }
         while let Some((_, cell)) = cells.get(*covered).filter(|cell| Wide::from(cell.0) <= last) {
             extend::<M>(&mut self.after, cell);

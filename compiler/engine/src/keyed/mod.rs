@@ -11,6 +11,8 @@ use std::ops::Range;
 
 use lola_eval::Machine;
 
+use crate::state::format::Memory;
+use crate::state::{Damaged, Decoder, Encoder};
 pub(crate) use earlier::Earlier;
 pub(crate) use numbering::Numbering;
 pub(crate) use window::KeyedWindow;
@@ -30,6 +32,25 @@ impl Operator {
             Operator::Numbering(numbering) => numbering.fill(machine, instants),
             Operator::Earlier(earlier) => earlier.fill(machine, instants),
             Operator::Window(window) => window.fill(machine, instants),
+        }
+    }
+
+    pub fn save(&self, to: &mut Encoder<'_>) -> Memory {
+        match self {
+            Operator::Numbering(numbering) => numbering.save(to),
+            Operator::Earlier(earlier) => Memory::Earlier(to.cells(&earlier.cells)),
+            Operator::Window(window) => Memory::Windows(window.save(to)),
+        }
+    }
+
+    pub fn restore(&mut self, saved: &Memory, from: &Decoder<'_>) -> Result<(), Damaged> {
+        match (self, saved) {
+            (Operator::Numbering(numbering), _) => numbering.restore(saved, from),
+            (Operator::Earlier(it), Memory::Earlier(cells)) => {
+                from.values(cells).map(|all| it.cells = all)
+            }
+            (Operator::Window(window), Memory::Windows(parts)) => window.restore(parts, from),
+            _ => Err(Damaged),
         }
     }
 

@@ -7,6 +7,9 @@ use std::ops::Range;
 use lola_eval::{Column, ColumnId, Machine};
 use lola_theory::{KeyIndex, Repr, Slot, Stop, Value};
 
+use crate::state::format::Memory;
+use crate::state::{Damaged, Decoder, Encoder};
+
 /// A cell of the column of parts. A slot serves another key once its part has ended.
 #[derive(Clone, Copy)]
 pub(super) struct Membership {
@@ -38,6 +41,26 @@ pub(crate) struct Numbering {
 impl Numbering {
     pub fn new(column: ColumnId, key: ColumnId, ending: Option<ColumnId>) -> Numbering {
         Numbering { column, key, ending, ..Numbering::default() }
+    }
+
+    pub fn save(&self, to: &mut Encoder<'_>) -> Memory {
+        let keys = self.keys.to_keys().into_iter();
+        Memory::Keys {
+            keys: keys.map(|key| to.cell(&key.unwrap_or(Value::Missing(Stop::PENDING)))).collect(),
+            key_fault: self.key_fault.map(|fault| to.stop(fault)),
+            faulted: self.faulted.iter().map(|(slot, fault)| (*slot, to.stop(*fault))).collect(),
+        }
+    }
+
+    pub fn restore(&mut self, saved: &Memory, from: &Decoder<'_>) -> Result<(), Damaged> {
+        let Memory::Keys { keys, key_fault, faulted } = saved else { return Err(Damaged) };
+        let live = |key: Value| (!matches!(key, Value::Missing(_))).then_some(key);
+        self.keys = KeyIndex::from_keys(&Vec::from_iter(
+            from.values::<Vec<_>>(keys)?.into_iter().map(live),
+        ));
+        self.key_fault = from.optional_stop(key_fault.as_ref())?;
+        let faulted = faulted.iter().map(|(slot, fault)| Ok((*slot, from.stop(fault)?)));
+        faulted.collect::<Result<_, _>>().map(|all| self.faulted = all)
     }
 
     #[inline(never)]

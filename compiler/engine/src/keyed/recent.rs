@@ -10,6 +10,8 @@ use lola_theory::monoid::Monoid;
 use lola_theory::{FaultKind, Value};
 
 use super::contents::{Contents, Span, extend, join, lift_cell};
+use crate::state::format::PartWindow;
+use crate::state::{Damaged, Decoder, Encoder};
 use crate::window::{Wide, WindowRule};
 
 pub(super) struct Recent<M: Monoid> {
@@ -25,6 +27,8 @@ pub(super) struct Recent<M: Monoid> {
     sides: Vec<[Option<M::Acc>; 2]>,
     /// By slot, once a part has ended: how many cells came before its present part.
     starts: Vec<u64>,
+    /// The cells of ended parts are dropped once the queue is this long.
+    tidy_at: usize,
 }
 
 #[derive(Clone)]
@@ -39,7 +43,17 @@ struct Cell<Acc> {
 impl<M: Monoid> Recent<M> {
     pub fn new(rule: WindowRule) -> Recent<M> {
         let (cells, sides, starts) = Default::default();
-        Recent { rule, cells, gone: 0, covered: 0, before: 0, pivot: Wide::MIN, sides, starts }
+        Recent {
+            rule,
+            cells,
+            gone: 0,
+            covered: 0,
+            before: 0,
+            pivot: Wide::MIN,
+            sides,
+            starts,
+            tidy_at: 0,
+        }
     }
 
     /// The slot of a cell, unless its part has ended.
@@ -47,6 +61,18 @@ impl<M: Monoid> Recent<M> {
     fn owner(&self, at: usize) -> Option<usize> {
         let slot = self.cells[at].slot as usize;
         self.starts.get(slot).is_none_or(|start| *start <= self.gone + at as u64).then_some(slot)
+    }
+
+    #[cold]
+    fn drop_ended(&mut self) {
+        let is_live: Vec<bool> = (0..self.cells.len()).map(|at| self.owner(at).is_some()).collect();
+        let live_before = |end: usize| is_live[..end].iter().filter(|it| **it).count();
+        (self.before, self.covered) = (live_before(self.before), live_before(self.covered));
+        let mut kept = is_live.iter();
+        self.cells.retain(|_| kept.next() == Some(&true));
+        // This puts those that are left after the start of every part.
+        self.gone += is_live.len() as u64;
+        self.tidy_at = 2 * self.cells.len() + 64;
     }
 
     #[inline(never)]
@@ -115,10 +141,44 @@ impl<M: Monoid> Contents for Recent<M> {
             self.starts.resize(self.sides.len(), 0);
             self.starts[slot] = self.gone + self.cells.len() as u64;
         }
+        if self.cells.len() > self.tidy_at {
+            self.drop_ended();
+        }
     }
 
     fn cells_held(&self) -> usize {
         self.cells.capacity() + self.sides.len()
+    }
+
+    fn save(&self, parts: &mut [PartWindow], to: &mut Encoder<'_>) {
+        // What each part has from the cell at hand up to the pivot.
+        let mut rest: Vec<Option<&M::Acc>> = self.sides.iter().map(|it| it[0].as_ref()).collect();
+        for (at, cell) in self.cells.iter().enumerate() {
+            let Some(slot) = self.owner(at) else { continue };
+            let summary = if at < self.before { rest[slot].replace(&cell.summary) } else { None };
+            parts[slot].cells.push((cell.time, to.summary(summary.unwrap_or(&cell.summary))));
+            parts[slot].pivot = Some(self.pivot).filter(|pivot| *pivot > Wide::MIN);
+        }
+    }
+
+    fn restore(&mut self, parts: &[PartWindow], from: &Decoder<'_>) -> Result<(), Damaged> {
+        self.sides.resize(parts.last().map_or(0, |last| last.part + 1), [None, None]);
+        self.pivot = parts.iter().find_map(|part| part.pivot).unwrap_or(Wide::MIN);
+        for part in parts {
+            for (time, summary) in part.cells.iter().rev() {
+                let (slot, summary) = (part.part as u32, from.summary::<M::Acc>(summary)?);
+                let side = &mut self.sides[part.part][0];
+                let later = (Wide::from(*time) < self.pivot)
+                    .then(|| side.replace(summary.clone()))
+                    .flatten();
+                let (has_later, summary) = (later.is_some(), later.unwrap_or(summary));
+                self.cells.push_front(Cell { time: *time, slot, has_later, summary });
+            }
+        }
+        self.cells.make_contiguous().sort_by_key(|cell| cell.time);
+        self.before = self.cells.partition_point(|cell| Wide::from(cell.time) < self.pivot);
+        self.covered = self.before;
+        Ok(())
     }
 
     fn duplicate(&self) -> Box<dyn Contents> {

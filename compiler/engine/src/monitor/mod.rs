@@ -1,12 +1,13 @@
 //! The interface: push events, end the trace, take what is decided.
 
 mod queries;
+mod saved;
 mod time;
 
 use std::borrow::Cow;
 use std::ops::Range;
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, OnceLock};
 
 use lola_eval::{ColumnId, Machine};
 use lola_plan::{Plan, StreamId, lower_offsets};
@@ -21,6 +22,7 @@ use crate::nested;
 use crate::options::{DEFAULT_MAX_GAP, Options, Report};
 use crate::program::{Program, SharedCode};
 use crate::report::{CellRef, RowRun, Step, find_settled};
+use crate::state::Vocabulary;
 use crate::timeline::{DecidingEvents, Position, Timeline};
 pub use queries::Undecided;
 
@@ -38,7 +40,10 @@ pub enum Halt<E> {
 /// A run of a plan over one trace. A clone is a snapshot, which shares the compiled program.
 #[derive(Clone)]
 pub struct Monitor {
+    /// As it was given.
+    plan: Arc<Plan>,
     program: Arc<Program>,
+    vocabulary: Arc<OnceLock<Vocabulary>>,
     timeline: Timeline,
     clock: Option<Clock>,
     /// Of the events that are being read.
@@ -59,13 +64,13 @@ pub struct Monitor {
 impl Monitor {
     /// The plan must have no errors and no zero cycle.
     pub fn new(plan: Arc<Plan>, options: Options) -> Monitor {
-        let plan = match lower_offsets(&plan) {
+        let lowered = match lower_offsets(&plan) {
             Cow::Owned(lowered) => Arc::new(lowered),
-            Cow::Borrowed(_) => plan,
+            Cow::Borrowed(_) => plan.clone(),
         };
         let mut shared = SharedCode::default();
-        let program = Program::new(&plan, &options, &mut shared);
-        let mut timeline = nested::start(&program, shared, options.interrupt.clone());
+        let mut program = Program::new(&lowered, &options, &mut shared);
+        let mut timeline = nested::start(&mut program, shared, options.interrupt.clone());
         if let Some(start) = options.start {
             timeline.start_ticks(&program, start.time, |axis| !program.axes[axis].needs_event);
             (timeline.machine.time, timeline.last_event) = (start.time, Some(start.time));
@@ -74,6 +79,8 @@ impl Monitor {
         clock.iter_mut().for_each(|clock| clock.takes_late_events = options.takes_late_events);
         let is_never_batched = options.report == Report::Verdicts && !program.axes.is_empty();
         Monitor {
+            plan,
+            vocabulary: Arc::default(),
             clock,
             interrupt: options.interrupt,
             times: Vec::new(),

@@ -25,7 +25,7 @@ pub struct Undecided {
 
 impl Monitor {
     pub fn plan(&self) -> &Arc<Plan> {
-        &self.program.plan
+        &self.plan
     }
 
     pub fn events_read(&self) -> u64 {

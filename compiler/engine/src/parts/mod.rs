@@ -3,6 +3,7 @@
 mod deadlines;
 mod packed;
 mod results;
+mod saved;
 mod table;
 mod visit;
 

@@ -25,14 +25,14 @@ pub(super) struct Members {
     /// The element whose part is running.
     pub current: Value,
     /// The maps that wait for a part, by instant.
-    unfinished: BTreeMap<i64, UnfinishedMap>,
+    pub unfinished: BTreeMap<i64, UnfinishedMap>,
 }
 
 #[derive(Clone)]
-struct UnfinishedMap {
+pub(super) struct UnfinishedMap {
     /// A fault is [`Value::Missing`].
-    entries: Vec<(Value, Value)>,
-    size: usize,
+    pub entries: Vec<(Value, Value)>,
+    pub size: usize,
 }
 
 impl Results<'_> {

@@ -96,13 +96,13 @@ impl Program {
             Graph::with_given(plan, watched.iter().chain(&roots.given).copied(), &roots.given)
         };
         let mut graph = graph_of(original);
-        let plan = match roots.lowers_parts {
-            true => &lower_parts(original, &graph),
-            false => &Cow::Borrowed(&**original),
-        };
-        if let Cow::Owned(lowered) = plan {
-            graph = graph_of(lowered);
+        let mut lowered = original.clone();
+        if roots.lowers_parts
+            && let Cow::Owned(plan) = lower_parts(original, &graph)
+        {
+            (graph, lowered) = (graph_of(&plan), Arc::new(plan));
         }
+        let plan = &*lowered;
         assert!(graph.zero_walks.is_empty(), "a plan with a zero cycle has no meaning");
         let layout = Layout::new(plan, &graph, &watched, &roots.given);
         let clock = plan.clock.filter(|it| roots.given.contains(it)).map(|it| layout.stored(it));
@@ -128,6 +128,7 @@ impl Program {
         let Rules { mut compiler, shared, windows, panes, silences, pers, keyed, .. } = rules;
         compiler.link(&mut shared.functions);
         shared.monitors.extend(compiler.monitors());
+        shared.lambdas.append(&mut compiler.lambdas);
         let can_fault = compiler.can_fault()
             || windows.iter().chain(&panes).any(WindowRule::can_fault)
             || keyed.iter().any(|it| matches!(it, Operator::Window(it) if it.rule.can_fault()))
@@ -207,6 +208,9 @@ impl Program {
             pers,
             keyed,
             plan: original.clone(),
+            lowered: lowered.clone(),
+            streams: layout.streams.clone(),
+            lambdas: Vec::new(),
         }
     }
 }

@@ -8,7 +8,7 @@ mod spill;
 use std::ops::Range;
 use std::sync::Arc;
 
-use lola_eval::{ColumnId, Formula, Functions};
+use lola_eval::{ColumnId, Formula, Functions, Lambda};
 use lola_plan::{Direction, Pace, Plan, StreamId};
 use lola_theory::Repr;
 
@@ -19,6 +19,12 @@ pub(crate) use spill::SpillRule;
 
 pub(crate) struct Program {
     pub plan: Arc<Plan>,
+    /// With the streams that stand for its `per`s.
+    pub lowered: Arc<Plan>,
+    /// The stream of each column but `origin`.
+    pub streams: Vec<StreamId>,
+    /// In a monitor's own program: all the code that its closures can have.
+    pub lambdas: Vec<Lambda>,
     pub report: Report,
     /// One for each column.
     pub nodes: Vec<Node>,
@@ -142,9 +148,14 @@ pub(crate) struct SharedCode {
     pub functions: Functions,
     /// Nested monitors that compiled code can run.
     pub monitors: Vec<u32>,
+    pub lambdas: Vec<Lambda>,
 }
 
 impl Program {
+    pub fn observed_streams(&self) -> impl Iterator<Item = StreamId> {
+        self.watched.iter().take(self.observed.len()).map(|(stream, _)| *stream)
+    }
+
     /// For a column whose cells can wait for a part: the `per`, and the column of its keys.
     pub fn per_of(&self, column: ColumnId) -> Option<(StreamId, ColumnId)> {
         match self.nodes[column].rule {

@@ -4,6 +4,7 @@ mod axes;
 mod capacity;
 mod cycle;
 mod deciding;
+mod saved;
 mod spill;
 
 use std::ops::Range;

@@ -19,7 +19,7 @@ const SPARSENESS: i64 = 8;
 #[derive(Clone, Default)]
 pub(crate) struct Spilled {
     /// By instant: a value for each of the rule's cells.
-    rows: BTreeMap<i64, Box<[Value]>>,
+    pub(super) rows: BTreeMap<i64, Box<[Value]>>,
     /// For each column, the spilled cells that the last step settled, in order. For the clock,
     /// their times.
     late: Vec<Vec<LateCell>>,
@@ -185,7 +185,7 @@ fn load(scratch: &mut Machine, rule: &SpillRule, instant: i64, row: &[Value]) {
     }
 }
 
-fn write(column: &mut Column, instant: i64, cell: &Value) {
+pub(super) fn write(column: &mut Column, instant: i64, cell: &Value) {
     match cell {
         Value::Missing(stop) => column.set_stop(instant, *stop),
         value => column.set_value(instant, value.clone()),

@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use lola_eval::{ColumnId, Machine};
 use lola_theory::Value;
+use lola_theory::monoid::Flat;
 
 use super::WindowRule;
 use super::extent::Extent;
@@ -26,7 +27,7 @@ pub(crate) enum End {
 }
 
 pub(crate) trait Bag: Clone + Send + Sync + 'static {
-    type Item: Clone + Send + Sync;
+    type Item: Flat + Clone + Send + Sync;
 
     /// What stands for the element `at` an instant, unless that is left out.
     fn item(rule: &WindowRule, machine: &Machine, at: i64) -> Option<Self::Item>;

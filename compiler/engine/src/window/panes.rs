@@ -14,6 +14,8 @@ use lola_theory::{Aggregate, Repr, Stop, Value};
 use super::WindowRule;
 use super::durations::{Instants, Wide, search, time};
 use super::summaries::{lift, write};
+use crate::state::format::{Memory, Pane};
+use crate::state::{Damaged, Decoder, Encoder};
 
 pub(crate) trait Panes: Send + Sync {
     /// Takes in the `arrived` events, and writes those of `windows` that have closed. Gives the
@@ -27,6 +29,10 @@ pub(crate) trait Panes: Send + Sync {
     ) -> i64;
 
     fn summaries_held(&self) -> usize;
+
+    fn save(&self, to: &mut Encoder<'_>) -> Memory;
+
+    fn restore(&mut self, saved: &Memory, from: &Decoder<'_>) -> Result<(), Damaged>;
 
     fn duplicate(&self) -> Box<dyn Panes>;
 }
@@ -198,6 +204,33 @@ impl<M: Monoid> Panes for Queue<M> {
 
     fn summaries_held(&self) -> usize {
         self.ahead.capacity() + self.newer.capacity() + self.older.capacity()
+    }
+
+    fn save(&self, to: &mut Encoder<'_>) -> Memory {
+        let mut save = |(end, it): &(Wide, Summary<M::Acc>)| Pane {
+            end: *end,
+            summary: to.summary(&it.known),
+            fault: it.first_fault.map(|fault| to.stop(fault)),
+        };
+        Memory::Panes {
+            first_event: self.first_event.try_into().ok(),
+            older: self.older.iter().map(&mut save).collect(),
+            newer: self.newer.iter().map(&mut save).collect(),
+            ahead: self.ahead.iter().map(&mut save).collect(),
+        }
+    }
+
+    fn restore(&mut self, saved: &Memory, from: &Decoder<'_>) -> Result<(), Damaged> {
+        let Memory::Panes { first_event, older, newer, ahead } = saved else { return Err(Damaged) };
+        let restore = |pane: &Pane| {
+            let first_fault = from.optional_stop(pane.fault.as_ref())?;
+            Ok((pane.end, Summary { known: from.summary(&pane.summary)?, first_fault }))
+        };
+        let all = |panes: &[Pane]| panes.iter().map(restore).collect::<Result<Vec<_>, Damaged>>();
+        self.first_event = first_event.map_or(Wide::MAX, Wide::from);
+        (self.older, self.newer, self.ahead) = (all(older)?, all(newer)?, all(ahead)?.into());
+        self.newer_total = self.newer.iter().fold(Summary::EMPTY, |all, it| all.then::<M>(&it.1));
+        Ok(())
     }
 
     fn duplicate(&self) -> Box<dyn Panes> {

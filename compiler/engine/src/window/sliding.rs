@@ -61,7 +61,7 @@ impl<E: Extent> Sliding<E> {
             Kind::Until(until) | Kind::Since(until) => until.restart(floor),
             Kind::Fold(fold) => fold.restart(),
         }
-        self.observe(machine, 0..machine.len, first_pending);
+        self.observe(machine, 0..self.extent.arrived(machine), first_pending);
         for chunk in lanes::chunks(first_pending..machine.len) {
             let pending = machine.columns[self.rule.column].lanes(chunk.clone()).pending();
             self.waiting.assign(chunk, pending);

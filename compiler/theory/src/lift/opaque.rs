@@ -216,6 +216,10 @@ impl<T: Opaque<L>, L: 'static> Lifted for Held<T, L> {
         unwind::catch(compare).ok()?
     }
 
+    fn type_name(&self) -> &str {
+        T::DESCRIPTION.name
+    }
+
     fn has_total_order(&self) -> bool {
         T::DESCRIPTION.has_total_order
     }

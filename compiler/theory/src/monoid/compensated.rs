@@ -11,6 +11,8 @@ pub struct Compensated {
     low: f64,
 }
 
+super::flat_struct!(Compensated { high, low });
+
 impl Compensated {
     #[inline]
     pub fn new(value: f64) -> Compensated {

@@ -2,16 +2,19 @@
 
 mod compensated;
 mod elements;
+mod flat;
 mod numbers;
 mod order;
 
+pub use flat::Flat;
+use flat::flat_struct;
 pub use order::{max_float, max_value, min_float, min_value};
 
 use crate::{Aggregate, Element, FaultKind, Repr, Value};
 
 /// A summary of a run of elements, which can be joined to the summary of the next run.
 pub trait Monoid: 'static {
-    type Acc: Clone + Send + Sync + 'static;
+    type Acc: Flat + Clone + Send + Sync + 'static;
 
     /// The summary of one element. Aggregates of one list ignore `hold`.
     fn lift(goal: &Value, hold: &Value) -> Self::Acc;
@@ -157,6 +160,8 @@ struct Until<const SINCE: bool> {
     met: bool,
     held_throughout: bool,
 }
+
+flat_struct!(Until<SINCE> { met, held_throughout });
 
 impl<const SINCE: bool> Monoid for Until<SINCE> {
     type Acc = Self;

@@ -4,6 +4,11 @@ use super::compensated::Compensated;
 use super::{Monoid, float, int, optional};
 use crate::{FaultKind, Value};
 
+super::flat_struct!(FloatMean { count, sum });
+super::flat_struct!(WeightedMean { plain, weighted });
+super::flat_struct!(Variance { count, origin, mean, squared_deviations });
+super::flat_struct!(Covariance { x, y, products });
+
 pub struct IntSum;
 
 impl Monoid for IntSum {

@@ -102,6 +102,8 @@ pub struct Robust<const SINCE: bool> {
     weakest_hold: f64,
 }
 
+super::flat_struct!(Robust<SINCE> { best, weakest_hold });
+
 impl<const SINCE: bool> Monoid for Robust<SINCE> {
     type Acc = Self;
 

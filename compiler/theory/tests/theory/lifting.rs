@@ -184,6 +184,10 @@ fn keys_with_a_total_order_are_not_searched_one_by_one() {
             Some(self.0.cmp(&(other as &dyn std::any::Any).downcast_ref::<Id>()?.0))
         }
 
+        fn type_name(&self) -> &str {
+            "Id"
+        }
+
         fn has_total_order(&self) -> bool {
             true
         }

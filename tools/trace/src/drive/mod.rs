@@ -3,6 +3,7 @@
 mod blocked;
 mod idle;
 mod show;
+mod state;
 mod summary;
 
 use std::io::{self, ErrorKind};
@@ -13,6 +14,7 @@ use lola_plan::{Pace, Plan, StreamId};
 
 pub use idle::Idle;
 pub use show::streams_named;
+pub use state::StateFile;
 
 use crate::{
     Escaping, Events, Form, Format, LineMap, Problem, ProblemKind, StopFlag, Workers, Writer,
@@ -29,6 +31,7 @@ pub struct Run {
     /// Stops a long computation. The events' source should watch the same flag.
     pub stop: StopFlag,
     pub workers: Workers,
+    pub state: Option<StateFile>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,6 +56,8 @@ pub struct Outcome {
     pub has_fired: bool,
     /// A bad trace, a fault or a failed write, ready to print. A closed pipe is none of these.
     pub error: Option<String>,
+    /// Whether the error came before the first event, from the state file.
+    pub is_refused: bool,
 }
 
 /// Why the loop ended.
@@ -63,12 +68,15 @@ enum Ending {
     Fault,
     BadTrace(Problem),
     Unwritable(io::Error),
+    Unsaved(String),
 }
 
 impl Run {
     /// Everything decided is flushed before each wait for input, and before it returns.
     pub fn drive(&self, events: &mut Events, console: &mut dyn Console) -> Outcome {
-        let (observed, interrupt) = (self.observed.clone(), Some(self.stop.0.clone()));
+        // A monitor that is stopped within an event cannot be saved.
+        let interrupt = self.state.is_none().then(|| self.stop.0.clone());
+        let observed = self.observed.clone();
         let options = Options {
             observed,
             report: self.report,
@@ -92,7 +100,11 @@ impl Run {
             lines: LineMap::of(names),
             has_fired: false,
             has_told_of_empty_window: false,
+            saver: None,
         };
+        if let Err(error) = output.resume(&mut monitor, events) {
+            return Outcome { has_fired: false, error: Some(error), is_refused: true };
+        }
 
         let mut ending = output.read_all(events, &mut monitor).unwrap_or_else(|halt| match halt {
             Halt::Fault(_) => Ending::Fault,
@@ -114,14 +126,16 @@ impl Run {
         errors.extend(
             bad_time.map(|it| summary::bad_time(it, &self.plan, &output.place(it.fault.instant))),
         );
+        errors.extend(output.save_at(&ending, &monitor, events).err());
         summary::late(&monitor, output.console);
         summary::skipped(&events.skipped(), output.console);
-        if !matches!(ending, Ending::Unwritable(_) | Ending::Fault) {
+        if !matches!(ending, Ending::Unwritable(_) | Ending::Fault) && self.state.is_none() {
             summary::held(events.held(), output.console);
         }
         match ending {
             Ending::Unwritable(error) if error.kind() == ErrorKind::BrokenPipe => {}
             Ending::Unwritable(error) => errors.push(format!("cannot write the results: {error}")),
+            Ending::Unsaved(error) => errors.push(error),
             Ending::BadTrace(problem) => {
                 summary::cut_short(&monitor, self, output.console);
                 errors.push(problem.render());
@@ -143,7 +157,7 @@ impl Run {
         }
         output.console.flush_messages();
         let error = (!errors.is_empty()).then(|| errors.join("\nand then: "));
-        Outcome { has_fired: output.has_fired, error }
+        Outcome { has_fired: output.has_fired, error, is_refused: false }
     }
 }
 
@@ -156,6 +170,7 @@ struct Output<'a> {
     lines: LineMap,
     has_fired: bool,
     has_told_of_empty_window: bool,
+    saver: Option<state::Saver>,
 }
 
 impl Output<'_> {
@@ -167,11 +182,21 @@ impl Output<'_> {
         let (mut batch, mut delay) = (self.run.plan.empty_batch(), blocked::DelayCheck::new());
         let timing = events.timing.clone();
         let mut idle = timing.idle.as_ref().map(|it| idle::IdleClock::new(it, monitor.now()));
+        if timing.start.is_none() {
+            // A restored clock runs on from now.
+            idle.as_mut().and_then(|idle| idle.note_events(monitor));
+        }
         let mut has_waited = false;
         if timing.start.is_some() {
             summary::unstarted(monitor, self.console);
         }
         loop {
+            if self.saver.as_ref().is_some_and(|saver| saver.is_due(monitor, events)) {
+                self.flush().map_err(Halt::Sink)?;
+                if let Err(error) = self.save(monitor, events) {
+                    return Ok(Ending::Unsaved(error));
+                }
+            }
             batch.clear();
             let read = events.read_buffered(&mut batch);
             self.show_warnings(events);
@@ -179,7 +204,7 @@ impl Output<'_> {
             if batch.len == 0 {
                 let is_waiting = read.is_ok() && !events.has_ended();
                 // In files, the next event moves the clock as far, and does so in one step.
-                if events.is_live() || !is_waiting {
+                if events.is_live() || !is_waiting && self.saver.is_none() {
                     let own =
                         idle.as_ref().filter(|_| has_waited && is_waiting && !events.is_ordered);
                     let marked = events.time().filter(|_| monitor.now().is_some());

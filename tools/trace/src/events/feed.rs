@@ -2,12 +2,14 @@
 
 use std::fs::File;
 use std::io::Seek;
+use std::path::PathBuf;
 
 use lola_plan::Plan;
 use lola_theory::json::list_names;
 use lola_theory::{Batch, BatchColumn, Key, Need, Shape, Value};
 
 use super::Timing;
+use super::cursor::Cursor;
 use crate::{Problem, Reader, Trace, WallClock, escape_controls};
 
 pub(super) struct Feed {
@@ -15,6 +17,11 @@ pub(super) struct Feed {
     pub is_live: bool,
     /// Whether it gives its whole events to one input.
     pub is_named: bool,
+    pub path: Option<PathBuf>,
+    /// How far the file has been read, if the run is to be saved.
+    pub cursor: Option<Cursor>,
+    /// The files that follow this one, the next one last.
+    pub later: Vec<(Reader, Option<Cursor>)>,
     /// The regular file that is read to its end.
     file: Option<File>,
     /// The column of `source`, and its value where an event has no topic.
@@ -67,12 +74,15 @@ impl Feed {
         let label = Value::String(trace.input.as_deref().unwrap_or(&trace.name).into());
         let file =
             trace.file.as_ref().filter(|_| !trace.is_live).and_then(|it| it.try_clone().ok());
-        let is_live = trace.is_live;
+        let (is_live, path) = (trace.is_live, trace.path.clone());
         let mut reader = Reader::new(trace, inputs);
         reader.clock_inputs = clock_inputs;
         Ok(Feed {
             reader,
             is_live,
+            path,
+            cursor: None,
+            later: Vec::new(),
             is_named: named.is_some(),
             file,
             source: source.map(|it| (it, label)),
@@ -92,9 +102,42 @@ impl Feed {
         Some((file.stream_position().ok()?, file.metadata().ok()?.len()))
     }
 
+    /// How far the trace has been read, under the name that it was given.
+    pub fn place(&self) -> Option<Cursor> {
+        let mut cursor = self.cursor.clone()?;
+        let length = cursor.path.metadata().map_or(0, |it| it.len());
+        cursor.unfinished =
+            cursor.before_last().filter(|_| self.reader.ended_in_line()).zip(Some(length));
+        if let Some((_, Some(given))) = self.later.first() {
+            cursor.path.clone_from(&given.path);
+        }
+        Some(cursor)
+    }
+
+    /// No event so far will be put back.
+    pub fn settle(&mut self) {
+        self.cursor.iter_mut().for_each(Cursor::settle);
+    }
+
     /// As [`Reader::read_buffered`].
     pub fn read(&mut self, batch: &mut Batch) -> Result<usize, Problem> {
         let count = self.reader.read_buffered(batch)?;
+        if let Some((mut next, cursor)) =
+            self.later.pop_if(|_| count == 0 && self.reader.has_ended())
+        {
+            next.origins = std::mem::take(&mut self.reader.origins);
+            next.skipped = std::mem::take(&mut self.reader.skipped);
+            (self.reader, self.cursor) = (next, cursor);
+            return self.read(batch);
+        }
+        if let Some(cursor) = &mut self.cursor {
+            if std::mem::take(&mut self.reader.has_begun_anew) {
+                *cursor = Cursor::at_start_of(&cursor.path).unwrap_or_default();
+            }
+            if !self.reader.is_on_renamed() {
+                cursor.advance(batch, count, &self.reader.inputs);
+            }
+        }
         let first = batch.len - count;
         if let Some((column, clock)) = &self.arrival
             && let BatchColumn::Word(times) = &mut batch.columns[*column]

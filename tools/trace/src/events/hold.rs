@@ -6,7 +6,9 @@ use std::hint::select_unpredictable;
 
 use lola_plan::{Plan, StreamId};
 use lola_theory::json::list_names;
-use lola_theory::{Batch, BatchColumn, Con, Value};
+use lola_theory::{Batch, BatchColumn, Con, Repr, Value};
+
+use serde::{Deserialize, Serialize};
 
 use super::counted::counted_inputs;
 use super::merge::Pick;
@@ -22,6 +24,15 @@ pub(super) struct Holding {
     /// How many instants were left out, since some input had no value yet.
     left_out: u64,
     has_begun: bool,
+}
+
+/// Part of saved state.
+#[derive(Serialize, Deserialize)]
+pub(super) struct SavedHolding {
+    left_out: u64,
+    has_begun: bool,
+    /// For each input.
+    given: Vec<bool>,
 }
 
 struct Input {
@@ -64,6 +75,30 @@ impl Holding {
                 .map(|it| plan.site(plan[it.1].site).to_string()),
         });
         Holding { inputs: inputs.collect(), left_out: 0, has_begun: false }
+    }
+
+    /// Adds a value for each input.
+    pub fn save(&self, plan: &Plan, values: &mut Vec<Value>) -> SavedHolding {
+        values.extend(self.inputs.iter().zip(&plan.inputs).map(|(input, id)| {
+            match plan[*id].ty.repr() {
+                Repr::Boxed => input.value.clone(),
+                repr => Value::from_word(repr, input.word),
+            }
+        }));
+        let given = self.inputs.iter().map(|input| input.is_given).collect();
+        SavedHolding { left_out: self.left_out, has_begun: self.has_begun, given }
+    }
+
+    pub fn restored(
+        plan: &Plan,
+        saved: SavedHolding,
+        values: &mut impl Iterator<Item = Value>,
+    ) -> Holding {
+        let mut inputs = Holding::new(plan).inputs;
+        for ((input, is_given), value) in inputs.iter_mut().zip(saved.given).zip(values) {
+            (input.word, input.value, input.is_given) = (value.to_word(), value, is_given);
+        }
+        Holding { inputs, left_out: saved.left_out, has_begun: saved.has_begun }
     }
 
     /// Appends the instants that `picks` make, and their positions.

@@ -37,6 +37,8 @@ pub(super) struct Merge {
     silences: Vec<Silence>,
     joins: bool,
     timing: Timing,
+    /// Whether to read and hold what cannot go on, since the next run may be given other files.
+    pub reads_to_end: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -52,7 +54,13 @@ impl Merge {
         let start = timing.start.map(|start| start.time);
         queues.iter_mut().for_each(|queue| queue.greatest = start);
         let since = start.or(timing.idle.as_ref().map(|it| it.clock.now())).unwrap_or(0);
-        Merge { silences: vec![Silence { since, excess: 0 }; queues.len()], queues, joins, timing }
+        Merge {
+            silences: vec![Silence { since, excess: 0 }; queues.len()],
+            queues,
+            joins,
+            timing,
+            reads_to_end: false,
+        }
     }
 
     fn mark(&self, trace: usize) -> i128 {
@@ -82,7 +90,13 @@ impl Merge {
     /// Whether to read on in a trace. One that ends the wait of no event can be left for later.
     fn wants_more(&self, trace: usize) -> bool {
         let queue = &self.queues[trace];
-        let enough = if queue.feed.is_live { MAX_AHEAD } else { 1 };
+        let has_ended =
+            |other: usize| self.queues[other].has_ended && self.mark(other) == self.least_mark();
+        let enough = match queue.feed.is_live {
+            _ if self.reads_to_end && (0..self.queues.len()).any(has_ended) => usize::MAX,
+            true => MAX_AHEAD,
+            false => 1,
+        };
         queue.is_open() && (self.mark(trace) == self.least_mark() || queue.pending().len() < enough)
     }
 

@@ -1,12 +1,14 @@
 //! The step between decoding and the engine: which events a monitor gets, and in what order.
 
 mod counted;
+mod cursor;
 mod feed;
 mod hold;
 mod late;
 mod merge;
 mod nan;
 mod queue;
+mod resume;
 
 use std::sync::Arc;
 
@@ -15,6 +17,7 @@ use lola_plan::Plan;
 use lola_theory::Batch;
 
 pub(crate) use queue::advice_on_reversal;
+pub(crate) use resume::SavedEvents;
 
 use crate::places::Place;
 use crate::{Arrival, Idle, Problem, ProblemKind, Skipped, Trace, Workers, source};
@@ -155,6 +158,7 @@ impl Events {
     fn take(&mut self, batch: &mut Batch) -> Result<bool, Problem> {
         let queue = &mut self.merge.queues[0];
         if !(self.is_ordered || queue.feed.is_named || queue.feed.reader.has_topics()) {
+            queue.feed.settle();
             let count = queue.feed.read(batch)?;
             self.positions.extend(queue.feed.reader.lines());
             queue.has_ended = count == 0 && queue.feed.reader.has_ended();

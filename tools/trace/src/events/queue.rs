@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use lola_engine::Clock;
 use lola_plan::Plan;
-use lola_theory::Batch;
 use lola_theory::time::duration_text;
+use lola_theory::{Batch, Value};
 
 use super::feed::Feed;
 use crate::read::MAX_BATCH;
@@ -56,6 +56,14 @@ impl Queue {
         &self.order[self.gone..]
     }
 
+    /// Adds an event that an earlier run had read. They come in their order.
+    pub fn hold(&mut self, time: i64, line: u64, origin: u32, event: impl Iterator<Item = Value>) {
+        self.order.push((time, self.events.len as u32));
+        self.events.push(event);
+        self.lines.push(line);
+        self.origins.push(origin);
+    }
+
     pub fn is_open(&self) -> bool {
         !self.has_ended && self.problem.is_none()
     }
@@ -68,6 +76,7 @@ impl Queue {
     /// Adds the events that need nothing more from the source. Gives whether anything has changed.
     pub fn pull(&mut self) -> bool {
         self.drop_gone();
+        self.feed.settle();
         let first = self.events.len;
         while self.is_open() && self.events.len - first < MAX_BATCH {
             match self.feed.read(&mut self.events) {
@@ -83,6 +92,8 @@ impl Queue {
         let sorted = self.order.len();
         if let Err(problem) = self.admit(first) {
             (self.problem, self.has_ended) = (Some(problem), false);
+            let admitted = self.order[sorted..].last().map_or(first, |last| last.1 as usize + 1);
+            self.feed.cursor.iter_mut().for_each(|it| it.put_back(self.events.len - admitted));
         }
         if self.lateness.is_some()
             && let Some(least) = self.order[sorted..].iter().min()

@@ -70,7 +70,7 @@ impl Skipped {
 pub struct Reader {
     pub(crate) name: Arc<str>,
     source: Box<dyn Read>,
-    stop: StopFlag,
+    pub(crate) stop: StopFlag,
     pub(crate) inputs: Inputs,
     pub(crate) clock_inputs: Vec<bool>,
     pub(crate) options: ReadOptions,
@@ -88,6 +88,10 @@ pub struct Reader {
     source_error: Option<io::Error>,
     warnings: Warnings,
     pub(crate) skipped: Skipped,
+    /// An earlier run has read so many of those to come.
+    pub(crate) events_to_skip: u64,
+    /// Set when a followed file has been truncated or replaced.
+    pub(crate) has_begun_anew: bool,
     is_quick: bool,
     has_read_keys: bool,
 }
@@ -119,6 +123,8 @@ impl Reader {
             source_error: None,
             warnings: Warnings::default(),
             skipped: Skipped::default(),
+            events_to_skip: 0,
+            has_begun_anew: false,
             is_quick: true,
             has_read_keys: false,
         }
@@ -147,6 +153,16 @@ impl Reader {
         self.file.format
     }
 
+    /// Whether the text has ended, and with no line end.
+    pub(crate) fn ended_in_line(&self) -> bool {
+        self.has_ended() && self.file.text.column > 0
+    }
+
+    /// Whether the last events came from the file that a followed one has replaced.
+    pub(crate) fn is_on_renamed(&self) -> bool {
+        self.rotation.is_on_old
+    }
+
     pub(crate) fn has_topics(&self) -> bool {
         self.format().is_some_and(InputFormat::has_topics)
     }
@@ -156,12 +172,28 @@ impl Reader {
     /// A problem comes after all the events before it. Reading goes on after a
     /// [`ProblemKind::BadLine`]; any other is given again by every later call.
     pub fn read_buffered(&mut self, batch: &mut Batch) -> Result<usize, Problem> {
+        let before = batch.len;
+        while self.events_to_skip > 0 {
+            let count =
+                self.read_up_to(batch, self.sharing.max_batch.min(self.events_to_skip as usize))?;
+            batch.truncate(before);
+            self.warnings = Warnings::default();
+            self.events_to_skip = self.events_to_skip.saturating_sub(count as u64);
+            if count == 0 {
+                return Ok(0);
+            }
+        }
+        self.read_up_to(batch, self.sharing.max_batch)
+    }
+
+    fn read_up_to(&mut self, batch: &mut Batch, most: usize) -> Result<usize, Problem> {
         self.lines.clear();
         self.origins.of_events.clear();
-        while self.problem.is_none() && self.lines.len() < self.sharing.max_batch {
-            match self.step(batch).map_err(|problem| problem.in_trace(&self.name)) {
+        while self.problem.is_none() && self.lines.len() < most {
+            match self.step(batch, most).map_err(|problem| problem.in_trace(&self.name)) {
                 Ok(Step::Went | Step::Found(_)) => {}
                 Ok(Step::Starved) => break,
+                Err(bad) if bad.kind == ProblemKind::BadLine && self.events_to_skip > 0 => {}
                 Err(bad) if bad.kind == ProblemKind::BadLine && self.options.skip_bad_lines => {
                     self.skipped.add(bad);
                 }
@@ -212,7 +244,7 @@ impl Reader {
         self.warnings.unmatched.is_some() || self.skipped.count > 0
     }
 
-    fn step(&mut self, batch: &mut Batch) -> Result<Step, Problem> {
+    fn step(&mut self, batch: &mut Batch, max_batch: usize) -> Result<Step, Problem> {
         // These read their file by themselves, so the source cannot stop them.
         if self.format().is_some_and(InputFormat::is_binary) && self.stop.is_raised() {
             return Err(Problem::new(ProblemKind::Stopped, None, Signal::Stopped.to_string()));
@@ -227,7 +259,7 @@ impl Reader {
             lines: &mut self.lines,
             origins: &mut self.origins,
             survey: self.survey.as_mut(),
-            max_batch: self.sharing.max_batch,
+            max_batch,
             warnings: &mut self.warnings,
             options: &self.options,
             encoding: self.file.charset.encoding,
@@ -268,6 +300,7 @@ impl Reader {
             }
             Some(Signal::Stopped) => (ProblemKind::Stopped, error.to_string()),
             Some(Signal::Changed(change)) => {
+                self.has_begun_anew |= matches!(change, Change::Truncated | Change::Replaced);
                 let warning = self.rotation.apply(change, &mut self.file, &self.options);
                 return self.warnings.pending.extend(warning);
             }

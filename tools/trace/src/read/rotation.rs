@@ -11,7 +11,7 @@ use crate::{InputFormat, Problem, ProblemKind, ReadOptions};
 pub(super) struct Rotation {
     /// The old file, or the new one while the old one is being read.
     other: Option<Stages>,
-    is_on_old: bool,
+    pub is_on_old: bool,
     /// Whether it is still to be seen if the new file finishes the old one's last line.
     may_be_cut: bool,
     has_told_of_late_lines: bool,

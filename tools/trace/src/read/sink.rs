@@ -44,7 +44,7 @@ pub(super) enum Step {
 }
 
 /// What some of a trace's events give: those of one topic, or those up to a new key.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Origin {
     pub topic: Option<String>,
     /// For each input.
@@ -92,7 +92,8 @@ impl Sink<'_> {
     /// moves `text` on.
     pub fn take_decoded<R>(&mut self, reader: &Arc<R>, text: &mut Text) -> Option<Progress> {
         let mut decoding = text.decoding.take().filter(|_| self.lines.is_empty())?;
-        let (batch, progress) = decoding.take(reader, text.rest())?;
+        let (batch, progress) =
+            decoding.take(reader, text.rest()).filter(|it| it.0.len <= self.room())?;
         text.decoding = Some(decoding);
         match self.batch.len {
             0 => *self.batch = batch,

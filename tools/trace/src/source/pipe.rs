@@ -17,10 +17,10 @@ impl Pipe {
     /// read after the `Pipe` is dropped.
     pub fn new(mut source: impl Read + Send + 'static, stop: StopFlag) -> io::Result<Pipe> {
         let (sender, chunks) = sync_channel(2);
-        let reader = std::thread::current();
+        let (reader, watched) = (std::thread::current(), stop.clone());
         std::thread::Builder::new().name("trace".to_owned()).spawn(move || {
             let mut buffer = vec![0; CHUNK];
-            loop {
+            while !watched.is_raised() {
                 let chunk = match source.read(&mut buffer) {
                     Ok(0) => break,
                     Err(error) if error.kind() == ErrorKind::Interrupted => continue,
@@ -46,10 +46,12 @@ impl Pipe {
 impl Read for Pipe {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.current.position() == self.current.get_ref().len() as u64 {
-            self.stop.check()?;
+            // What has been taken from the source is given even after a stop, or it would be lost.
             match self.chunks.try_recv() {
                 Ok(chunk) => self.current = Cursor::new(chunk?),
-                Err(TryRecvError::Empty) => return Err(ErrorKind::WouldBlock.into()),
+                Err(TryRecvError::Empty) => {
+                    return self.stop.check().and(Err(ErrorKind::WouldBlock.into()));
+                }
                 // Ctrl-C also ends the program that writes to the pipe, which is no end of the trace.
                 Err(TryRecvError::Disconnected) => return self.stop.check().map(|()| 0),
             }

@@ -58,6 +58,7 @@ pub struct Trace {
     /// As [`TraceName::input`].
     pub input: Option<String>,
     pub source: Box<dyn Read>,
+    pub path: Option<PathBuf>,
     /// The regular file behind the source. The two share their position.
     pub file: Option<File>,
     /// Whether it can fall quiet.
@@ -71,7 +72,17 @@ impl Trace {
     pub fn new(name: &str, source: impl Read + 'static, options: ReadOptions) -> Trace {
         let (name, source, stop) = (name.into(), Box::new(source), StopFlag::default());
         let workers = Workers::default();
-        Trace { name, input: None, source, file: None, is_live: false, options, stop, workers }
+        Trace {
+            name,
+            input: None,
+            source,
+            path: None,
+            file: None,
+            is_live: false,
+            options,
+            stop,
+            workers,
+        }
     }
 
     /// Opens a file of any kind. The error is ready to print.
@@ -82,7 +93,12 @@ impl Trace {
         stop: &StopFlag,
     ) -> Result<Trace, String> {
         let empty = Trace::new(&name.to_string(), io::empty(), options);
-        let mut trace = Trace { input: name.input.clone(), stop: stop.clone(), ..empty };
+        let mut trace = Trace {
+            input: name.input.clone(),
+            path: name.path.clone(),
+            stop: stop.clone(),
+            ..empty
+        };
         match trace.connect(name.path.as_deref(), follow) {
             Ok(()) => Ok(trace),
             Err(error) => Err(format!("cannot read `{}`: {error}", escape_controls(&trace.name))),

@@ -2,6 +2,8 @@
 //!
 //! The sources never wait, so the windows of a part are decided in the order of their events.
 
+mod saved;
+
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
 
