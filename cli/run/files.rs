@@ -105,7 +105,7 @@ impl<'a> Files<'a> {
                 .map_err(|error| error.to_string())
             }
             None if summary.first_episode().is_none() => Ok(Vec::new()),
-            None => Err("the times at which events arrived cannot be read again".to_owned()),
+            None => Err("a run with `--arrival-time` or `--state` cannot be repeated".to_owned()),
         };
         let notes = evidence
             .as_ref()

@@ -16,6 +16,7 @@ mod parts;
 mod probe;
 mod program;
 mod report;
+pub mod state;
 mod timeline;
 mod waits;
 mod window;

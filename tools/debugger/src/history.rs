@@ -94,6 +94,7 @@ impl<'a> Reread<'a> {
             max_gap: None,
             stop: stop.clone(),
             workers: Workers::default(),
+            state: None,
         };
         let mut tally = Tally::new(plan);
         let observers =

@@ -7,6 +7,7 @@ mod observe;
 mod reopen;
 mod results;
 mod show;
+mod state;
 mod summary;
 mod tally;
 
@@ -23,6 +24,7 @@ use observe::{Observing, WarningLog};
 pub use reopen::Reopener;
 pub use results::{Extent, Status, Summary, TriggerSummary};
 pub use show::streams_named;
+pub use state::StateFile;
 pub use tally::{Tally, TallyState};
 
 use crate::{
@@ -40,6 +42,7 @@ pub struct Run {
     /// Stops a long computation. The events' source should watch the same flag.
     pub stop: StopFlag,
     pub workers: Workers,
+    pub state: Option<StateFile>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,6 +69,8 @@ pub struct Outcome {
     pub error: Option<String>,
     /// If the run had a [`Tally`].
     pub summary: Option<Summary>,
+    /// Whether the error came before the first event, from the state file.
+    pub is_refused: bool,
 }
 
 /// Why the loop ended.
@@ -76,6 +81,7 @@ enum Ending {
     Fault,
     BadTrace(Problem),
     Unwritable(io::Error),
+    Unsaved(String),
 }
 
 impl Run {
@@ -90,7 +96,9 @@ impl Run {
         console: &mut dyn Console,
         observers: Observers<'_>,
     ) -> Outcome {
-        let (observed, interrupt) = (self.observed.clone(), Some(self.stop.0.clone()));
+        // A monitor that is stopped within an event cannot be saved.
+        let interrupt = self.state.is_none().then(|| self.stop.0.clone());
+        let observed = self.observed.clone();
         let options = Options {
             observed,
             report: self.report,
@@ -118,7 +126,16 @@ impl Run {
             lines: LineMap::of(names),
             has_fired: false,
             has_told_of_empty_window: false,
+            saver: None,
         };
+        if let Err(error) = output.resume(&mut monitor, events) {
+            return Outcome {
+                has_fired: false,
+                error: Some(error),
+                summary: None,
+                is_refused: true,
+            };
+        }
 
         let mut ending = output.read_all(events, &mut monitor).unwrap_or_else(|halt| match halt {
             Halt::Fault(_) => Ending::Fault,
@@ -141,14 +158,16 @@ impl Run {
         errors.extend(
             bad_time.map(|it| summary::bad_time(it, &self.plan, &output.place(it.fault.instant))),
         );
+        errors.extend(output.save_at(&ending, &monitor, events).err());
         summary::late(&monitor, output.console);
         summary::skipped(&events.skipped(), output.console);
-        if !matches!(ending, Ending::Unwritable(_) | Ending::Fault) {
+        if !matches!(ending, Ending::Unwritable(_) | Ending::Fault) && self.state.is_none() {
             summary::held(events.held(), output.console);
         }
         match ending {
             Ending::Unwritable(error) if error.kind() == ErrorKind::BrokenPipe => {}
             Ending::Unwritable(error) => errors.push(format!("cannot write the results: {error}")),
+            Ending::Unsaved(error) => errors.push(error),
             Ending::BadTrace(problem) => {
                 summary::cut_short(&monitor, self, output.console);
                 errors.push(problem.render());
@@ -172,7 +191,7 @@ impl Run {
         let mut error = (!errors.is_empty()).then(|| errors.join("\nand then: "));
         let Output { observing, has_fired, .. } = output;
         let summary = observing.sum_up(&monitor, &mut error, &mut log);
-        Outcome { has_fired, error, summary }
+        Outcome { has_fired, error, summary, is_refused: false }
     }
 }
 
@@ -186,6 +205,7 @@ struct Output<'a, 'o> {
     lines: LineMap,
     has_fired: bool,
     has_told_of_empty_window: bool,
+    saver: Option<state::Saver>,
 }
 
 impl Output<'_, '_> {
@@ -197,11 +217,21 @@ impl Output<'_, '_> {
         let (mut batch, mut delay) = (self.run.plan.empty_batch(), blocked::DelayCheck::new());
         let timing = events.timing.clone();
         let mut idle = timing.idle.as_ref().map(|it| idle::IdleClock::new(it, monitor.now()));
+        if timing.start.is_none() {
+            // A restored clock runs on from now.
+            idle.as_mut().and_then(|idle| idle.note_events(monitor));
+        }
         let mut has_waited = false;
         if timing.start.is_some() {
             summary::unstarted(monitor, self.console);
         }
         loop {
+            if self.saver.as_ref().is_some_and(|saver| saver.is_due(monitor, events)) {
+                self.flush().map_err(Halt::Sink)?;
+                if let Err(error) = self.save(monitor, events) {
+                    return Ok(Ending::Unsaved(error));
+                }
+            }
             batch.clear();
             let read = events.read_buffered(&mut batch);
             self.show_warnings(events);
@@ -209,7 +239,7 @@ impl Output<'_, '_> {
             if batch.len == 0 {
                 let is_waiting = read.is_ok() && !events.has_ended();
                 // In files, the next event moves the clock as far, and does so in one step.
-                if events.is_live() || !is_waiting {
+                if events.is_live() || !is_waiting && self.saver.is_none() {
                     let own =
                         idle.as_ref().filter(|_| has_waited && is_waiting && !events.is_ordered);
                     let marked = events.time().filter(|_| monitor.now().is_some());
