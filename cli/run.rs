@@ -139,6 +139,9 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
     };
     let files = Files::new(&args.files, &args.spec, &names)?;
     let mut tally = (text != Text::Report || files.are_wanted()).then(|| Tally::new(&plan));
+    if tally.is_some() && plan.triggers.is_empty() {
+        terminal::report("warning: the specification has no triggers, so nothing is checked");
+    }
     let traces = trace::open(&names, &args.spec.config(&args.reading)?, args.follow, &stop);
     if let (Err(Failure { status: Status::BadTrace, message }), Some(tally)) = (&traces, &tally) {
         let summary = tally.summary(None, message.clone());

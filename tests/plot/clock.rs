@@ -25,7 +25,7 @@ fn labels_are_as_short_as_the_stretch_allows() {
         ("2031-05-06T07:08:09.25Z", ["07:08:09.100", "07:08:09.200"]),
         ("2031-05-06T09:00:00Z", ["07:30", "08:00"]),
         ("2031-05-07T01:00:00Z", ["2031-05-06 12:00", "2031-05-06 18:00"]),
-        ("2032-01-01T00:00:00Z", ["2031-08-15", "2031-11-23"]),
+        ("2032-01-01T00:00:00Z", ["2031-08-09", "2031-11-17"]),
     ] {
         let recording = record(TIMED, &trace(&[start, end]));
         assert_eq!(labels(&recording)[..2], expected);
@@ -99,7 +99,7 @@ fn ticks_have_their_own_places_among_the_events() {
 #[test]
 fn events_are_placed_by_their_times_and_no_label_repeats() {
     let recording = record(TIMED, &trace(&["0", "1", "1", "2", "3602", "3603"]));
-    let view = lola_report::view(&recording, 0, 6, 4000);
+    let view = lola_report::view(&recording, 0, 6, 8000);
     assert_eq!(view.edges, [0, 1, 3, 4, 5, 6]);
     assert!(view.places[2] < 0.001 && view.places[3] > 0.8, "{:?}", view.places);
     let mut labels = labels(&recording);

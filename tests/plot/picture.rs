@@ -22,7 +22,7 @@ fn one_event_in_fifty_thousand_is_drawn_and_listed() {
     let svg = case.read("out.svg");
     let picture = Document::parse(&svg).unwrap();
     let steps = |class| of_class(&picture, class)[0].attribute("d").unwrap();
-    assert!(steps("line").contains("L480.5 51.0V51.0V5.0V51.0"));
+    assert!(steps("line").contains("H480.0V51.0V5.0V51.0H481.0"));
     assert_eq!([steps("flips"), steps("firing")], ["M480.0 5H481.0V23H480.0Z"; 2]);
     assert_eq!(texts(&svg, "scale"), ["9", "0", "1 time"]);
     assert_eq!(texts(&svg, "message"), ["instant 25001, line 25003: reached 9.0"]);

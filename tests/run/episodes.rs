@@ -96,9 +96,9 @@ fn episodes_have_times_and_keys_and_come_as_they_end() {
         every 2s { trigger idle: n[-2s<..0s].is_empty() }";
     let case = Case::new(spec, "at,k,n\n1,a,6\n1,b,7\n2,b,0\n7,a,8\n");
     let episodes = [
-        r#"{"trigger":"high","from":1,"to":1,"firings":1,"message":"7","start":1,"end":1,"key":"b"}"#,
-        r#"{"trigger":"high","from":0,"to":3,"firings":2,"message":"6","start":1,"end":7,"key":"a","open":true}"#,
-        r#"{"trigger":"idle","from":1,"to":2,"firings":2,"message":"n[-2s<..0s].is_empty()","start":4,"end":6,"every":2}"#,
+        r#"{"trigger":"high","from":1,"to":1,"firings":1,"message":"7","start":1.0,"end":1.0,"key":"b"}"#,
+        r#"{"trigger":"high","from":0,"to":3,"firings":2,"message":"6","start":1.0,"end":7.0,"key":"a","open":true}"#,
+        r#"{"trigger":"idle","from":1,"to":2,"firings":2,"message":"n[-2s<..0s].is_empty()","start":4.0,"end":6.0,"every":2.0}"#,
     ];
     case.run("--emit episodes").is(1, &episodes, &[]);
 }

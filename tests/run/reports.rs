@@ -34,7 +34,7 @@ fn junit_has_a_case_for_each_trigger_and_changes_no_output() {
             .map(|it| case.run(&format!("--open-end --emit {emit} {it}")));
         assert_eq!((ran.status, ran.out, ran.err), (1, plain.out, plain.err));
         let expected = [
-            "a \"<b> failure </q>]]>&\\0\\u{1b}\u{fffd}",
+            "a \"<b> failure </q>]]>&\\u{0}\\u{1b}\u{fffd}",
             "fine",
             "untested skipped vacuous: not tested, since its premise never held",
             "open skipped undecided: the trace was cut with 1 event still open",

@@ -47,7 +47,8 @@ impl Prefix<'_> {
 
 impl History for Prefix<'_> {
     fn extent(&self, plan: &Plan, stop: &StopFlag) -> Result<Extent, ReplayError> {
-        if plan.clock.is_none() {
+        // The replay itself will tell where the clock stands.
+        if plan.blocks.is_empty() {
             return Ok(Extent { events: self.len, has_ended: self.has_ended, ..Extent::default() });
         }
         Ok(Extent::of(&Replay::again(plan, Vec::new(), stop).once(*self, |_| {})?))

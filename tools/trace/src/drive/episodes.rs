@@ -83,6 +83,10 @@ impl<Key> Unfinished<Key> {
         Unfinished { episodes, awaited, successors, successors_kept: 0 }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.episodes.is_empty()
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = &Episode<Key>> {
         self.episodes.values()
     }

@@ -119,6 +119,9 @@ impl Tally {
             }
             let own;
             (own, rest) = rest.split_at(rest.partition_point(|it| it.trigger == trigger));
+            if own.is_empty() && labels.is_none() && counts.unfinished.is_empty() {
+                continue;
+            }
             counts.firings += own.len() as u64;
             counts.last = counts.last.max(own.last().map(|it| it.instant));
             let (cells, pace) =

@@ -104,6 +104,7 @@ pub struct EpisodeWriter {
     time: Option<ShapeId>,
     duration: ShapeId,
     flag: ShapeId,
+    has_episodes: bool,
 }
 
 impl EpisodeWriter {
@@ -126,7 +127,14 @@ impl EpisodeWriter {
             // The one field of any length goes last.
             names[4..].rotate_left(1);
         }
-        EpisodeWriter { records: Records::new(form, shapes, names), triggers, time, duration, flag }
+        EpisodeWriter {
+            records: Records::new(form, shapes, names),
+            triggers,
+            time,
+            duration,
+            flag,
+            has_episodes: false,
+        }
     }
 
     pub fn write(&mut self, episode: &Episode) {
@@ -152,14 +160,16 @@ impl EpisodeWriter {
         };
         let fields: Vec<Field<'_>> = self.records.names.iter().map(field).collect();
         self.records.line(fields);
+        self.has_episodes = true;
     }
 
     pub fn is_full(&self) -> bool {
         self.records.buffer.len() >= super::FULL
     }
 
-    /// The lines that are waiting.
+    /// The lines that are waiting. A table's header waits for an episode, which gives its widths.
     pub fn take(&mut self) -> Vec<u8> {
-        self.records.take()
+        let is_table = self.records.spelling.format == Format::Table;
+        if is_table && !self.has_episodes { Vec::new() } else { self.records.take() }
     }
 }
