@@ -99,8 +99,8 @@ impl Snapshot {
                 .test_lenses(uri, self.file(uri))
                 .first()
                 .map(|_| commands::test("Run the tests", uri, Action::Run(None)));
-            let why = (self.can_explain(uri, params.range.start))
-                .then(|| commands::why("Show why it has this value", uri, params.range.start));
+            let why = (self.explainable(uri, params.range.start))
+                .map(|verdict| commands::why("Show why it has this value", uri, verdict));
             actions.extend(why.into_iter().chain(self.verdict_commands(uri)).chain(tests).map(
                 |command| CodeAction {
                     title: command.title.clone(),

@@ -45,8 +45,13 @@ impl Snapshot {
         )
     }
 
-    pub fn can_explain(&self, uri: &Url, position: Position) -> bool {
-        self.why_job(uri, &[position], Reach::Item).is_some()
+    /// Where the verdict of the item at `position` stands, if it can be explained.
+    pub fn explainable(&self, uri: &Url, position: Position) -> Option<Position> {
+        self.why_job(uri, &[position], Reach::Item)?;
+        let file = self.file(uri);
+        let lines = self.lines(file);
+        let offset = lines.span(Range::new(position, position)).start;
+        Some(lines.position(verdict_at(&self.db, file, offset)?.0))
     }
 }
 

@@ -52,3 +52,15 @@ fn with_no_firing_it_explains_the_fault() {
         Case::new("input n: int  output y = 1 / n", "n\n1\n0\n").lola(&["why", "spec.lola", "t"]);
     assert!(ran.status == 3 && ran.out.contains("1 / n at 1 fails: division by zero"), "{ran:?}");
 }
+
+#[test]
+fn in_a_part_the_clock_and_the_ticks_are_given() {
+    let spec = "use std::signal  input at: duration  input k: string  input n: int  clock at
+        every 2s { define sum = n[-2s<..0s].sum() }
+        trigger per k { !signal::silent_for(5s) && latest(sum).is_some() }";
+    let ran = Case::new(spec, TRACE).lola(&["why", "spec.lola", "t"]);
+    assert!(
+        ran.out.contains("clock at 4 = 5s") && ran.out.contains("latest(sum) at 2 = Some(11)"),
+        "{ran:?}"
+    );
+}

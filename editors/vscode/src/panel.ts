@@ -30,7 +30,12 @@ export abstract class Panel implements vscode.Disposable {
     if (message.type === "ready") await this.update();
   }
 
-  show(): void {
+  async show(): Promise<void> {
+    if (!this.panel && vscode.window.tabGroups.all.length === 1) {
+      // Verdicts make lines long, so the text gets more room than the panel beside it.
+      const columns = { orientation: 0, groups: [{ size: 0.62 }, { size: 0.38 }] };
+      await vscode.commands.executeCommand("vscode.setEditorLayout", columns);
+    }
     this.panel ??= this.create();
     this.panel.reveal(undefined, true);
     this.refresh();

@@ -1,7 +1,7 @@
 // The connection to `lola lsp`.
 
 import * as vscode from "vscode";
-import { ExecuteCommandRequest, LanguageClient } from "vscode-languageclient/node";
+import { ExecuteCommandRequest, LanguageClient, type Position } from "vscode-languageclient/node";
 
 import type { View } from "../../../tools/report/web/view";
 import { findProgram } from "./program";
@@ -45,9 +45,11 @@ export class Server implements vscode.Disposable {
         outputChannel: this.log,
         middleware: {
           // A notification would put the whole explanation on one line, and a hover does not.
-          executeCommand: async (name, parameters, next): Promise<unknown> => {
-            if (name !== "lola.why") return next(name, parameters);
-            await vscode.commands.executeCommand("cursorEnd");
+          executeCommand: (name, parameters, next): unknown => {
+            const editor = vscode.window.activeTextEditor;
+            if (name !== "lola.why" || !editor) return next(name, parameters);
+            const { line, character } = parameters[1] as Position;
+            editor.selection = new vscode.Selection(line, character, line, character);
             return vscode.commands.executeCommand("editor.action.showHover");
           },
         },

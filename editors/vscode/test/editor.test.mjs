@@ -8,7 +8,7 @@ import { after, before, test } from "node:test";
 import { PATIENCE_MS, eventually, expectTexts, launch, placeOf, screenshot } from "./browser.mjs";
 import { startCodeServer } from "./code-server.mjs";
 
-const WIDTH = 1600;
+const WIDTH = 1700;
 
 let code, browser, page;
 let hasFailed = false;
@@ -16,7 +16,7 @@ let hasFailed = false;
 before(async () => {
   code = await startCodeServer();
   browser = await launch();
-  page = await browser.newPage({ viewport: { width: WIDTH, height: 560 } });
+  page = await browser.newPage({ viewport: { width: WIDTH, height: 480 } });
   page.setDefaultTimeout(PATIENCE_MS);
   await page.goto(code.address);
 });
@@ -153,6 +153,16 @@ step("the waveform follows the instant and chooses it", async () => {
   await page.locator(".codelens-decoration", { hasText: /failed:\s1\sepisode.*at\s16.*previous/ }).waitFor();
 });
 
+step("a code action shows why", async () => {
+  await line(/^output\scools/).click({ position: { x: 5, y: 5 } });
+  await command("Source Action...");
+  await page.getByText("Show why it has this value").waitFor();
+  await page.keyboard.press("Enter");
+  await page.locator(".monaco-hover", { hasText: /cools\sat\s18\s=\sfalse/ }).waitFor();
+  await screenshot(page, "the README's picture");
+  await page.keyboard.press("Escape");
+});
+
 step("the graph follows the text", async () => {
   await goToEnd();
   await command("Lola: Show Dependency Graph");
@@ -184,8 +194,8 @@ step("the test view lists the tests, and runs them", async () => {
   const row = (label) => page.locator(`.test-explorer .monaco-list-row[aria-label^="${label}"]`);
   await row("checks.lola").waitFor();
   await command("Test: Run All Tests");
-  await row("five is high (Failed)").waitFor();
   await page.getByText("1/2").first().waitFor();
+  await page.getByText(/test "five is high" failed/).first().waitFor();
 });
 
 step("a missing program is explained", async () => {

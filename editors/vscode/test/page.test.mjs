@@ -27,7 +27,7 @@ async function open(t, spec, trace, { output = "plot.html", options = [] } = {})
   spawnSync(LOLA, [...command, output, "spec.lola", "trace", ...options], { cwd: folder });
 
   // This makes the lanes 960 pixels wide, as they are in a static picture.
-  const page = await browser.newPage({ offline: true, viewport: { width: 1463, height: 900 } });
+  const page = await browser.newPage({ offline: true, viewport: { width: 1467, height: 900 } });
   page.setDefaultTimeout(PATIENCE_MS);
   const [address, surprises] = [pathToFileURL(path.join(folder, output)).href, []];
   page.on("pageerror", (error) => surprises.push(error));
@@ -177,7 +177,7 @@ test("the page and the static picture thin and draw alike", async (t) => {
 });
 
 test("they also place times, ticks, thresholds and episodes alike", async (t) => {
-  const spec = `input at: time  input x: float  clock at  trigger x > 0.5
+  const spec = `input at: time  input x: float  clock at  trigger x > 0.9
     every 10min { output n = x[-10min..0s].len()  trigger n == 0 }`;
   const row = (n) => `${1709400000 + n + (n > 2000 ? 3600 : 0)},${Math.sin(n / 50).toFixed(3)}`;
   await expectAlike(t, spec, table("at,x", 3000, row));

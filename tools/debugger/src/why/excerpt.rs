@@ -19,12 +19,12 @@ impl Slice {
         let (plan, from) = (wording.plan(), episode.from as i64);
         let trigger = plan.triggers[episode.trigger];
         let mut streams = self.nearest_streams(wording, trigger);
-        let key = streams.iter().filter(|_| episode.key.is_some()).find_map(|it| {
-            match &plan[*it].definition {
-                Definition::Per(per) => Some(per.key),
-                _ => None,
-            }
-        });
+        let behind = |it: &StreamId| Some(wording.behind(*it)).filter(|other| other != it);
+        let condition = std::iter::successors(Some(trigger), behind).last().unwrap_or(trigger);
+        let key = match &plan[condition].definition {
+            Definition::Per(per) => Some(per.key),
+            _ => None,
+        };
         let is_own = |at: &i64| key.is_none_or(|key| self.cell(key, *at) == self.cell(key, from));
         let margin = (episode.firings as usize / 2).clamp(MARGIN[0], MARGIN[1]);
         let mut instants: Vec<i64> =
@@ -34,12 +34,8 @@ impl Slice {
         instants.extend((from..self.held.end).filter(is_own).take(length));
 
         // What has no name needs no row if another only stands for it.
-        let behind = streams
-            .iter()
-            .chain([&trigger])
-            .filter_map(|it| Some(wording.behind(*it)).filter(|other| other != it));
-        let behind: Vec<StreamId> = behind.collect();
-        streams.retain(|it| plan[*it].is_named() || !behind.contains(it));
+        let hidden: Vec<StreamId> = streams.iter().chain([&trigger]).filter_map(behind).collect();
+        streams.retain(|it| plan[*it].is_named() || !hidden.contains(it));
         streams.retain(|it| !plan.clock_names(*it) && !plan.types.may_hold_function(&plan[*it].ty));
         streams.truncate(MOST_STREAMS);
         streams.reverse();

@@ -165,8 +165,10 @@ impl<'a> CauseSearch<'a> {
         let (plan, wording) = (self.plan, self.wording);
         self.is_folding = fold != Fold::Nothing;
         let is_passed = |stream: StreamId| match (&plan[stream].definition, fold) {
-            (Definition::Input | Definition::Per(_), _) => false,
-            _ if is_opaque(plan, stream) || plan.other_pace(stream).is_some() => false,
+            (Definition::Per(_), _) => false,
+            _ if self.is_input(Subject::Stream(stream)) || plan.other_pace(stream).is_some() => {
+                false
+            }
             (_, Fold::AllButInputs) => true,
             (_, Fold::Template(like)) if wording.template(like) == wording.template(stream) => true,
             // The recursion of a library operator is no step of the user's.
@@ -258,8 +260,11 @@ impl<'a> CauseSearch<'a> {
         groups.into_iter().map(|((subject, _), instants)| (subject, instants)).collect()
     }
 
+    /// In a part, so is all that it takes from the whole trace, such as the clock.
     pub fn is_input(&self, subject: Subject) -> bool {
-        matches!(subject, Subject::Stream(stream) if self.plan[stream].role == Role::Input || is_opaque(self.plan, stream))
+        let Subject::Stream(stream) = subject else { return false };
+        matches!(self.slice.plan[stream].definition, Definition::Input)
+            || is_opaque(self.plan, stream)
     }
 
     /// The same instants, as the whole trace numbers them.
