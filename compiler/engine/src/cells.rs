@@ -53,6 +53,12 @@ impl<'a> Cells<'a> {
         self.ring.copy_known(rows.start as i64..rows.end as i64, to);
     }
 
+    /// At most 64 rows of a bool stream as bits, the first lowest.
+    #[inline]
+    pub fn flags(self, rows: Range<u64>) -> u64 {
+        self.ring.lanes(rows.start as i64..rows.end as i64).known(true)
+    }
+
     /// A decided cell of a boxed stream.
     #[inline]
     pub fn boxed(self, instant: u64) -> &'a Value {

@@ -302,8 +302,10 @@ impl Column {
     }
 
     fn fill_many(&mut self, instants: Range<i64>, state: State) {
-        for slots in self.slots(instants) {
-            self.states[slots].fill(state);
+        let [first, second] = self.slots(instants);
+        self.states[first].fill(state);
+        if !second.is_empty() {
+            self.states[second].fill(state);
         }
     }
 
@@ -312,7 +314,9 @@ impl Column {
         if self.repr != Repr::Bool {
             let [first, second] = self.slots(instants).map(|slots| &self.words[slots]);
             to[..first.len()].copy_from_slice(first);
-            to[first.len()..][..second.len()].copy_from_slice(second);
+            if !second.is_empty() {
+                to[first.len()..][..second.len()].copy_from_slice(second);
+            }
         }
     }
 
@@ -330,7 +334,7 @@ impl Column {
         }
     }
 
-    pub(crate) fn store_words(&mut self, instants: Range<i64>, words: &[u64]) {
+    pub fn store_words(&mut self, instants: Range<i64>, words: &[u64]) {
         self.fill(instants.clone(), State::KNOWN);
         let slots = self.slots(instants);
         store(&mut self.words, slots, words);
@@ -417,7 +421,9 @@ impl Column {
 fn store<T: Copy>(ring: &mut [T], [first, second]: [Range<usize>; 2], cells: &[T]) {
     let (before_wrap, after_wrap) = cells[..first.len() + second.len()].split_at(first.len());
     ring[first].copy_from_slice(before_wrap);
-    ring[second].copy_from_slice(after_wrap);
+    if !second.is_empty() {
+        ring[second].copy_from_slice(after_wrap);
+    }
 }
 
 fn resize_ring<T: Clone>(ring: &mut Vec<T>, held: Range<i64>, capacity: usize, blank: T) {

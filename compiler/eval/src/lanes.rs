@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, u8x64};
+
 use crate::State;
 
 pub const WIDTH: usize = 64;
@@ -40,10 +43,16 @@ fn gather(bytes: u64) -> u64 {
     (bytes & 0x0101_0101_0101_0101).wrapping_mul(0x0102_0408_1020_4080) >> 56
 }
 
+/// The lanes that pass `test`.
 #[inline(always)]
-pub(crate) fn from_bools(flags: [bool; WIDTH]) -> u64 {
-    let groups = flags.as_chunks::<8>().0.iter().rev();
-    groups.fold(0, |bits, group| bits << 8 | gather(u64::from_le_bytes(group.map(u8::from))))
+pub(crate) fn passing(test: impl Fn(usize) -> bool) -> u64 {
+    dispatch!(Level::new(), simd => {
+        let mut bytes = [0; WIDTH];
+        for (lane, byte) in bytes.iter_mut().enumerate() {
+            *byte = u8::from(test(lane));
+        }
+        u8x64::from_slice(simd, &bytes).simd_eq(1).to_bitmask()
+    })
 }
 
 pub(crate) fn to_states(flags: u64) -> [[State; 8]; 8] {
@@ -74,7 +83,17 @@ impl Lanes {
         Lanes { low: state as u64 & 1, high: state as u64 >> 1 }
     }
 
+    #[inline]
     pub(crate) fn pack(states: &[State]) -> Lanes {
+        let Some(states) = states.as_array::<WIDTH>() else { return Lanes::pack_few(states) };
+        dispatch!(Level::new(), simd => {
+            let bytes = u8x64::from_slice(simd, &states.map(|state| state as u8));
+            let bit = |bit: u8| (bytes & bit).simd_eq(bit).to_bitmask();
+            Lanes { low: bit(1), high: bit(2) }
+        })
+    }
+
+    fn pack_few(states: &[State]) -> Lanes {
         let (groups, rest) = states.as_chunks::<8>();
         let mut lanes = Lanes::default();
         for state in rest.iter().rev() {

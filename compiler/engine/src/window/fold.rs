@@ -13,12 +13,16 @@ use lola_theory::{Aggregate, Value};
 
 use super::WindowRule;
 use super::bags::{Counted, Grouped, Ranked};
+use super::bulk::Bulk;
 use super::extent::{Extent, Offsets};
 use super::moving::Moving;
 use super::summaries::{COMPLETE, Summaries, write};
 use crate::instants::NEVER;
 
 const MAX_SPARE_PIVOTS: usize = 4;
+/// How many windows are worth copying out their cells for, and the most at a time.
+const MIN_BULK: i64 = if cfg!(debug_assertions) { 2 } else { 32 };
+const MAX_BULK: i64 = 1024;
 
 pub(super) trait Fold<E>: Send + Sync {
     /// Writes `windows`, all of whose source cells are known.
@@ -57,7 +61,7 @@ pub(super) fn new(rule: &WindowRule) -> Box<dyn Fold<Offsets>> {
 
         fn visit<M: Monoid>(self) -> Self::Output {
             let (suspended, spare) = Default::default();
-            Box::new(Blocks::<M> { current: Pivot::new(), suspended, spare })
+            Box::new(Blocks::<M> { current: Pivot::new(), suspended, spare, scratch: Bulk::new() })
         }
     }
 
@@ -121,6 +125,7 @@ struct Blocks<M: Monoid> {
     /// Pivots with windows still to come, which happens when those settle out of order.
     suspended: BTreeMap<i64, Pivot<M::Acc>>,
     spare: Vec<Pivot<M::Acc>>,
+    scratch: Bulk<M::Acc>,
 }
 
 impl<M: Monoid> Blocks<M> {
@@ -198,6 +203,14 @@ impl<M: Monoid> Fold<Offsets> for Blocks<M> {
                 continue;
             }
             let end = window + rule.to;
+            let (room, width) = (windows.end.min(machine.len - rule.to) - window, rule.width());
+            if room >= width.max(MIN_BULK) && window + rule.from >= 0 && end % width == 0 {
+                let filled = window..window + room.min(MAX_BULK.max(width)) / width * width;
+                if self.scratch.fill_whole::<M>(rule, machine, filled.clone()) {
+                    windows.start = filled.end;
+                    continue;
+                }
+            }
             if !(window + rule.from..=end).contains(&self.current.at) {
                 self.move_to(end - end % rule.width(), rule.width());
             }
@@ -225,6 +238,6 @@ impl<M: Monoid> Fold<Offsets> for Blocks<M> {
 
     fn duplicate(&self) -> Box<dyn Fold<Offsets>> {
         let (current, suspended) = (self.current.clone(), self.suspended.clone());
-        Box::new(Blocks::<M> { current, suspended, spare: Vec::new() })
+        Box::new(Blocks::<M> { current, suspended, spare: Vec::new(), scratch: Bulk::new() })
     }
 }

@@ -3,6 +3,7 @@
 //! A window is named by the instant of the cell that it gives.
 
 mod bags;
+mod bulk;
 mod durations;
 mod extent;
 mod fold;

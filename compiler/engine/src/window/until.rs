@@ -57,7 +57,7 @@ impl Until {
         let mut window = windows.start;
         while window < windows.end {
             let (first, last) = extent.span(window, machine);
-            let (mut state, passing, reaching) = if SINCE {
+            let (mut state, mut passing, reaching) = if SINCE {
                 self.look_back(first, last, extent.horizon(machine))
             } else {
                 self.look_ahead(first, last, extent.horizon(machine))
@@ -70,6 +70,10 @@ impl Until {
                     state = State::Faulty;
                 }
             } else if end < windows.end {
+                if !SINCE && state == State::of(self.witness) {
+                    // The last witness serves the most windows.
+                    passing = self.met.previous(last.min(self.doubtful.next(first)) + 1);
+                }
                 let limit = extent.starting_from(passing + 1, machine);
                 end = limit.min(extent.reaching(reaching, machine)).clamp(end, windows.end);
             }

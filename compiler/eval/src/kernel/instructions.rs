@@ -5,13 +5,7 @@ use std::ops::Range;
 use super::{Chunk, Instruction};
 use crate::ColumnId;
 use crate::code::FieldAccess;
-use crate::lanes::{self, WIDTH};
-
-/// The lanes that pass `test`.
-#[inline(always)]
-fn gather(test: impl Fn(usize) -> bool) -> u64 {
-    lanes::from_bools(std::array::from_fn(test))
-}
+use crate::lanes::{self, WIDTH, passing};
 
 pub(super) fn constant(word: u64) -> Instruction {
     Box::new(move |out, _, _| {
@@ -155,7 +149,7 @@ pub(super) fn test(
     Box::new(move |out, registers, _| {
         let [a, b] = args.map(|arg| &registers[arg]);
         out.unknown = a.unknown | b.unknown;
-        out.flags = gather(|lane| holds(a.words[lane], b.words[lane]));
+        out.flags = passing(|lane| holds(a.words[lane], b.words[lane]));
     })
 }
 
@@ -174,7 +168,7 @@ pub(super) fn number(
             out.words[lane] = result.unwrap_or(0);
         }
         if any_fault {
-            let faulty = gather(|lane| apply(a.words[lane], b.words[lane]).is_none());
+            let faulty = passing(|lane| apply(a.words[lane], b.words[lane]).is_none());
             chunk.faulty |= faulty & !out.unknown;
             out.unknown |= faulty;
         }
@@ -187,7 +181,7 @@ pub(super) fn int_product(args: [usize; 2]) -> Instruction {
         strict(out, registers, chunk);
         if out.unknown != 0 {
             for factor in args.map(|arg| &registers[arg]) {
-                out.unknown &= factor.unknown | gather(|lane| factor.words[lane] != 0);
+                out.unknown &= factor.unknown | passing(|lane| factor.words[lane] != 0);
             }
         }
     })
