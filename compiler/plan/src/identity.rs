@@ -21,7 +21,12 @@ pub struct Identity {
 impl Identity {
     /// `lowered` is `plan` with more streams and expressions. Those of `plan` get the same names
     /// whatever they are.
-    pub fn new(plan: &Plan, lowered: &Plan, observed: &[StreamId]) -> Identity {
+    pub fn new(
+        plan: &Plan,
+        lowered: &Plan,
+        observed: &[StreamId],
+        probes: &[StreamId],
+    ) -> Identity {
         let mut roots: Vec<(StreamId, String)> = plan
             .stream_ids()
             .filter(|it| plan[*it].is_named())
@@ -34,6 +39,7 @@ impl Identity {
             ("trigger", plan.triggers.clone()),
             ("run", plan.nested.iter().map(|it| it.output).collect()),
             ("observed", observed.to_vec()),
+            ("probe", probes.to_vec()),
         ];
         for (kind, streams) in groups {
             roots

@@ -79,7 +79,7 @@ impl Vocabulary {
     /// `other` is the clock's program, if it has one.
     pub fn new(plan: &Plan, program: &Program, other: Option<&Program>) -> Vocabulary {
         let observed: Vec<StreamId> = program.observed_streams().collect();
-        let identity = Identity::new(plan, &program.lowered, &observed);
+        let identity = Identity::new(plan, &program.lowered, &observed, &program.probed);
         let lambdas = program.lambdas.iter().chain(other.iter().flat_map(|it| &it.lambdas));
         let name = |id: &ExprId| format!("{:016x}", identity.exprs[id.0 as usize]);
         let lambdas = lambdas.map(|(id, code)| (name(id), code.clone())).collect();

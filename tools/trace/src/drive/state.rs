@@ -9,7 +9,8 @@ use lola_engine::state::{Extra, RestoreError};
 use lola_engine::{ClockFaultKind, Monitor};
 use serde::{Deserialize, Serialize};
 
-use super::{Ending, Output};
+use super::tally::TallyState;
+use super::{Ending, Output, Tally};
 use crate::events::SavedEvents;
 use crate::places::SavedLines;
 use crate::{Events, Format, LineMap, escape_controls};
@@ -25,6 +26,8 @@ pub struct StateFile {
 struct SavedRun {
     events: SavedEvents,
     lines: SavedLines,
+    /// Its keys are positions among the values.
+    tally: Option<TallyState<usize>>,
 }
 
 pub(super) struct Saver {
@@ -32,10 +35,10 @@ pub(super) struct Saver {
     last: Instant,
     /// How far the monitor had come at the last save.
     saved: (u64, Option<i64>, usize),
-    has_resumed: bool,
+    pub has_resumed: bool,
 }
 
-impl Output<'_> {
+impl Output<'_, '_> {
     /// Goes back to where the state file left off, if there is one. An error is ready to print.
     pub(super) fn resume(
         &mut self,
@@ -43,36 +46,47 @@ impl Output<'_> {
         events: &mut Events,
     ) -> Result<(), String> {
         let Some(file) = &self.run.state else { return Ok(()) };
-        let saver = self.saver.insert(Saver::open(file, monitor, events, &mut self.lines)?);
+        let saver = Saver::open(file, monitor, events, &mut self.lines, self.observing.tally())?;
+        let saver = self.saver.insert(saver);
         if saver.has_resumed && self.run.format == Format::Csv {
             // The header has been written.
             _ = self.writer.drain(|_| Ok::<(), ()>(()));
+            _ = self.observing.flush(&mut super::Silent);
         }
         Ok(())
     }
 
     /// All that the monitor has decided must have been written.
     pub(super) fn save(&mut self, monitor: &Monitor, events: &Events) -> Result<(), String> {
-        self.saver.as_mut().map_or(Ok(()), |saver| saver.save(monitor, events, &self.lines))
+        let tally = self.observing.tally();
+        self.saver
+            .as_mut()
+            .map_or(Ok(()), |it| it.save(monitor, events, &self.lines, tally.as_deref()))
     }
 
-    /// Saves a run that has stopped without ending its trace, unless a fault has stopped it.
+    /// Whether the run has stopped, without ending its trace, in a state that is to be saved.
+    pub(super) fn can_go_on(&self, ending: &Ending, monitor: &Monitor, events: &Events) -> bool {
+        let bad_time = monitor.clock_fault().filter(|it| it.kind != ClockFaultKind::Equation);
+        match ending {
+            _ if self.saver.is_none() || monitor.has_ended() => false,
+            _ if monitor.fault() != bad_time.map(|it| &it.fault) => false,
+            Ending::Unwritable(_) | Ending::Unsaved(_) => false,
+            Ending::Fault => events.is_direct(),
+            Ending::Exhausted | Ending::Interrupted | Ending::BadTrace(_) => true,
+        }
+    }
+
     pub(super) fn save_at(
         &mut self,
         ending: &Ending,
         monitor: &Monitor,
         events: &mut Events,
     ) -> Result<(), String> {
-        let bad_time = monitor.clock_fault().filter(|it| it.kind != ClockFaultKind::Equation);
-        match ending {
-            _ if monitor.has_ended() || monitor.fault() != bad_time.map(|it| &it.fault) => Ok(()),
-            Ending::Unwritable(_) | Ending::Unsaved(_) => Ok(()),
-            Ending::Fault if !events.is_direct() => Ok(()),
-            Ending::Fault | Ending::Exhausted | Ending::Interrupted | Ending::BadTrace(_) => {
-                events.put_back((self.lines.events() - monitor.events_read()) as usize);
-                self.save(monitor, events)
-            }
+        if !self.can_go_on(ending, monitor, events) {
+            return Ok(());
         }
+        events.put_back((self.lines.events() - monitor.events_read()) as usize);
+        self.save(monitor, events)
     }
 }
 
@@ -82,6 +96,7 @@ impl Saver {
         monitor: &mut Monitor,
         events: &mut Events,
         lines: &mut LineMap,
+        mut tally: Option<&mut Tally>,
     ) -> Result<Saver, String> {
         let path = file.path.canonicalize().unwrap_or_else(|_| file.path.clone());
         let name = escape_controls(&file.path.to_string_lossy()).into_owned();
@@ -98,6 +113,10 @@ impl Saver {
                 let saved = SavedRun::deserialize(json)
                     .map_err(|_| "the saved state is not that of `lola run`")?;
                 lines.restore(saved.lines, restored.events_read());
+                if let (Some(tally), Some(state)) = (&mut tally, saved.tally) {
+                    tally.state =
+                        state.map_keys(|_, at| values.get(at).cloned().unwrap_or_default());
+                }
                 events.restore(saved.events, &mut values.into_iter(), restored.clock())?;
                 Ok(restored)
             };
@@ -118,10 +137,22 @@ impl Saver {
             && self.saved != progress(monitor, events)
     }
 
-    fn save(&mut self, monitor: &Monitor, events: &Events, lines: &LineMap) -> Result<(), String> {
+    fn save(
+        &mut self,
+        monitor: &Monitor,
+        events: &Events,
+        lines: &LineMap,
+        tally: Option<&Tally>,
+    ) -> Result<(), String> {
         let mut values = Vec::new();
         let lines = lines.save(monitor.oldest_open_event()..monitor.events_read());
-        let run = SavedRun { events: events.save(&mut values), lines };
+        let held = events.save(&mut values);
+        let keep = |_, key| {
+            values.push(key);
+            values.len() - 1
+        };
+        let tally = tally.map(|it| it.state.clone().map_keys(keep));
+        let run = SavedRun { events: held, lines, tally };
         let json = serde_json::to_value(run).expect("every key is a string");
         let saved = monitor.save(Extra { json, values });
         let written =
