@@ -138,10 +138,9 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
         _ => Text::Report,
     };
     let files = Files::new(&args.files, &args.spec, &names)?;
-    let mut tally = (text != Text::Report || files.are_wanted()).then(|| Tally::new(&plan));
-    if tally.is_some() && plan.triggers.is_empty() {
-        terminal::report("warning: the specification has no triggers, so nothing is checked");
-    }
+    // A later run may ask for a summary of the whole trace.
+    let needs_tally = text != Text::Report || files.are_wanted() || args.state.is_some();
+    let mut tally = needs_tally.then(|| Tally::new(&plan));
     let traces = trace::open(&names, &args.spec.config(&args.reading)?, args.follow, &stop);
     if let (Err(Failure { status: Status::BadTrace, message }), Some(tally)) = (&traces, &tally) {
         let summary = tally.summary(None, message.clone());
@@ -192,13 +191,19 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
     let observers = Observers { text, tally: tally.as_mut(), others: Vec::new() };
     let outcome = run.drive_with(&mut events, &mut console, observers);
     drop(console);
-    let again = wording.as_ref().zip(reopener.as_ref());
-    let written = outcome.summary.map_or(Ok(()), |summary| files.write(&summary, again, &run.stop));
+    if let Some(error) = outcome.error.as_ref().filter(|_| outcome.is_refused) {
+        return Err(Failure::new(Status::BadSpec, error));
+    }
+    // Evidence needs the trace from its start.
+    let again = wording.as_ref().zip(reopener.as_ref()).filter(|_| !outcome.has_resumed);
+    let summary = outcome.summary.filter(|_| text == Text::Summary || files.are_wanted());
+    // A summary also covers the runs that this one goes on from.
+    let has_failed = summary.as_ref().is_some_and(|it| it.first_episode().is_some());
+    let written = summary.map_or(Ok(()), |summary| files.write(&summary, again, &run.stop));
     let errors = outcome.error.into_iter().chain(written.err().and_then(|it| it.message));
-    match errors.reduce(|first, next| format!("{first}\nand then: {next}")) {
-        Some(error) if outcome.is_refused => Err(Failure::new(Status::BadSpec, error)),
+    match errors.reduce(|a, b| a + "\nand then: " + &b) {
         Some(error) => Err(Failure::new(Status::BadTrace, error)),
-        None if outcome.has_fired => Ok(Status::Found),
+        None if outcome.has_fired || has_failed => Ok(Status::Found),
         None => Ok(Status::Fine),
     }
 }

@@ -105,7 +105,9 @@ impl<'a> Files<'a> {
                 .map_err(|error| error.to_string())
             }
             None if summary.first_episode().is_none() => Ok(Vec::new()),
-            None => Err("a run with `--arrival-time` or `--state` cannot be repeated".to_owned()),
+            None => {
+                Err("the events cannot be read again as they came, from the first on".to_owned())
+            }
         };
         let notes = evidence
             .as_ref()

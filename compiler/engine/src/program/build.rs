@@ -202,6 +202,7 @@ impl Program {
             triggers: stored(roots.triggers),
             probes: stored(roots.probes),
             labels: stored(roots.labels),
+            probed: [roots.probes, roots.labels].concat(),
             watched: watched.iter().map(|stream| (*stream, layout.stored(*stream))).collect(),
             trigger_latency,
             can_fault,

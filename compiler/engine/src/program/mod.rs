@@ -54,6 +54,8 @@ pub(crate) struct Program {
     pub triggers: Vec<ColumnId>,
     pub probes: Vec<ColumnId>,
     pub labels: Vec<ColumnId>,
+    /// The streams of both.
+    pub probed: Vec<StreamId>,
     /// The observed streams, then the triggers.
     pub watched: Vec<(StreamId, ColumnId)>,
     /// The greatest latency of a trigger; `None` if unbounded.

@@ -74,6 +74,7 @@ pub(super) struct Unfinished<Key> {
     awaited: BTreeSet<(u64, u64)>,
     /// Under a `per`: the next instant of the same part, for instants that were pending when it came.
     successors: FxHashMap<u64, u64>,
+    #[serde(skip)]
     successors_kept: usize,
 }
 

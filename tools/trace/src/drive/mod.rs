@@ -25,7 +25,7 @@ pub use reopen::Reopener;
 pub use results::{Extent, Status, Summary, TriggerSummary};
 pub use show::streams_named;
 pub use state::StateFile;
-pub use tally::{Tally, TallyState};
+pub use tally::Tally;
 
 use crate::{
     Escaping, Events, Form, Format, LineMap, Problem, ProblemKind, StopFlag, Workers, Writer,
@@ -63,14 +63,17 @@ pub trait Console {
     fn progress(&mut self, _events: &Events) {}
 }
 
+#[derive(Default)]
 pub struct Outcome {
     pub has_fired: bool,
     /// A bad trace, a fault or a failed write, ready to print. A closed pipe is none of these.
     pub error: Option<String>,
-    /// If the run had a [`Tally`].
-    pub summary: Option<Summary>,
     /// Whether the error came before the first event, from the state file.
     pub is_refused: bool,
+    /// Whether earlier runs read the start of the trace.
+    pub has_resumed: bool,
+    /// If the run had a [`Tally`].
+    pub summary: Option<Summary>,
 }
 
 /// Why the loop ended.
@@ -129,12 +132,7 @@ impl Run {
             saver: None,
         };
         if let Err(error) = output.resume(&mut monitor, events) {
-            return Outcome {
-                has_fired: false,
-                error: Some(error),
-                summary: None,
-                is_refused: true,
-            };
+            return Outcome { error: Some(error), is_refused: true, ..Outcome::default() };
         }
 
         let mut ending = output.read_all(events, &mut monitor).unwrap_or_else(|halt| match halt {
@@ -142,7 +140,9 @@ impl Run {
             Halt::Interrupted => Ending::Interrupted,
             Halt::Sink(error) => Ending::Unwritable(error),
         });
-        output.observing.write_last_episodes();
+        if !output.can_go_on(&ending, &monitor, events) {
+            output.observing.write_last_episodes();
+        }
         if let Err(error) = output.flush() {
             ending = Ending::Unwritable(error);
         }
@@ -189,9 +189,10 @@ impl Run {
         }
         output.console.flush_messages();
         let mut error = (!errors.is_empty()).then(|| errors.join("\nand then: "));
-        let Output { observing, has_fired, .. } = output;
+        let Output { observing, has_fired, saver, .. } = output;
         let summary = observing.sum_up(&monitor, &mut error, &mut log);
-        Outcome { has_fired, error, summary, is_refused: false }
+        let has_resumed = saver.is_some_and(|it| it.has_resumed);
+        Outcome { has_fired, error, is_refused: false, has_resumed, summary }
     }
 }
 

@@ -95,6 +95,10 @@ impl<'a> Observing<'a> {
         Observing { observers, plan: run.plan.clone(), form, episodes, is_stepwise }
     }
 
+    pub fn tally(&mut self) -> Option<&mut Tally> {
+        self.observers.tally.as_deref_mut()
+    }
+
     pub fn writes_report(&self) -> bool {
         self.observers.text == Text::Report
     }

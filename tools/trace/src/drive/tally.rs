@@ -13,10 +13,10 @@ use super::results::{Extent, Status, Summary, TriggerSummary};
 /// How many episodes of each trigger a summary keeps.
 const FIRST_EPISODES: usize = 20;
 
-/// All that a [`Tally`] remembers between steps. It can be stored once [`TallyState::map_keys`]
-/// has given its keys a form.
+/// All that a [`Tally`] remembers between steps. It is part of saved state, with its episodes, so
+/// a change to their fields needs a migration.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct TallyState<Key = Value> {
+pub(super) struct TallyState<Key = Value> {
     triggers: Vec<Counts<Key>>,
 }
 
@@ -53,7 +53,7 @@ pub struct Tally {
     labels: Vec<StreamId>,
     /// For each trigger, the positions of its premise and of its labels.
     positions: Vec<(Option<usize>, Option<Labels>)>,
-    pub state: TallyState,
+    pub(super) state: TallyState,
     changed: Vec<u64>,
     complete: Vec<Episode>,
 }
