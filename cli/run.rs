@@ -141,6 +141,9 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
     // A later run may ask for a summary of the whole trace.
     let needs_tally = text != Text::Report || files.are_wanted() || args.state.is_some();
     let mut tally = needs_tally.then(|| Tally::new(&plan));
+    if (text != Text::Report || files.are_wanted()) && plan.triggers.is_empty() {
+        terminal::report("warning: the specification has no triggers, so nothing is checked");
+    }
     let traces = trace::open(&names, &args.spec.config(&args.reading)?, args.follow, &stop);
     if let (Err(Failure { status: Status::BadTrace, message }), Some(tally)) = (&traces, &tally) {
         let summary = tally.summary(None, message.clone());
@@ -153,7 +156,7 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
     let mut traces = traces?;
     let workers = Workers::new(args.threads.map(usize::from));
     traces.iter_mut().for_each(|trace| trace.workers = workers.clone());
-    let reopener = (wording.is_some() && stamped.is_none() && args.state.is_none())
+    let reopener = (wording.is_some() && stamped.is_none())
         .then(|| Reopener::new(&mut traces, &names, args.open_end));
     let reopener = reopener.transpose().map_err(|why| Failure::new(Status::BadTrace, why))?;
     let grace = args.idle.or(start.map(|_| 0)).filter(|_| traces.iter().any(|it| it.is_live));

@@ -100,8 +100,8 @@ fn ticks_have_their_own_places_among_the_events() {
 fn events_are_placed_by_their_times_and_no_label_repeats() {
     let recording = record(TIMED, &trace(&["0", "1", "1", "2", "3602", "3603"]));
     let view = lola_report::view(&recording, 0, 6, 8000);
-    assert_eq!(view.edges, [0, 1, 3, 4, 5, 6]);
-    assert!(view.places[2] < 0.001 && view.places[3] > 0.8, "{:?}", view.places);
+    assert_eq!(view.edges, [0, 1, 2, 3, 4, 5, 6]);
+    assert!(view.places[3] < 0.001 && view.places[4] > 0.8, "{:?}", view.places);
     let mut labels = labels(&recording);
     labels.dedup();
     assert_eq!(labels, ["00:00", "00:10", "00:20", "00:30", "00:40", "00:50", "01:00", "01:10"]);

@@ -65,3 +65,9 @@ fn it_has_every_format_and_comes_even_if_the_trace_is_missing() {
     let ran = case.lola(&["run", "spec.lola", "gone", "--emit", "summary", "--format", "csv"]);
     assert_eq!((ran.status, ran.out.lines().nth(1)), (3, Some("big,error,0,0,,,0")));
 }
+
+#[test]
+fn a_summary_of_no_triggers_says_that_it_checks_nothing() {
+    let warning = "warning: the specification has no triggers, so nothing is checked";
+    Case::new("input n: int  output y = n", "n\n1\n").run("--emit summary").is(0, &[], &[warning]);
+}

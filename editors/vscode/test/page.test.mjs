@@ -117,7 +117,7 @@ test("a clock gives exact times, as in the static picture", async (t) => {
     const page = await open(t, spec, trace, { output });
     await expectTexts(page.locator(".tick"), [0, 1, 2].map((n) => stamp(n).slice(11, -1)));
     await expectTexts(page.locator(".date"), ["2031-05-06"]);
-    const scales = ["+2e-9 s", "+0 s", "1 s", "120 s", "1 time"];
+    const scales = ["+2e-9 s", "+0 s", "1 s", "120 s", "0 s", "1 time"];
     await expectTexts(page.locator(".scale span, text.scale"), scales);
     if (output === "plot.svg") continue;
     await hover(page, 1);
@@ -209,7 +209,7 @@ test("a report says first what failed, in light and dark, and its text stays tex
 test("one spike in a million events is seen and can be reached", async (t) => {
   const trace = table("x", 1_000_000, (at) => (at === 654_321 ? 99.5 : at % 7));
   const page = await open(t, 'input x: float  output hot = x > 9.0  trigger hot "at {x}"', trace);
-  await expectTexts(page.locator(".scale span"), ["9", "99.5", "1 time"]);
+  await expectTexts(page.locator(".scale span"), ["9", "99.5", "0", "1 time"]);
   assert.equal(await steps(page, ".output .flips"), "M628 5H629V23H628Z");
   assert.equal(await steps(page, ".firing"), "M628 5H629V23H628Z");
   await page.getByRole("button", { name: "Next firing" }).click();

@@ -59,7 +59,7 @@ export class Row {
 }
 
 /**
- * A count, or a number's thresholds and its ends where they have room.
+ * A count, or a number's thresholds and ends, as far as they have room.
  * @param {Lane} lane
  * @param {Painter} painter
  */
@@ -75,7 +75,9 @@ function scaleOf(lane, painter) {
   /** @type {number[]} */
   const taken = [];
   return values.flatMap((value, n) => {
-    const y = painter.y(value, range);
+    // A threshold's label makes way for those of the ends.
+    const inset = range.low < value && value < range.high ? 10 : 0;
+    const y = Math.min(Math.max(painter.y(value, range), painter.top + inset), painter.bottom - inset);
     if (taken.some((other) => Math.abs(other - y) < 9)) return [];
     taken.push(y);
     const sign = lane.unit === "time" && value >= 0 ? "+" : "";

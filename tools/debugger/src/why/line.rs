@@ -78,7 +78,7 @@ impl CauseSearch<'_> {
             _ => None,
         };
         let source = source.filter(|source| *source != label);
-        let is_read = matches!(subject, Subject::Field(_))
+        let is_read = matches!(subject, Subject::Field(_) | Subject::Closing)
             || matches!(subject, Subject::Stream(stream) if plan[stream].role == Role::Input);
         let ends = [instants.first(), instants.last()].into_iter().filter(|_| is_read);
         let places = ends.filter_map(|at| self.slice.place(at));

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use indexmap::IndexMap;
-use lola_plan::{Definition, Expr, ExprId, Plan, Role, StreamId};
+use lola_plan::{Definition, Expr, ExprId, Plan, StreamId};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::causes::Candidate;

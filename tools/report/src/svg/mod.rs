@@ -167,7 +167,7 @@ impl Canvas {
     }
 }
 
-/// The classes, heights and texts of a number's thresholds, and of its ends where they have room.
+/// The classes, heights and texts of a number's thresholds and ends, as far as they have room.
 fn scale(lane: &Lane, painter: &Painter<'_>) -> Vec<(&'static str, f64, String)> {
     let Some((low, high)) = range_with_thresholds(lane) else { return Vec::new() };
     let values = [&lane.thresholds[..], &[high, low]].concat();
@@ -178,7 +178,10 @@ fn scale(lane: &Lane, painter: &Painter<'_>) -> Vec<(&'static str, f64, String)>
             Some(_) => format!("{number} s"),
             None => number,
         };
-        let y = painter.y(*value, (low, high)) + 3.5;
+        let [y, top, bottom] = [*value, high, low].map(|it| painter.y(it, (low, high)) + 3.5);
+        // A threshold's label makes way for those of the ends.
+        let y =
+            if low < *value && *value < high { y.max(top + 10.0).min(bottom - 10.0) } else { y };
         if labels.iter().all(|other| (other.1 - y).abs() >= 9.0) {
             labels.push((
                 if index < lane.thresholds.len() { "scale limit" } else { "scale" },
