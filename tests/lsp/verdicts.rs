@@ -320,3 +320,20 @@ fn lola_toml_gives_the_traces_their_options_and_the_constants() {
     assert!(hints.contains("5: ▸ 111"), "{hints}");
     assert!(lenses.contains("x.csv, y.csv") && lenses.contains("y.csv:2"), "{lenses}");
 }
+
+#[test]
+fn a_trigger_has_its_name_in_hovers_outlines_and_renames() {
+    let mut client = Client::start(&[]);
+    client.open(
+        "a.lola",
+        "input load: int\ndefine high = load > 5\n/// Too much.\ntrigger high: high\n",
+    );
+    let hover = client.request("textDocument/hover", client.at("a.lola", 3, 9)).to_string();
+    assert!(hover.contains("trigger high: high") && hover.contains("Too much."), "{hover}");
+    let outline = client.request("textDocument/documentSymbol", client.document("a.lola"));
+    assert_eq!(outline[2]["name"], "high");
+    let rename =
+        client.request("textDocument/rename", with(client.at("a.lola", 3, 9), "newName", "load"));
+    let edits = &rename["changes"][client.uri("a.lola")];
+    assert_eq!(*edits, json!([{ "range": range([3, 8, 3, 12]), "newText": "load" }]), "{rename}");
+}

@@ -64,3 +64,10 @@ fn in_a_part_the_clock_and_the_ticks_are_given() {
         "{ran:?}"
     );
 }
+
+#[test]
+fn a_count_at_a_tick_names_the_events_that_it_counted() {
+    let spec = "input at: duration  clock at  every 2s { trigger at[-2s<..0s].len() < 2 }";
+    let ran = Case::new(spec, TRACE).lola(&["why", "spec.lola", "t"]);
+    assert!(ran.out.contains("len() at tick 2 = 1") && ran.out.contains("at at 4 = 5s"), "{ran:?}");
+}

@@ -32,6 +32,11 @@ impl CauseSearch<'_> {
         let at = cells.end;
         let is_open = State::of(&result) == State::Pending && self.slice.time() <= deadline;
         let rest = is_open.then_some((Subject::Deadline(deadline), at..at + 1));
+        // A count of another pace's instants is explained by their times.
+        let is_held = self.slice.held.start <= cells.start && cells.end <= self.slice.held.end;
+        if let Some(clock) = self.plan.clock.filter(|_| counts_cells(&window) && is_held) {
+            self.report_run(Subject::Stream(clock), cells.clone());
+        }
         self.trace_extent(&window, &result, Some(Extent { cells, rest }), at);
     }
 
