@@ -46,7 +46,7 @@ mod monitor;
 mod spec;
 
 #[cfg(feature = "cli")]
-pub use cli::main;
+pub use cli::{main, main_with};
 pub use error::{CompileError, Diagnostic, Error, ErrorKind};
 pub use lola_theory::{Theory, TheoryBuilder, TheoryError, lift_type};
 pub use monitor::{Firing, Monitor, Verdict};

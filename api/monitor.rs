@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use lola_engine::state::Extra;
 use lola_engine::{Halt, Options, Report, Step};
-use lola_plan::{Pace, Plan};
+use lola_plan::{Pace, Plan, StreamId};
 use lola_theory::json::{self, Inputs, Mismatch};
 use lola_theory::{Batch, ShapeId, Shapes, Typed, Value};
 use serde::de::DeserializeOwned;
@@ -32,6 +32,8 @@ struct Outputs {
     streams: Vec<(String, ShapeId)>,
     /// Whether each is a `when`.
     filters: Vec<bool>,
+    /// The name of each trigger that has one.
+    triggers: Vec<Option<Arc<str>>>,
 }
 
 #[derive(Clone, Default)]
@@ -41,7 +43,8 @@ struct Decided {
 }
 
 /// The same in saved state, but for the verdicts' values.
-type Untaken = (Vec<(usize, i64, u64, Option<u64>, Option<i64>)>, Vec<(i64, u64, String, bool)>);
+type Untaken =
+    (Vec<(usize, i64, u64, Option<u64>, Option<i64>)>, Vec<(usize, i64, u64, String, bool)>);
 
 impl Decided {
     #[inline]
@@ -53,6 +56,8 @@ impl Decided {
             }
         }
         self.firings.extend(step.firings().map(|it| Firing {
+            trigger: it.trigger,
+            name: outputs.triggers[it.trigger].clone(),
             instant: it.instant,
             pace: it.pace,
             message: it.message.to_owned(),
@@ -71,6 +76,9 @@ impl Monitor {
             .map(|id| (plan[*id].name.clone(), shapes.add(&plan[*id].ty, &plan.types)));
         let streams = outputs.collect();
         let filters = plan.outputs.iter().map(|id| plan[*id].is_filter).collect();
+        let name =
+            |id: &StreamId| plan.is_named_trigger(*id).then(|| plan[*id].name.as_str().into());
+        let triggers = plan.triggers.iter().map(name).collect();
         let options = Options {
             observed: plan.outputs.clone(),
             report: Report::Verdicts,
@@ -80,7 +88,7 @@ impl Monitor {
             inputs: plan.input_fields(),
             event: plan.empty_batch(),
             engine: lola_engine::Monitor::new(plan, options),
-            outputs: Arc::new(Outputs { shapes, streams, filters }),
+            outputs: Arc::new(Outputs { shapes, streams, filters, triggers }),
             decided: Decided::default(),
         }
     }
@@ -131,7 +139,7 @@ impl Monitor {
                 .collect(),
             firings
                 .iter()
-                .map(|it| (it.pace.0, it.instant, it.message.clone(), it.is_at_end))
+                .map(|it| (it.trigger, it.pace.0, it.instant, it.message.clone(), it.is_at_end))
                 .collect(),
         );
         let values = verdicts.iter().map(|(_, value)| value.clone()).collect();
@@ -146,12 +154,15 @@ impl Monitor {
         let verdicts = verdicts.into_iter().map(|(observed, pace, instant, decided_at, time)| {
             lola_engine::Verdict { observed, pace: Pace(pace), instant, decided_at, time }
         });
-        let firings = firings.into_iter().map(|(pace, instant, message, is_at_end)| Firing {
-            instant,
-            pace: Pace(pace),
-            message,
-            is_at_end,
-        });
+        let firings =
+            firings.into_iter().map(|(trigger, pace, instant, message, is_at_end)| Firing {
+                trigger,
+                name: self.outputs.triggers.get(trigger).cloned().flatten(),
+                instant,
+                pace: Pace(pace),
+                message,
+                is_at_end,
+            });
         let decided =
             Decided { verdicts: verdicts.zip(values).collect(), firings: firings.collect() };
         Ok(Monitor { engine, decided, ..self.clone() })
@@ -279,6 +290,9 @@ impl fmt::Debug for Verdict<'_> {
 /// An instant at which a trigger's condition holds.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Firing {
+    /// A position among the triggers.
+    trigger: usize,
+    name: Option<Arc<str>>,
     instant: u64,
     pace: Pace,
     message: String,
@@ -294,6 +308,11 @@ impl Firing {
     /// The period of its block, if its instant is a tick.
     pub fn every(&self) -> Option<Duration> {
         self.pace.period().map(|nanos| Duration::from_nanos(nanos as u64))
+    }
+
+    /// The trigger's name, if it has one.
+    pub fn trigger(&self) -> Option<&str> {
+        self.name.as_deref()
     }
 
     /// The trigger's text. It may quote the events, so escape it before showing it.

@@ -66,9 +66,21 @@ impl Compiler {
         for (name, value) in &self.constants {
             lola_frontend::set_constant(&mut db, file, name, value).map_err(without_place)?;
         }
-        let analysis = analyse(&db, file);
+        Spec::of_file(&db, file)
+    }
+}
+
+/// For the Python package, and no part of the stable interface.
+#[doc(hidden)]
+impl Spec {
+    pub fn plan(&self) -> &Arc<Plan> {
+        &self.plan
+    }
+
+    pub fn of_file(db: &Database, file: SourceFile) -> Result<Spec, CompileError> {
+        let analysis = analyse(db, file);
         let diagnostics: Vec<Diagnostic> =
-            analysis.diagnostics.iter().map(|it| Diagnostic::new(&db, it)).collect();
+            analysis.diagnostics.iter().map(|it| Diagnostic::new(db, it)).collect();
         let Some(checked) = &analysis.checked else {
             let errors: Vec<String> =
                 diagnostics.iter().filter(|it| it.is_error()).map(Diagnostic::to_string).collect();

@@ -18,6 +18,7 @@ mod test;
 mod trace;
 mod why;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -73,7 +74,13 @@ enum Command {
 /// }
 /// ```
 pub fn main(theory: &Theory) -> ExitCode {
-    let outcome = match App::parse().command {
+    main_with(std::env::args_os(), theory).into()
+}
+
+/// For the Python package, whose process has other arguments. Gives the exit status.
+#[doc(hidden)]
+pub fn main_with(args: impl IntoIterator<Item = OsString>, theory: &Theory) -> u8 {
+    let outcome = match App::parse_from(args).command {
         Command::Run(args) => run::run(&args, theory),
         Command::Why(args) => why::run(&args, theory),
         Command::Check(args) => check::run(&args, theory),
@@ -87,5 +94,5 @@ pub fn main(theory: &Theory) -> ExitCode {
         Command::Repl(args) => repl::run(&args, theory),
         Command::Explain(args) => explain::run(&args),
     };
-    outcome.unwrap_or_else(Failure::report).into()
+    outcome.unwrap_or_else(Failure::report) as u8
 }

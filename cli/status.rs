@@ -1,7 +1,5 @@
 //! How a command ends.
 
-use std::process::ExitCode;
-
 use clap::builder::styling::AnsiColor;
 
 use super::terminal;
@@ -15,12 +13,6 @@ pub enum Status {
     BadSpec = 2,
     /// A bad trace, a fault, or output that could not be written.
     BadTrace = 3,
-}
-
-impl From<Status> for ExitCode {
-    fn from(status: Status) -> ExitCode {
-        ExitCode::from(status as u8)
-    }
 }
 
 /// Ends a command early.

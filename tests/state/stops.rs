@@ -5,7 +5,14 @@ use std::process::Stdio;
 
 use crate::{Folder, SPEC, events};
 
-const FORMS: [&str; 4] = ["--emit rows", "--emit verdicts", "--emit triggers", "--format csv"];
+const FORMS: [&str; 6] = [
+    "--emit rows",
+    "--emit verdicts",
+    "--emit triggers",
+    "--format csv",
+    "--emit episodes",
+    "--emit episodes --format csv",
+];
 
 fn cuts(seed: u64, count: usize) -> Vec<usize> {
     let mut random = fastrand::Rng::with_seed(seed);
@@ -27,6 +34,17 @@ fn a_growing_file_goes_on_after_its_last_event() {
         assert_eq!(printed + &last, folder.run(&format!("log {form}")), "{form}");
         assert_eq!(last, folder.run(&format!("log {form} --state s")), "the end saves nothing");
     }
+}
+
+#[test]
+fn a_summary_covers_the_runs_before() {
+    let (folder, lines) = (Folder::with(SPEC), events(3, 120));
+    folder.write("log", lines[..119].concat());
+    folder.run("log --emit triggers --state s --open-end");
+    folder.write("log", lines.concat());
+    let [summary, _] = folder.fail("log --emit summary --state s --report r.html", 1);
+    assert_eq!(summary, folder.run("log --emit summary"));
+    assert!(std::fs::read_to_string(folder.path("r.html")).unwrap().contains("There are no plots"));
 }
 
 #[test]

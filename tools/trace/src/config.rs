@@ -158,6 +158,16 @@ fn command() -> clap::Command {
     )
 }
 
+impl ReadOptions {
+    /// From flags as the command line has them.
+    pub fn from_flags(flags: &[String]) -> Result<ReadOptions, String> {
+        let first_line = |error: clap::Error| {
+            error.to_string().lines().next().unwrap_or_default().replacen("error: ", "", 1)
+        };
+        parse(flags.iter()).map_err(first_line)
+    }
+}
+
 fn parse<'a>(arguments: impl Iterator<Item = &'a String>) -> Result<ReadOptions, clap::Error> {
     ReadOptions::from_arg_matches(&command().try_get_matches_from(arguments)?)
 }

@@ -17,6 +17,8 @@ pub struct Problem {
     pub line: Option<u64>,
     /// From 1.
     pub column: Option<usize>,
+    /// The input or the field that is to blame.
+    pub path: Option<Box<str>>,
     pub message: String,
     pub help: Option<String>,
 }
@@ -38,7 +40,7 @@ pub enum ProblemKind {
 impl Problem {
     pub(crate) fn new(kind: ProblemKind, line: Option<u64>, message: impl AsRef<str>) -> Problem {
         let message = escape_controls(message.as_ref()).into_owned();
-        Problem { kind, trace: None, line, column: None, message, help: None }
+        Problem { kind, trace: None, line, column: None, path: None, message, help: None }
     }
 
     pub(crate) fn bad_line(line: u64, message: impl AsRef<str>) -> Problem {
@@ -54,7 +56,8 @@ impl Problem {
     }
 
     pub(crate) fn mismatch(line: u64, mismatch: &Mismatch) -> Problem {
-        let problem = Problem::bad_line(line, mismatch.to_string());
+        let path = Some(Box::<str>::from(&*mismatch.path)).filter(|path| !path.is_empty());
+        let problem = Problem { path, ..Problem::bad_line(line, mismatch.to_string()) };
         match &mismatch.help {
             Some(help) => problem.with_help(help),
             None => problem,

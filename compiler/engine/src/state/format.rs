@@ -151,8 +151,10 @@ pub(crate) struct Part {
 pub(crate) struct Members {
     pub set: Cell,
     /// For each map that waits: its instant, its size, and its keys and values so far.
-    pub maps: Vec<(i64, usize, Vec<(Cell, Cell)>)>,
+    pub maps: Vec<(i64, usize, Entries)>,
 }
+
+pub(crate) type Entries = Vec<(Cell, Cell)>;
 
 /// One window's memory of one part. A position is a time, or a count of the part's events.
 #[derive(Default, Serialize, Deserialize)]

@@ -68,6 +68,8 @@ pub struct Outcome {
     pub has_fired: bool,
     /// A bad trace, a fault or a failed write, ready to print. A closed pipe is none of these.
     pub error: Option<String>,
+    /// The line of the event that is to blame for it, and the input or field if that is known.
+    pub culprit: Option<(u64, Option<String>)>,
     /// Whether the error came before the first event, from the state file.
     pub is_refused: bool,
     /// Whether earlier runs read the start of the trace.
@@ -146,6 +148,14 @@ impl Run {
         if let Err(error) = output.flush() {
             ending = Ending::Unwritable(error);
         }
+        let at_event = monitor.fault().filter(|it| self.plan[it.stream].pace == Pace::EVENTS);
+        let culprit = match (at_event, &ending) {
+            (Some(fault), _) => Some((output.lines.place(fault.instant).line, None)),
+            (_, Ending::BadTrace(problem)) => {
+                problem.line.map(|line| (line, problem.path.clone().map(String::from)))
+            }
+            _ => None,
+        };
         let mut errors = Vec::new();
         let bad_time = monitor.clock_fault().filter(|it| it.kind != ClockFaultKind::Equation);
         if let Some(fault) =
@@ -192,7 +202,7 @@ impl Run {
         let Output { observing, has_fired, saver, .. } = output;
         let summary = observing.sum_up(&monitor, &mut error, &mut log);
         let has_resumed = saver.is_some_and(|it| it.has_resumed);
-        Outcome { has_fired, error, is_refused: false, has_resumed, summary }
+        Outcome { has_fired, error, culprit, is_refused: false, has_resumed, summary }
     }
 }
 

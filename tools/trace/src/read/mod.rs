@@ -104,6 +104,10 @@ impl Reader {
         inputs.watch_keys();
         let mut stages = Stages::new(&options);
         stages.file = file;
+        #[cfg(feature = "arrow")]
+        if let Some((schema, batches)) = trace.table {
+            stages.take_from(InputFormat::Arrow, binary::in_memory(schema, batches));
+        }
         let max_batch =
             if inputs.shapes().has_collections() { MAX_NESTED_BATCH } else { MAX_BATCH };
         Reader {

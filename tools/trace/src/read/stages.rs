@@ -45,6 +45,13 @@ impl Stages {
         }
     }
 
+    /// For a decoder that has all its events, and needs no text.
+    #[cfg(feature = "arrow")]
+    pub fn take_from(&mut self, format: InputFormat, decoder: Box<dyn Decoder>) {
+        (self.start, self.format, self.other) = (None, Some(format), Some(decoder));
+        self.text.has_ended = true;
+    }
+
     /// Adds one read of the source to the text. Gives false if it has nothing now.
     pub fn refill(&mut self, source: &mut impl Read, sharing: &Sharing) -> io::Result<bool> {
         let reader = match self.format.filter(|_| self.other.is_none()) {

@@ -66,6 +66,9 @@ pub struct Trace {
     pub options: ReadOptions,
     pub stop: StopFlag,
     pub workers: Workers,
+    /// Events that are in memory already, in place of the source's.
+    #[cfg(feature = "arrow")]
+    pub table: Option<(arrow_schema::SchemaRef, Vec<arrow_array::RecordBatch>)>,
 }
 
 impl Trace {
@@ -75,6 +78,8 @@ impl Trace {
         Trace {
             name,
             input: None,
+            #[cfg(feature = "arrow")]
+            table: None,
             source,
             path: None,
             file: None,

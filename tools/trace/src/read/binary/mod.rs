@@ -20,6 +20,9 @@ mod ulog;
 use std::fs::File;
 use std::io::Write;
 
+#[cfg(feature = "arrow")]
+pub(super) use rows::in_memory;
+
 use super::sink::{Decoder, Sink, Step};
 use super::text::Text;
 use crate::{InputFormat, Problem, ProblemKind};

@@ -2,13 +2,14 @@
 
 use arrow_array::cast::AsArray;
 use arrow_array::{Array, RecordBatch};
-use arrow_schema::Schema;
+use arrow_schema::{Schema, SchemaRef};
 use lola_theory::json::{Datum, Mismatch, excerpt, list_names, nearest};
 use lola_theory::{Key, Need, Shape, Shapes, Value};
 
 use super::arrays::{copy, datum};
 use super::fatal;
-use crate::read::sink::Sink;
+use crate::read::sink::{Decoder, Sink, Step};
+use crate::read::text::Text;
 use crate::{Problem, ProblemKind};
 
 pub(super) struct Rows {
@@ -19,6 +20,31 @@ pub(super) struct Rows {
     count: u64,
     /// So many are tried at once. It shrinks at a bad row, so that many of those cost little.
     stride: usize,
+}
+
+pub(in crate::read) fn in_memory(schema: SchemaRef, batches: Vec<RecordBatch>) -> Box<dyn Decoder> {
+    Box::new(InMemory { schema: Some(schema), batches: batches.into_iter(), rows: Rows::default() })
+}
+
+struct InMemory {
+    /// Until it has been checked.
+    schema: Option<SchemaRef>,
+    batches: std::vec::IntoIter<RecordBatch>,
+    rows: Rows,
+}
+
+impl Decoder for InMemory {
+    fn step(&mut self, _: &mut Text, sink: &mut Sink) -> Result<Step, Problem> {
+        if let Some(schema) = self.schema.take() {
+            projection(&schema, sink)?;
+        } else if !self.rows.is_empty() {
+            self.rows.read(sink)?;
+        } else {
+            let Some(batch) = self.batches.next() else { return Ok(Step::Starved) };
+            self.rows.start(batch);
+        }
+        Ok(Step::Went)
+    }
 }
 
 /// The columns that the inputs read.
