@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use lola_frontend::{analyse, report};
 use lola_theory::Theory;
 
+use super::compile::{self, Capacities, Target};
 use super::load::{self, Settings};
 use super::status::{Failure, Status};
 use super::terminal;
@@ -16,6 +17,11 @@ pub struct Args {
     specs: Vec<PathBuf>,
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
+    /// Also report what cannot be compiled to this language, and the size of the state
+    #[arg(long, value_enum)]
+    target: Option<Target>,
+    #[command(flatten)]
+    capacities: Capacities,
     #[command(flatten)]
     settings: Settings,
 }
@@ -45,15 +51,37 @@ pub fn run(args: &Args, theory: &Theory) -> Result<Status, Failure> {
             }
         };
         let analysis = analyse(&db, file);
-        if analysis.checked.is_none() {
+        let for_target = analysis.checked.as_ref().filter(|_| args.target.is_some());
+        let outcome =
+            for_target.map(|it| compile::to_c(&db, file, it, &args.capacities.options(path)));
+        let (compiled, refusals) = match outcome.transpose() {
+            Ok(compiled) => (compiled, Vec::new()),
+            Err(refusals) => (None, refusals),
+        };
+        if analysis.checked.is_none() || !refusals.is_empty() {
             status = Status::BadSpec;
         }
-        match (args.format, &analysis.checked) {
-            (Format::Json, _) => terminal::print(&format!("{}\n", report::json(&db, file)))?,
-            (Format::Text, checked) => {
-                load::report(&db, &analysis.diagnostics.iter().collect::<Vec<_>>());
-                if let Some(checked) = checked {
+        match args.format {
+            Format::Json => {
+                let mut json = report::json(&db, file);
+                if let Some(listed) = json["diagnostics"].as_array_mut() {
+                    listed.extend(refusals.iter().map(|it| report::json_of_diagnostic(&db, it)));
+                }
+                if let Some(compiled) = compiled {
+                    json["state_bytes"] = compiled.state_bytes.into();
+                }
+                terminal::print(&format!("{json}\n"))?;
+            }
+            Format::Text => {
+                load::report(
+                    &db,
+                    &analysis.diagnostics.iter().chain(&refusals).collect::<Vec<_>>(),
+                );
+                if let Some(checked) = analysis.checked.as_ref().filter(|_| refusals.is_empty()) {
                     terminal::print(&report::table(&file.name(&db), checked))?;
+                }
+                if let Some(compiled) = compiled {
+                    terminal::print(&format!("In C, {}.\n", compile::state_size(&compiled)))?;
                 }
             }
         }

@@ -65,8 +65,6 @@ impl Settings {
     pub fn compile(&self, path: &Path, theory: &Theory) -> Result<Arc<Plan>, Failure> {
         let (db, file) = self.open(path, theory)?;
         let analysis = analyse(&db, file);
-        let matters =
-            |it: &&Diagnostic| it.code != Code::Unused && it.code.severity() != Severity::Note;
         report(&db, &analysis.diagnostics.iter().filter(matters).collect::<Vec<_>>());
         let checked = analysis.checked.as_ref().ok_or(Failure::silent(Status::BadSpec))?;
         Ok(checked.plan.clone())
@@ -91,6 +89,11 @@ impl Settings {
         }
         Ok((db, file))
     }
+}
+
+/// Whether it can change what a run reports.
+pub fn matters(diagnostic: &&Diagnostic) -> bool {
+    diagnostic.code != Code::Unused && diagnostic.code.severity() != Severity::Note
 }
 
 /// Prints diagnostics, and a last line if there are errors.

@@ -1,6 +1,7 @@
 //! Parses the command line and hands over to a subcommand.
 
 mod check;
+mod compile;
 mod explain;
 mod fmt;
 mod generate;
@@ -41,6 +42,8 @@ enum Command {
     Run(run::Args),
     /// Report errors, then latency, back reference and memory
     Check(check::Args),
+    /// Write a monitor in C, for a microcontroller
+    Compile(compile::Args),
     /// Show what a trace holds, or write a specification that reads it
     Inspect(inspect::Args),
     /// Run the `test` items, and check each simplifier
@@ -73,6 +76,7 @@ pub fn main(theory: &Theory) -> ExitCode {
     let outcome = match App::parse().command {
         Command::Run(args) => run::run(&args, theory),
         Command::Check(args) => check::run(&args, theory),
+        Command::Compile(args) => compile::run(&args, theory),
         Command::Inspect(args) => inspect::run(&args),
         Command::Test(args) => test::run(&args, theory),
         Command::Gen(args) => generate::run(&args, theory),

@@ -1,7 +1,7 @@
 //! Fenced blocks are tests, according to the words after the fence:
 //!
 //! - `lola` is a specification without errors. `lola,error=CODE` has exactly that error, and
-//!   `warning=` and `note=` are alike.
+//!   `warning=` and `note=` are alike. Any `--options` on the fence go to `lola check`.
 //! - `lola,file=NAME`, or the same in another language, is a file for later blocks to use.
 //! - `lola,example=PATH` shows that file of `examples/`. Later blocks have all the files beside it.
 //! - `jsonl,trace` or `csv,trace` is a trace for the last specification. `trace=NAME` also saves
@@ -32,9 +32,10 @@ fn blocks(page: &str) -> Vec<(&str, String)> {
 }
 
 /// Saves a specification, and gives the codes of its errors and of its diagnostics of `severity`.
-fn codes(folder: &Path, spec: &str, severity: &str) -> String {
+fn codes(folder: &Path, spec: &str, severity: &str, options: &str) -> String {
     fs::write(folder.join("spec.lola"), spec).unwrap();
-    let ran = lola(folder, &["check", "spec.lola", "--format", "json"]);
+    let args = ["check", "spec.lola", "--format", "json"].into_iter();
+    let ran = lola(folder, &args.chain(options.split_whitespace()).collect::<Vec<_>>());
     let report: serde_json::Value = serde_json::from_str(&ran.out).unwrap();
     let found = report["diagnostics"].as_array().unwrap().iter();
     let found = found.filter(|it| it["severity"] == "error" || it["severity"] == severity);
@@ -75,7 +76,7 @@ fn check_page(name: &str, page: &str) {
                 }
             }
             ("lola", (severity, code)) => {
-                assert_eq!(codes(folder, &body, severity), code, "{name}:\n{body}");
+                assert_eq!(codes(folder, &body, severity, options), code, "{name}:\n{body}");
             }
             (_, ("trace", path)) => {
                 for path in ["trace", path].into_iter().filter(|path| !path.is_empty()) {
@@ -121,14 +122,14 @@ fn the_translations_from_other_tools_compile() {
             .any(|keyword| piece.starts_with(&format!("{keyword} ")));
         let head = if is_item { "" } else { "output translated = " };
         let spec = format!("{declarations}{head}{}", piece.replace("\\|", "|"));
-        assert_eq!(codes(folder.path(), &spec, "error"), "", "{piece}");
+        assert_eq!(codes(folder.path(), &spec, "error", ""), "", "{piece}");
     }
 }
 
 #[test]
 fn each_code_has_a_page_that_shows_it() {
     for code in Code::ALL {
-        let marker = format!("```lola,{}={}\n", code.severity().name(), code.name());
+        let marker = format!("```lola,{}={}", code.severity().name(), code.name());
         assert!(code.explanation().contains(&marker), "{marker}");
         check_page(code.name(), code.explanation());
     }

@@ -69,6 +69,7 @@ codes! {
     LooksAhead "looks-ahead" Error,
     MixedPace "mixed-pace" Error,
     HiddenNow "hidden-now" Warning,
+    NotCompilable "not-compilable" Error,
     Unused "unused" Warning,
     UnreachableArm "unreachable-arm" Warning,
     ImportedTrigger "imported-trigger" Warning,

@@ -68,7 +68,7 @@ pub fn json_of_failure(file: &str, cause: &str) -> Value {
     json!({ "file": file, "diagnostics": [problem], "streams": [] })
 }
 
-fn diagnostic(db: &dyn Db, diagnostic: &Diagnostic) -> Value {
+pub fn diagnostic(db: &dyn Db, diagnostic: &Diagnostic) -> Value {
     let placed = |texts: &[(Location, String)], key: &str| -> Value {
         texts.iter().map(|(at, text)| with_place(db, *at, [(key, json!(text))])).collect()
     };

@@ -5,7 +5,7 @@ mod json;
 mod table;
 
 pub use drawing::Drawing;
-pub use json::{json, json_of_failure};
+pub use json::{diagnostic as json_of_diagnostic, json, json_of_failure};
 use lola_plan::Role;
 pub use table::{describe_latency, describe_memory, table};
 

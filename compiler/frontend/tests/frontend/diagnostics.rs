@@ -197,7 +197,8 @@ fn rendered() {
 
 #[test]
 fn every_code_has_a_case() {
-    let mut seen = HashSet::new();
+    // A back end reports this one, and tests/c has its cases.
+    let mut seen = HashSet::from([Code::NotCompilable]);
     for (name, source) in CASES {
         let (db, file) = open(source);
         let codes = analyse(&db, file).diagnostics.iter().map(|it| it.code);
