@@ -145,8 +145,8 @@ pub fn to_c(
     lola_codegen::compile(&checked.plan, options, &equation).map_err(|refusals| {
         let mut found: Vec<Diagnostic> =
             refusals.iter().map(|it| diagnostic(db, file, checked, it)).collect();
-        found.sort_by_key(|it| (it.at.file == file, it.at.span.start, it.message.clone()));
-        found.dedup();
+        found.sort_by_key(|it| (it.at.file == file, it.at.span.start));
+        found.dedup_by_key(|it| it.at);
         found
     })
 }

@@ -19,6 +19,10 @@ use crate::{SANITIZED, STRICT, shell, succeed};
 const MONITORS_IN_A_PROGRAM: usize = 40;
 const SHARED_PART: &str = "#ifndef HARNESS_IS_LINKED";
 
+/// What the generator does not avoid.
+const CHANCE_ERRORS: [&str; 5] =
+    ["zero-cycle", "looks-ahead", "cyclic-def", "mixed-pace", "bad-constant"];
+
 struct Case {
     seed: u64,
     text: String,
@@ -165,7 +169,14 @@ fn difference(found: &str, expected: &str) -> Option<String> {
 fn write_case(seed: u64, folder: &std::path::Path) -> Option<Case> {
     let random = &mut Rng::with_seed(seed);
     let text = generate::spec(random);
-    let plan = Arc::new(lola_frontend::compile_text(&text).ok()?);
+    let plan = match lola_frontend::compile_text(&text) {
+        Ok(plan) => Arc::new(plan),
+        Err(errors) => {
+            let is_due = CHANCE_ERRORS.iter().any(|code| errors.contains(&format!("[{code}]")));
+            assert!(is_due, "seed {seed}\n{text}\n{errors}");
+            return None;
+        }
+    };
     let traces =
         Vec::from([random.usize(1..12), 150].map(|length| generate::trace(random, length)));
     let max_rate = Some(tightest_rate(&traces, random.i64(1..=4)));

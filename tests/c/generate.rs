@@ -5,7 +5,12 @@ use lola_theory::Value;
 
 pub const HEADER: &str = "p,q,m,n,f,mode,o,spot.x,spot.k,t";
 
-const PREAMBLE: &str = "use std::{dense, ltl, mtl, signal, stats, stl}
+const PREAMBLE: &str = "use std::dense
+use std::ltl
+use std::mtl
+use std::signal
+use std::stats
+use std::stl
 enum Mode { Low, Mid, High }
 enum Shape { Dot, Line(int), Box { wide: bool, size: float } }
 struct Spot { x: float, k: int }

@@ -129,9 +129,6 @@ impl Network {
                 (waits, delay)
             }
             Rule::Per(_, part) => {
-                if options.max_keys.is_none() {
-                    self.refuse(stream, Reason::NeedsKeys);
-                }
                 if self[node].reads.iter().any(|it| self[it.0].waits) {
                     self.refuse(stream, Reason::LateKey);
                 }
@@ -173,8 +170,13 @@ impl Network {
                 self.nodes[node].latency = 0;
             }
         }
-        if let Some(body) = self.clock.and_then(|it| self.scopes[it].body) {
-            self.keep(body, body, 1);
+        for scope in 0..self.scopes.len() {
+            let is_read = |body: &NodeId| {
+                self.clock == Some(scope) || matches!(self[*body].rule, Rule::Given)
+            };
+            if let Some(body) = self.scopes[scope].body.filter(is_read) {
+                self.keep(body, body, 1);
+            }
         }
         if let (true, Some(rate), Some(clock)) =
             (self.uses_rate, options.max_rate, self.clock_in(plan, ROOT))

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use lola_plan::{ExprId, Plan, Role, StreamId};
 use lola_theory::{FaultKind, SiteId, Theory, Type};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::expr::Body;
 use crate::formula::Piece;
@@ -38,6 +38,7 @@ pub struct Generator<'a> {
     pub causes: IndexSet<(String, SiteId)>,
     pub fault_origins: Vec<NodeId>,
     pub refusals: Vec<Refusal>,
+    refused: FxHashSet<(NodeId, Reason)>,
     /// The node being written, and the expression in it.
     pub current: (NodeId, Option<ExprId>),
     pub body: Body,
@@ -67,6 +68,7 @@ impl<'a> Generator<'a> {
             causes: IndexSet::new(),
             fault_origins: Vec::new(),
             refusals: Vec::new(),
+            refused: FxHashSet::default(),
             current: (0, None),
             body: Body::default(),
         }
@@ -112,8 +114,15 @@ impl<'a> Generator<'a> {
         })
     }
 
+    /// What reads a stream that was refused is not refused again for the same reason.
     pub fn refuse(&mut self, reason: Reason) {
-        let stream = self.network.nodes.get(self.current.0).map(|it| it.stream);
+        let own = self.network.nodes.get(self.current.0);
+        let mut sources = own.iter().flat_map(|it| &it.reads).map(|it| it.0);
+        let is_echo = sources.any(|it| self.refused.contains(&(it, reason.clone())));
+        if !self.refused.insert((self.current.0, reason.clone())) || is_echo {
+            return;
+        }
+        let stream = own.map(|it| it.stream);
         self.refusals.push(Refusal { reason, stream, expr: self.current.1 });
     }
 

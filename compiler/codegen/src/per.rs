@@ -2,6 +2,7 @@
 
 use lola_plan::{Pace, Per};
 
+use crate::Reason;
 use crate::generator::Generator;
 use crate::network::{NodeId, ScopeId};
 use crate::template::FIRST;
@@ -19,6 +20,9 @@ impl Generator<'_> {
         self.keep(node, CType::scalar("int32_t", 4), &["used"]);
         if key_fault.is_some() {
             self.keep(node, CType::stop(), &["lost"]);
+        }
+        if self.options.max_keys.is_none() {
+            self.refuse(Reason::NeedsKeys);
         }
         let mut template = self.template(node);
         template

@@ -69,6 +69,10 @@ impl Generator<'_> {
                 }
                 code += &self.call("evaluate", node, "i");
             }
+            Rule::Given if network.scopes[own.scope].body == Some(node) => {
+                let cell = self.cell(node, "i");
+                code += &self.hand_over(node, &format!("{}, {}", cell.value, cell.stop_text()));
+            }
             Rule::Silence(_) if is_own => code += &self.call("slide", node, ""),
             Rule::Window(span) => {
                 let is_source = network[span.goal].pace == pace;
@@ -127,7 +131,7 @@ impl Generator<'_> {
 
     /// What follows once `value` and `stop` are those of the cell `i`.
     pub fn settle(&self, node: NodeId) -> String {
-        let (network, own, path) = (self.network, &self.network[node], self.path(node));
+        let (own, path) = (&self.network[node], self.path(node));
         let mut code = self.store(node, "i", "value", "stop") + &self.mark(node, true);
         if let Some(position) = own.report {
             if own.can_fault {
@@ -141,11 +145,7 @@ impl Generator<'_> {
                 );
             }
         }
-        let scope = &network.scopes[own.scope];
-        if let Some(per) = scope.per.filter(|_| scope.body == Some(node)) {
-            let origin = if own.waits { self.origin(node, "i") } else { self.count(per) + " - 1" };
-            code += &self.call("settle", per, &format!("{origin}, value, stop"));
-        }
+        code += &self.hand_over(node, "value, stop");
         if !own.waits {
             return code;
         }
@@ -160,6 +160,16 @@ impl Generator<'_> {
             code += &self.then_spread(reader, self.wake(node, reader));
         }
         code
+    }
+
+    /// Gives the cell `i` of the body of a `per` to the enclosing trace.
+    fn hand_over(&self, node: NodeId, cell: &str) -> String {
+        let (own, scope) = (&self.network[node], &self.network.scopes[self.network[node].scope]);
+        let Some(per) = scope.per.filter(|_| scope.body == Some(node)) else {
+            return String::new();
+        };
+        let origin = if own.waits { self.origin(node, "i") } else { self.count(per) + " - 1" };
+        self.call("settle", per, &format!("{origin}, {cell}"))
     }
 
     pub fn callback(&self, node: NodeId, guard: &str, values: &[&str]) -> String {
