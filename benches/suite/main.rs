@@ -5,6 +5,7 @@
 
 mod by_hand;
 mod chart;
+mod compiled;
 mod editor;
 mod embedded;
 mod files;
@@ -38,6 +39,7 @@ const PARTS: &[Part] = &[
     ("time", time::run),
     ("logs", logs::run),
     ("embedded", embedded::run),
+    ("compiled", compiled::run),
     ("startup", startup::run),
     ("memory", memory::run),
     ("scaling", scaling::run),

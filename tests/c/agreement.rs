@@ -1,5 +1,6 @@
 //! On random specifications, the C gives the engine's values and firings at the same events, and
-//! stops at the same fault. `LOLA_CASES=20` runs twenty times as many.
+//! stops at the same fault. `LOLA_CASES=20` runs twenty times as many, `LOLA_SEED` names the first,
+//! and `CC` and `CFLAGS` choose another compiler and more options.
 
 use std::convert::Infallible;
 use std::fmt::Write;
@@ -17,6 +18,8 @@ use crate::generate::{self, Action, HEADER};
 use crate::{SANITIZED, STRICT, shell, succeed};
 
 const MONITORS_IN_A_PROGRAM: usize = 40;
+/// Checks that trap take less time to compile.
+const QUICK: &str = "-pipe -fsanitize-undefined-trap-on-error -fno-asynchronous-unwind-tables";
 const SHARED_PART: &str = "#ifndef HARNESS_IS_LINKED";
 
 /// What the generator does not avoid.
@@ -225,7 +228,10 @@ fn check_program(cases: &[Case], folder: &std::path::Path) -> (usize, usize, Vec
         cases.iter().map(choose).collect::<String>()
     );
     fs::write(folder.join("all.c"), main).unwrap();
-    succeed(folder, &format!("cc -std=c99 {STRICT} {SANITIZED} -pipe *.c -lm -o all"));
+    succeed(
+        folder,
+        &format!("${{CC:-cc}} -std=c99 {STRICT} {SANITIZED} {QUICK} $CFLAGS *.c -lm -o all"),
+    );
 
     let (mut agreed, mut faults, mut failures) = (0, 0, Vec::new());
     for Case { seed, text, plan, traces } in cases {

@@ -112,13 +112,13 @@ fn a_window_of_bools_takes_a_bit_a_cell_or_less() {
     for (window, bits) in [
         ("p[-N..0].any()", 0),
         ("p[-N..0].since(q[-N..0])", 0),
-        ("p[0..N].all()", 0),
+        ("p[0..N].all()", 1),
         ("p[-N..0].count()", 1),
         ("p[-2 * N..-N].any()", 1),
         ("p[-N, false]", 1),
     ] {
         let spec = format!("const N = 1\ninput p: bool\ninput q: bool\noutput it = {window}");
-        let [narrow, wide] = [1000, 9000].map(|n| state_bytes(&spec, &format!("--set N={n}")));
+        let [narrow, wide] = [3000, 11000].map(|n| state_bytes(&spec, &format!("--set N={n}")));
         assert_eq!(wide - narrow, 1000 * bits, "{window}");
     }
 }

@@ -29,7 +29,7 @@ fn every_kind_of_value_is_read_and_printed() {
     let spec = r#"
         struct Point<T> { x: T, y: T }
         struct Nothing {}
-        enum Gear { Park = 0, Drive = 4, Other else }
+        enum Gear { Park = 0, Drive = 4, else Other }
         enum Reading { Missing, Exact(float), Pair(int, bool), Between { low: Point<int>, high: Point<int> } }
         enum Command tagged "op" { Stop, Go { speed: int }, Move(Point<int>) }
         input at: time

@@ -1,9 +1,11 @@
 $comment
-static inline void evaluate_$x($P, int64_t i) {
-?waits if ($settled(i)) return;
+?!told static inline void evaluate_$x($P, int64_t i) {
+?told /* This is for a pending cell whose window has just been decided as `verdict`. */
+?told static inline void conclude_$x($P, int64_t i, bool verdict) {
+?!told ?waits if ($settled(i)) return;
   $lets
   const uint16_t stop = $stop;
-?waits if (stop == LOLA_PENDING) return;
+?!told ?waits if (stop == LOLA_PENDING) return;
   const $T value = $value;
   $fire
   $settle

@@ -391,6 +391,26 @@ static void print_verdict(const report *it, const harness_stream *stream, int64_
   print_line(stdout);
 }
 
+/* Spells out what a terminal would obey, and what reorders text on a screen. */
+static void put_visibly(const char *message) {
+  for (const unsigned char *at = (const unsigned char *)message; *at != 0;) {
+    const size_t size = *at < 0xC0 ? 1 : *at < 0xE0 ? 2 : *at < 0xF0 ? 3 : 4;
+    unsigned long code = size == 1 ? *at : *at & (0x7Fu >> size);
+    char spelt[24];
+    for (size_t k = 1; k < size; k++) code = code << 6 | (at[k] & 0x3Fu);
+    snprintf(spelt, sizeof spelt, "\\u{%lx}", code);
+    if (code == '\t' || code == '\n' || code == '\r') {
+      harness_put(code == '\t' ? "\\t" : code == '\n' ? "\\n" : "\\r");
+    } else if (code < 0x20 || (code >= 0x7F && code < 0xA0) || (code >= 0x2028 && code <= 0x202E) ||
+               (code >= 0x2066 && code <= 0x2069)) {
+      harness_put(spelt);
+    } else {
+      append(&text, at, size);
+    }
+    at += size;
+  }
+}
+
 static void print_firing(const report *it, int64_t period, int64_t decided_at) {
   harness_put("trigger: ");
   if (period == 0) {
@@ -401,7 +421,7 @@ static void print_firing(const report *it, int64_t period, int64_t decided_at) {
     harness_put(" of `every "), harness_put_duration(period, false), harness_put("`");
   }
   if (monitor->has_clock) harness_put(" at "), put_clock(it->time, false);
-  harness_put(": "), harness_put(it->text);
+  harness_put(": "), put_visibly(it->text);
   if (decided_at < 0) harness_put(" (decided only by the end of the trace)");
   else harness_put(" (decided at event "), harness_put_int(decided_at, false), harness_put(")");
   fflush(stdout);

@@ -71,7 +71,7 @@ $N_status $N_end($N_state *m) {
 ?blocks }
 ?waits m->has_ended = true;
   $elapse
-  if (m->status != $U_OK) return ($N_status)m->status;
+?faults if (m->status != $U_OK) return ($N_status)m->status;
   m->status = $U_ENDED;
   return $U_OK;
 }

@@ -32,6 +32,15 @@ static inline int lola_highest(uint32_t word) {
   return position;
 }
 
+/* That of the lowest, by a de Bruijn sequence. */
 static inline int lola_lowest(uint32_t word) {
-  return lola_highest(word & (0u - word));
+  static const uint8_t positions[32] = {
+    0, 1, 28, 2, 29, 14, 24, 3, 30, 22, 20, 15, 25, 17, 4, 8,
+    31, 27, 13, 23, 21, 19, 16, 7, 26, 12, 18, 6, 11, 5, 10, 9
+  };
+  return positions[(uint32_t)((word & (0u - word)) * UINT32_C(0x077CB531)) >> 27];
+}
+
+static inline uint32_t lola_rotate(uint32_t word, uint32_t by) {
+  return word >> by % 32 | word << (0u - by) % 32;
 }

@@ -25,3 +25,24 @@ static inline bool decide_$x($P, int64_t i) {
   $settle
   return true;
 }
+
+/* A new cell of `$x` decides all the windows that hold it, or else closes one at most. */
+/* Its one reader keeps no value of it, so only the reader's pending cells need a visit. */
+static inline void sweep_$x($P, int64_t cell) {
+  if (!$met(cell)) {
+    $w.open = lola_max($w.open, cell + 1 - $to);
+    if (cell >= $to && !$readersettled(cell - $to)) conclude_$reader($A, cell - $to, $verdict(false));
+    return;
+  }
+  int64_t i = $w.open;
+  const int64_t end = lola_max(i, cell + 1 - $from);
+  $w.met = cell + 1;
+  $w.open = end;
+?!oneword for (int32_t k = 0; k < $open / 32 + 2 && i < end; k++, i += 32 - i % 32) {
+?!oneword   uint32_t pending = (~$readerword(i) & lola_below(end, i)) >> i % 32;
+?oneword uint32_t pending = lola_rotate(~$readerword(i), (uint32_t)i) & ((UINT32_C(1) << (end - i)) - 1);
+  for (int bit = 0; bit < 32 && pending != 0; bit++, pending &= pending - 1) {
+    conclude_$reader($A, i + lola_lowest(pending), $verdict(true));
+  }
+?!oneword }
+}

@@ -24,6 +24,9 @@ pub enum Method {
     Until,
     /// Once the window is complete.
     Fold,
+    /// Likewise, where each instant adds one cell to a summary that nothing can be taken out of.
+    Rounds,
+    /// At ticks, from summaries of the events between them.
     Panes,
     /// `any`, `all`, `until` or `since`, over cells that settle in any order.
     Logic,
@@ -41,6 +44,18 @@ impl Network {
             Some(Aggregate::Any | Aggregate::All | Aggregate::Since | Aggregate::Until) => {
                 Method::Logic
             }
+            _ if span.is_timed || self[node].waits => Method::Fold,
+            Some(Aggregate::Sum | Aggregate::Mean) if span.is_float => Method::Rounds,
+            Some(
+                Aggregate::Min
+                | Aggregate::Max
+                | Aggregate::Variance
+                | Aggregate::Stddev
+                | Aggregate::WeightedMean
+                | Aggregate::Covariance
+                | Aggregate::RobustUntil
+                | Aggregate::RobustSince,
+            ) => Method::Rounds,
             _ => Method::Fold,
         }
     }
@@ -62,6 +77,19 @@ impl Network {
     /// Whether a `Witness` window takes each cell of its source as it arrives.
     pub fn is_steady(span: &Span) -> bool {
         !span.is_across && (!span.is_timed || span.to >= 0)
+    }
+
+    /// The formula that reads an `any` or `all` of events to come, if that is all that happens to it.
+    pub fn sole_reader(&self, node: NodeId, span: &Span) -> Option<NodeId> {
+        let (own, &[reader]) = (&self[node], &self[node].readers[..]) else { return None };
+        let is_plain = self.method(node, span) == Method::Witness
+            && span.hold.is_none()
+            && !span.is_timed
+            && span.from >= 0
+            && span.to > 0
+            && !own.can_fault;
+        let is_formula = matches!(self[reader].rule, Rule::Formula(_));
+        (is_plain && is_formula && self.reads_at_once(reader, node)).then_some(reader)
     }
 
     /// The most instants of a pace in so many nanoseconds, with both ends.
@@ -205,6 +233,7 @@ impl Network {
         let is_newest = span.is_latest && !self[node].waits;
         let (mut reach, mut width) = match () {
             () if method == Method::Panes || is_newest => (1, 1),
+            () if method == Method::Rounds => (1 - span.to, span.to - span.from + 1),
             () if is_steady => (back + 1, 1),
             () if !span.is_timed => (open.saturating_add(back + 1), span.to - span.from + 1),
             () if !span.is_across && back == 0 => (open.saturating_add(2), 0),
@@ -229,8 +258,14 @@ impl Network {
             let own_times = if self[node].pace == Pace::EVENTS { open } else { 1 };
             self.keep(node, clock, source_times.max(own_times));
         }
-        reach = reach.min(MAX_CELLS);
-        (self.nodes[node].reach, self.nodes[node].width) = (reach, width.clamp(1, reach));
+        if method != Method::Rounds {
+            width = width.min(reach);
+        }
+        if width > MAX_CELLS {
+            self.refuse(self[node].stream, Reason::TooLarge);
+        }
+        (self.nodes[node].reach, self.nodes[node].width) =
+            (reach.min(MAX_CELLS), width.clamp(1, MAX_CELLS));
     }
 
     fn keep(&mut self, reader: NodeId, source: NodeId, cells: i64) {

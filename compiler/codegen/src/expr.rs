@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::Reason;
 use crate::generator::Generator;
+use crate::network::NodeId;
 use crate::template::apply;
 use crate::text;
 
@@ -41,6 +42,8 @@ impl Term {
 #[derive(Default)]
 pub struct Body {
     pub lets: Vec<String>,
+    /// The node whose value is the parameter `verdict`.
+    pub told: Option<NodeId>,
     done: FxHashMap<ExprId, Term>,
     arguments: FxHashMap<Binder, Vec<Term>>,
 }
@@ -110,7 +113,7 @@ impl Generator<'_> {
         term
     }
 
-    fn translate(&mut self, id: ExprId) -> Term {
+    pub fn translate(&mut self, id: ExprId) -> Term {
         let (plan, ty) = (self.plan, self.plan.exprs.ty(id));
         match &plan.exprs[id] {
             Expr::Constant(value) => Term::known(self.constant(ty, value)),
@@ -126,6 +129,9 @@ impl Generator<'_> {
     fn read(&mut self, stream: StreamId, offset: i64, default: Option<ExprId>) -> Term {
         let scope = self.network[self.current.0].scope;
         let source = self.network.scopes[scope].node_of[&stream];
+        if self.body.told == Some(source) {
+            return Term::known("verdict");
+        }
         let Some(default) = default else { return self.cell(source, "i") };
         let (mut default, distance) = (self.term(default), text::int(offset.abs()));
         if offset < 0 {
@@ -147,6 +153,9 @@ impl Generator<'_> {
             Op::Call(function) => {
                 let name = self.plan.functions[function.0 as usize].name.clone();
                 return self.refused(Reason::RecursiveFunction(name));
+            }
+            Op::UnwrapOr if let Expr::Op { op: Op::Some, args, .. } = &self.plan.exprs[args[0]] => {
+                return self.term(args[0]);
             }
             Op::Apply => {
                 let terms: Vec<Term> = args[1..].iter().map(|it| self.term(*it)).collect();

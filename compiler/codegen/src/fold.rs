@@ -66,6 +66,7 @@ impl Generator<'_> {
                 template.function("lift", &lift).function("join", &monoid.join);
                 match method {
                     Method::Panes => self.panes(node, span, &monoid, template),
+                    Method::Rounds => self.rounds(node, span, &monoid, template),
                     _ => self.summary(node, span, &monoid, &lift, template),
                 }
                 self.finish(
@@ -86,6 +87,7 @@ impl Generator<'_> {
         template.set("value", result.value).set("stop", stop);
         match method {
             Method::Panes => include_str!("../c/panes.c"),
+            Method::Rounds => include_str!("../c/rounds.c"),
             _ => include_str!("../c/fold.c"),
         }
     }
@@ -129,6 +131,21 @@ impl Generator<'_> {
             }
         };
         template.set("summary", summary);
+    }
+
+    fn rounds(&mut self, node: NodeId, span: &Span, monoid: &Monoid, template: &mut Template) {
+        self.keep(node, CType::scalar("int32_t", 4), &["newer"]);
+        self.keep(node, monoid.ty.clone(), &["after"]);
+        self.members[node].push(Member::array(
+            "round",
+            monoid.ty.clone(),
+            self.network[node].width,
+        ));
+        if span.sources().any(|it| self.network[it].can_fault) {
+            self.keep(node, CType::int(), &["doubt"]);
+            self.keep(node, CType::stop(), &["cause"]);
+        }
+        template.flag("lags", span.to < 0);
     }
 
     /// Each period has two panes at most. They are kept from the start of the oldest open window.

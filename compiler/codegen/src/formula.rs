@@ -5,7 +5,7 @@ use lola_theory::{Type, Value};
 
 use crate::expr::{Body, Term, choose, then};
 use crate::generator::Generator;
-use crate::network::NodeId;
+use crate::network::{NodeId, Rule};
 
 /// A part of a trigger's message.
 #[derive(Clone)]
@@ -17,11 +17,24 @@ pub enum Piece {
 
 impl Generator<'_> {
     pub fn formula(&mut self, node: NodeId, body: ExprId) {
+        self.evaluation(node, body, None);
+        let network = self.network;
+        let sweeps = |source: &NodeId| matches!(&network[*source].rule, Rule::Window(span) if network.sole_reader(*source, span).is_some());
+        if let Some(window) = network[node].reads.iter().map(|it| it.0).find(sweeps) {
+            self.evaluation(node, body, Some(window));
+        }
+    }
+
+    /// The function for one cell. It may be `told` the value of the window that it waits for.
+    fn evaluation(&mut self, node: NodeId, body: ExprId, told: Option<NodeId>) {
         self.body = Body::default();
+        self.body.told = told;
+        self.current.1 = Some(body);
         let mut template = self.template(node);
+        template.flag("told", told.is_some());
         let (term, fire) = match self.plan[self.network[node].stream].role {
             Role::Trigger => self.trigger(node, body),
-            _ => (self.term(body), String::new()),
+            _ => (self.translate(body), String::new()),
         };
         template
             .set("lets", self.body.lets.join("\n"))

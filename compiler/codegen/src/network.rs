@@ -4,7 +4,7 @@ use lola_plan::{
     Definition, Direction, Expr, ExprId, Graph, Pace, Per, Plan, StreamId, Window, reachable,
 };
 use lola_theory::time::duration_text;
-use lola_theory::{Aggregate, deep};
+use lola_theory::{Aggregate, Type, deep};
 use rustc_hash::FxHashMap;
 
 use crate::text::{Names, words};
@@ -91,6 +91,7 @@ pub struct Span {
     /// Its one value is the latest before the reader's own place.
     pub is_latest: bool,
     pub is_flattened: bool,
+    pub is_float: bool,
     pub aggregate: Option<Aggregate>,
     /// The engine sums it up by panes.
     pub has_panes: bool,
@@ -249,6 +250,7 @@ impl Network {
                 is_one_value: window.is_one_value(),
                 is_latest: window.is_one_value() && window.to == 0,
                 is_flattened: window.is_flattened,
+                is_float: plan[window.source].ty == Type::FLOAT,
                 aggregate: window.aggregate,
                 has_panes: graph.keeps_summaries(plan, stream),
             })

@@ -74,6 +74,9 @@ impl Generator<'_> {
                 code += &self.hand_over(node, &format!("{}, {}", cell.value, cell.stop_text()));
             }
             Rule::Silence(_) if is_own => code += &self.call("slide", node, ""),
+            Rule::Window(span) if is_own && network.sole_reader(node, span).is_some() => {
+                code += &self.call("sweep", node, "i");
+            }
             Rule::Window(span) => {
                 let is_source = network[span.goal].pace == pace;
                 let has_prompt_source = span.sources().any(|it| !network[it].waits);

@@ -11,6 +11,13 @@ use crate::types::CType;
 
 const EXTENT: &str = include_str!("../c/extent.c");
 
+fn shifted(offset: i64) -> String {
+    match offset {
+        0 => "i".to_owned(),
+        _ => format!("i {} {}", if offset < 0 { '-' } else { '+' }, text::int(offset.abs())),
+    }
+}
+
 impl Generator<'_> {
     pub fn window(&mut self, node: NodeId, span: &Span) {
         let (method, is_searched) =
@@ -22,7 +29,9 @@ impl Generator<'_> {
             Method::Witness | Method::Until | Method::Logic => {
                 self.logic(node, span, method, &mut template)
             }
-            Method::Fold | Method::Panes => self.fold(node, span, method, &mut template),
+            Method::Fold | Method::Rounds | Method::Panes => {
+                self.fold(node, span, method, &mut template)
+            }
         };
         if is_searched {
             let settled = span.sources().map(|it| self.settled_word(it, FIRST));
@@ -50,10 +59,6 @@ impl Generator<'_> {
     fn extent(&mut self, node: NodeId, span: &Span, template: &mut Template) {
         let (own, source) = (&self.network[node], &self.network[span.goal]);
         let (from, to) = (text::int(span.from), text::int(span.to));
-        let shifted = |offset: i64| match offset {
-            0 => "i".to_owned(),
-            _ => format!("i {} {}", if offset < 0 { '-' } else { '+' }, text::int(offset.abs())),
-        };
         let [is_first_known, is_end_known] =
             [span.from, span.to].map(|it| !span.is_timed || it == 0 && !span.is_across);
         let gap = |time: String| format!("lola_gap({time}, {})", self.time(node, "i"));
@@ -145,6 +150,13 @@ impl Generator<'_> {
                 template
                     .set("kept", if_held.map_or(kept.clone(), |it| format!("{it} ? {kept} : 0")));
                 self.witness(node, span, template);
+                if let Some(reader) = self.network.sole_reader(node, span) {
+                    template
+                        .set("reader", &self.network[reader].name)
+                        .function("readerword", self.settled_word(reader, FIRST));
+                    template.function("readersettled", self.settled(reader, FIRST));
+                    template.flag("oneword", self.rings(reader).settled == 32 && span.to < 31);
+                }
                 include_str!("../c/witness.c")
             }
             _ => {
@@ -174,7 +186,7 @@ impl Generator<'_> {
             let (mark, from) = (format!("{}.{name}", self.path(node)), text::int(span.from));
             let is_recent = match is_marked {
                 true => format!("lola_gap({mark}_time, {}) >= {from}", self.time(node, "i")),
-                false => format!("{mark} > i + {from}"),
+                false => format!("{mark} > {}", shifted(span.from)),
             };
             let is_set =
                 if is_marked || span.from < 0 { format!("{mark} > 0 && ") } else { String::new() };
