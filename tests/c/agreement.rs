@@ -181,7 +181,7 @@ fn write_case(seed: u64, folder: &std::path::Path) -> Option<Case> {
         }
     };
     let traces =
-        Vec::from([random.usize(1..12), 150].map(|length| generate::trace(random, length)));
+        Vec::from([random.usize(1..12), 300].map(|length| generate::trace(random, length)));
     let max_rate = Some(tightest_rate(&traces, random.i64(1..=4)));
     let name = format!("m{seed}");
     let options = Options { name: name.clone(), max_rate, max_keys: Some(6), has_harness: true };

@@ -83,24 +83,30 @@ struct Generator<'a> {
     streams: Vec<(char, i64)>,
     current: usize,
     has_clock: bool,
+    /// It leaves out most operators that look at one instant only, and so nests windows deeply.
+    is_temporal: bool,
     /// How far most offsets and windows reach.
     reach: i64,
 }
 
 pub fn spec(random: &mut Rng) -> String {
-    let has_clock = random.u8(..3) > 0;
+    let (has_clock, is_temporal) = (random.u8(..3) > 0, random.u8(..3) == 0);
     let periods: &[i64] = if has_clock && random.bool() { &[0, 0, 3, 3, 4, 6] } else { &[0] };
-    let stream =
-        |_| (b"BBBBIIFFOS"[random.usize(..10)] as char, periods[random.usize(..periods.len())]);
+    let stream = |_| {
+        (
+            b"BBBBIIFFOS"[random.usize(..if is_temporal { 5 } else { 10 })] as char,
+            periods[random.usize(..periods.len())],
+        )
+    };
     let streams: Vec<(char, i64)> = (0..4).map(stream).collect();
     let mut text =
         format!("{PREAMBLE}input t: {}\n", if random.bool() { "time" } else { "duration" });
     if has_clock {
         text += if random.u8(..5) == 0 { "clock max(t, t[-1, t])\n" } else { "clock t\n" };
     }
-    let reach = [3, 6, 45][random.usize(..3)];
+    let reach = [3, 6, 45, 130][random.usize(..4)];
     let mut generator =
-        Generator { random, streams: streams.clone(), current: 0, has_clock, reach };
+        Generator { random, streams: streams.clone(), current: 0, has_clock, is_temporal, reach };
     for (index, (ty, period)) in streams.into_iter().enumerate() {
         generator.current = index;
         let place = Place { period, is_in_part: false, depth: generator.random.u32(1..=3) };
@@ -159,6 +165,14 @@ impl Generator<'_> {
                 let name = self.named(ty, 0..self.streams.len(), |it| it > 0 && !own(it));
                 name.map(|it| format!("latest({it}).unwrap_or({literal})"))
             }
+            6 if ty == 'B' && !place.is_in_part => {
+                let name = self.named(ty, self.current..self.streams.len(), own);
+                let (from, method) =
+                    (-self.distance(), self.pick("any(); all(); count() % 2 == 0"));
+                let unit = if self.has_clock && self.random.bool() { "ns" } else { "" };
+                name.map(|it| format!("({it}[{from}{unit}..-1{unit}].{method})"))
+            }
+            7 if self.is_temporal => self.named(ty, 0..self.current, own),
             _ => None,
         };
         found.unwrap_or_else(|| match (ty, place.period) {
@@ -186,8 +200,12 @@ impl Generator<'_> {
             _ => [SHAPES, SHAPES_OVER_TIME, SHAPES],
         };
         let is_timed = self.has_clock && (place.is_in_part || self.random.u8(..3) > 0);
-        let mut inner =
-            Place { depth: self.random.u32(place.depth.saturating_sub(2)..place.depth), ..place };
+        let mut inner = Place {
+            depth: self
+                .random
+                .u32(place.depth.saturating_sub(if self.is_temporal { 1 } else { 2 })..place.depth),
+            ..place
+        };
         let forms = match self.random.u8(..20) {
             0 | 1 => "#T[#K, #T]",
             2 => {
@@ -211,6 +229,7 @@ impl Generator<'_> {
                 }
                 windows
             }
+            _ if self.is_temporal && ty == 'B' => "!#B; #B && #B; #B || #B; #B -> #B; 6 / #I > 1",
             _ => plain,
         };
         let form = self.pick(forms);

@@ -107,6 +107,16 @@ fn rows_of_several_paces_come_in_the_one_order() {
 }
 
 #[test]
+fn values_that_settle_together_in_a_cycle_are_each_passed_on() {
+    let spec = "input p: bool
+        output level: int = level[-4..-2].sum() % 7 * 2 + toint(p[0..5].any())";
+    let trace = "p\n".to_owned() + &"no\nno\nno\nno\nyes\n".repeat(4);
+    let rows = agreed(spec, "", &trace);
+    let levels: Vec<&str> = rows.lines().take(7).map(|it| &it[9..it.len() - 1]).collect();
+    assert_eq!(levels, ["1", "1", "3", "5", "11", "5", "11"]);
+}
+
+#[test]
 fn a_fault_is_named_unless_it_is_not_needed() {
     let spec = "input a: int
         input b: int

@@ -13,24 +13,45 @@ static bool is_$x($P, int kind, int64_t cell) {
   return (cells_$x($A, kind, cell) >> cell % 32 & 1u) != 0;
 }
 
+/* Notes a stretch in which a search of `$x` found nothing, as far as its cells can no longer change. */
+static void remember_$x($P, int search, int64_t first, int64_t end) {
+  end = lola_min(end, $arrived - $unsettled);
+  if (first >= end) return;
+  const bool touches = first <= $w.clear_end[search] && end >= $w.clear_first[search];
+  $w.clear_first[search] = touches ? lola_min(first, $w.clear_first[search]) : first;
+  $w.clear_end[search] = touches ? lola_max(end, $w.clear_end[search]) : end;
+}
+
 /* The first such cell from `first` on, or else `end`. */
 static int64_t next_$x($P, int kind, int64_t first, int64_t end) {
-  for (int32_t k = 0; k < $reach / 32 + 2 && first < end; k++) {
-    const uint32_t found = cells_$x($A, kind, first) >> first % 32;
-    if (found != 0) return lola_min(first + lola_lowest(found), end);
-    first += 32 - first % 32;
+  int64_t cell = first;
+  for (int32_t k = 0; k < $reach / 32 + 4 && cell < end; k++) {
+?wide if (cell >= $w.clear_first[kind] && cell < $w.clear_end[kind]) {
+?wide   cell = $w.clear_end[kind];
+?wide   continue;
+?wide }
+    const uint32_t found = cells_$x($A, kind, cell) >> cell % 32;
+    cell += found != 0 ? lola_lowest(found) : 32 - cell % 32;
+    if (found != 0) break;
   }
-  return end;
+?wide remember_$x($A, kind, first, lola_min(cell, end));
+  return lola_min(cell, end);
 }
 
 /* The last such cell before `end`, or else `first - 1`. */
 static int64_t previous_$x($P, int kind, int64_t first, int64_t end) {
-  for (int32_t k = 0; k < $reach / 32 + 2 && first < end; k++) {
-    const uint32_t found = cells_$x($A, kind, end - 1) & lola_below(end, end - 1);
-    end -= (end - 1) % 32 + 1;
-    if (found != 0) return lola_max(end + lola_highest(found), first - 1);
+  int64_t cell = end - 1;
+  for (int32_t k = 0; k < $reach / 32 + 4 && cell >= first; k++) {
+?wide if (cell >= $w.clear_first[3 + kind] && cell < $w.clear_end[3 + kind]) {
+?wide   cell = $w.clear_first[3 + kind] - 1;
+?wide   continue;
+?wide }
+    const uint32_t found = cells_$x($A, kind, cell) & lola_below(cell + 1, cell);
+    cell += (found != 0 ? lola_highest(found) : -1) - cell % 32;
+    if (found != 0) break;
   }
-  return first - 1;
+?wide remember_$x($A, 3 + kind, lola_max(cell + 1, first), end);
+  return lola_max(cell, first - 1);
 }
 
 /* The first window that ends at `cell` or later. For a cell to come, the first that is open. */

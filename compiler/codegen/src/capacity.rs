@@ -219,7 +219,8 @@ impl Network {
             true => offset == 0,
             false => offset <= 0 && !self[other].waits,
         };
-        self[source].waits && self[node].reads.iter().all(is_plain)
+        // Within a cycle, several values can settle before the first is read.
+        self[source].waits && self[node].cycle.is_none() && self[node].reads.iter().all(is_plain)
     }
 
     fn size_window(&mut self, options: &Options, node: NodeId, span: &Span, clock: Option<NodeId>) {

@@ -159,7 +159,11 @@ impl Generator<'_> {
                     "static int64_t read_clock({parameters}, const {name}_input *input) {{\n{code}return {};\n}}",
                     self.value(body, "i"),
                 ));
-                "int64_t time = read_clock(m, &m->clock, input);".to_owned()
+                let name = &self.options.name;
+                format!(
+                    "int64_t time = read_clock(m, &m->clock, input);\nif (m->status != {}_OK) return ({name}_status)m->status;",
+                    name.to_uppercase()
+                )
             }
         };
         if let (true, Some(rate), Some(clock)) =

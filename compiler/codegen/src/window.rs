@@ -7,7 +7,10 @@ use crate::generator::Generator;
 use crate::network::{Network, NodeId, Span};
 use crate::template::{FIRST, Template};
 use crate::text;
-use crate::types::CType;
+use crate::types::{CType, Member};
+
+/// So few cells are as quick to search again as to remember.
+const NARROW: i64 = 96;
 
 const EXTENT: &str = include_str!("../c/extent.c");
 
@@ -34,10 +37,20 @@ impl Generator<'_> {
             }
         };
         if is_searched {
+            let latency = span.sources().map(|it| self.network[it].latency).max();
+            let is_wide = self.network[node].reach > NARROW;
+            if is_wide {
+                // One for each of three kinds of cell, in each direction.
+                self.members[node].extend(
+                    ["clear_first", "clear_end"].map(|it| Member::array(it, CType::int(), 6)),
+                );
+            }
             let settled = span.sources().map(|it| self.settled_word(it, FIRST));
             template
                 .function("settledword", format!("({})", settled.collect::<Vec<_>>().join(" & ")))
                 .function("ownword", self.settled_word(node, FIRST))
+                .set("unsettled", latency.unwrap_or(0) + 1)
+                .flag("wide", is_wide)
                 .flag("searched", true)
                 .flag("onevalue", span.is_one_value);
             self.functions.add(&template.fill(include_str!("../c/search.c")));
