@@ -24,7 +24,7 @@ const SHARED_PART: &str = "#ifndef HARNESS_IS_LINKED";
 
 /// What the generator does not avoid.
 const CHANCE_ERRORS: [&str; 5] =
-    ["zero-cycle", "looks-ahead", "cyclic-def", "mixed-pace", "bad-constant"];
+    ["zero-cycle", "looks-ahead", "cyclic-definition", "mixed-pace", "bad-constant"];
 
 struct Case {
     seed: u64,
