@@ -17,6 +17,7 @@ mod status;
 mod terminal;
 mod test;
 mod trace;
+mod why;
 
 use std::process::ExitCode;
 
@@ -40,6 +41,8 @@ const EXIT_STATUS: &str = "Exit status: 0 fine; 1 a trigger fired or a check fou
 enum Command {
     /// Monitor a trace, from a file or live from standard input
     Run(run::Args),
+    /// Explain a firing, or the value of a stream, by what it was made of
+    Why(why::Args),
     /// Report errors, then latency, back reference and memory
     Check(check::Args),
     /// Write a monitor in C, for a microcontroller
@@ -75,6 +78,7 @@ enum Command {
 pub fn main(theory: &Theory) -> ExitCode {
     let outcome = match App::parse().command {
         Command::Run(args) => run::run(&args, theory),
+        Command::Why(args) => why::run(&args, theory),
         Command::Check(args) => check::run(&args, theory),
         Command::Compile(args) => compile::run(&args, theory),
         Command::Inspect(args) => inspect::run(&args),

@@ -15,6 +15,7 @@ mod peers;
 mod process;
 mod repl;
 mod reports;
+mod results;
 mod rows;
 mod rtlola;
 mod scaling;
@@ -36,6 +37,7 @@ const PARTS: &[Part] = &[
     ("peers", peers::run),
     ("windows", windows::run),
     ("reports", reports::run),
+    ("results", results::run),
     ("time", time::run),
     ("logs", logs::run),
     ("embedded", embedded::run),

@@ -6,11 +6,13 @@
 mod cycles;
 mod expr;
 mod graph;
+mod identity;
 mod inputs;
 mod keyed;
 mod offsets;
 mod plan;
 mod test;
+mod triggers;
 
 pub use cycles::{Cycle, ZeroWalk};
 pub use expr::{Binder, Expr, ExprId, Exprs, NativeCall, Op};
@@ -18,6 +20,7 @@ pub use graph::{
     Component, Direction, Edge, FAR, Graph, Growth, edges_of, edges_with_parts, has_several_paces,
     reachable, strongly_connected,
 };
+pub use identity::Identity;
 pub use keyed::{Keyed, lower_parts};
 pub use offsets::lower_offsets;
 pub use plan::{
@@ -25,3 +28,4 @@ pub use plan::{
     Site, Stream, StreamId, Window,
 };
 pub use test::{SimplifierCheck, Test, TestStep};
+pub use triggers::{KeyLabels, TriggerDetails, TriggerProbes};

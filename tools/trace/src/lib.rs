@@ -22,7 +22,9 @@ mod write;
 
 pub use arrival::{Arrival, WallClock};
 pub use config::{Config, Overrides};
-pub use drive::{Console, Idle, Level, Outcome, Run, streams_named};
+pub use drive::{Console, Idle, Level, Outcome, Run, StateFile, streams_named};
+pub use drive::{Episode, Extent, Status, Summary, Tally, TriggerSummary};
+pub use drive::{Observer, Observers, Reopener, Silent, Text};
 pub use events::{Events, Timing};
 pub use lola_encoding::Encoding;
 pub use lola_theory::words::escape_controls;
@@ -32,4 +34,4 @@ pub use problem::{Problem, ProblemKind};
 pub use read::{MAX_RECORD, Reader, Skipped};
 pub use source::{Follow, Pipe, StopFlag, Stoppable, Trace, TraceName};
 pub use workers::Workers;
-pub use write::{Escaping, Form, Format, Writer};
+pub use write::{Escaping, Form, Format, Writer, summary_lines};

@@ -19,7 +19,7 @@ const SPARSENESS: i64 = 8;
 #[derive(Clone, Default)]
 pub(crate) struct Spilled {
     /// By instant: a value for each of the rule's cells.
-    rows: BTreeMap<i64, Box<[Value]>>,
+    pub(super) rows: BTreeMap<i64, Box<[Value]>>,
     /// For each column, the spilled cells that the last step settled, in order. For the clock,
     /// their times.
     late: Vec<Vec<LateCell>>,
@@ -53,6 +53,12 @@ impl Spilled {
         let position = program.spill.as_ref().and_then(|rule| rule.position(column));
         let rows = position.into_iter().flat_map(|at| self.rows.iter().map(move |it| (it, at)));
         rows.filter(|((_, row), at)| is_pending(&row[*at])).map(|((instant, _), _)| *instant)
+    }
+
+    pub fn is_pending(&self, program: &Program, column: ColumnId, instant: i64) -> bool {
+        let cell =
+            |row: &[Value]| Some(is_pending(&row[program.spill.as_ref()?.position(column)?]));
+        self.rows.get(&instant).and_then(|row| cell(row)).unwrap_or(false)
     }
 
     pub fn len(&self) -> usize {
@@ -157,9 +163,9 @@ impl Timeline {
                 }
             }
             let own = |column: ColumnId| &row[rule.position(column).expect("it has the cell")];
-            if let Some(clock) = program.clock {
-                late[clock].push((instant, own(clock).clone()));
-                late_events[clock].push(event);
+            for label in program.clock.iter().chain(&program.labels) {
+                late[*label].push((instant, own(*label).clone()));
+                late_events[*label].push(event);
             }
             if !rule.reported.iter().any(|column| is_pending(own(*column))) {
                 rows.remove(&instant);
@@ -185,7 +191,7 @@ fn load(scratch: &mut Machine, rule: &SpillRule, instant: i64, row: &[Value]) {
     }
 }
 
-fn write(column: &mut Column, instant: i64, cell: &Value) {
+pub(super) fn write(column: &mut Column, instant: i64, cell: &Value) {
     match cell {
         Value::Missing(stop) => column.set_stop(instant, *stop),
         value => column.set_value(instant, value.clone()),
