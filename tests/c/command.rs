@@ -5,7 +5,7 @@ use crate::{folder_with, shell, succeed};
 const REFUSED: [(&str, &str); 11] = [
     (
         "strings",
-        "input name: string\ninput n: int\noutput known = name == \"a\"\noutput text = \"{n} m\"",
+        "input name: string\ninput n: int\noutput known = name == \"a\"\noutput text = \"{n} m\"\noutput hex = \"{n:x}\"\noutput from = source",
     ),
     (
         "collections",

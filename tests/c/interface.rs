@@ -9,7 +9,7 @@ const WATCHDOG: &str = "
     input bye: bool
     clock at
     output recent = host[-1s..0s].sum()
-    trigger per host ending bye { signal::silent_for(5s) } \"{host} is quiet\"
+    trigger quiet: per host ending bye { signal::silent_for(5s) } \"{host:>4} is quiet\"
     every 1s { output hosts = host[-1s<..0s].len() }
 ";
 
@@ -57,6 +57,7 @@ fn two_monitors_link_into_one_program_in_c_and_in_cpp() {
           const second_input same = {0, 7, false}, other = {0, 8, false};
           first_init(&first, &callbacks);
           second_init(&second, NULL);
+          CHECK(callbacks.quiet == on_quiet);
           CHECK(first_step(&first, &hello) == FIRST_OK);
           copy = first;
           CHECK(first_advance(&first, 5000000000) == FIRST_OK && seen == 0);

@@ -18,6 +18,11 @@ const MAX_WRITTEN_LIST: usize = 1000;
 
 const DAY: &str = "INT64_C(86400000000000)";
 
+/// Whether it stands for `{value:format}`. The key of a built-in function ends in its number instead.
+pub fn is_format(call: &NativeCall) -> bool {
+    call.name() == "format" && !call.key.ends_with(')')
+}
+
 impl Generator<'_> {
     /// `None` for a function lifted from Rust, whatever its name.
     pub fn standard(&self, call: &NativeCall) -> Option<(Owner, Implementation)> {
@@ -28,6 +33,9 @@ impl Generator<'_> {
 
     pub fn builtin(&mut self, call: &NativeCall, args: &[ExprId], ty: &Type, site: SiteId) -> Term {
         let name = call.name();
+        if is_format(call) {
+            return self.refused(Reason::StringOperation);
+        }
         let Some((owner, implementation)) = self.standard(call) else {
             let name = call.key.rsplit(' ').nth(1).unwrap_or(name);
             return self.refused(Reason::LiftedFunction(name.to_owned()));

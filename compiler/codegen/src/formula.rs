@@ -3,6 +3,7 @@
 use lola_plan::{Expr, ExprId, Op, Role};
 use lola_theory::{Type, Value};
 
+use crate::builtins::is_format;
 use crate::expr::{Body, Term, choose, then};
 use crate::generator::Generator;
 use crate::network::{NodeId, Rule};
@@ -69,7 +70,8 @@ impl Generator<'_> {
                     continue;
                 }
                 Expr::Op { op: Op::Native(call), args, .. }
-                    if call.name() == "string" && self.standard(call).is_some() =>
+                    if is_format(call)
+                        || call.name() == "string" && self.standard(call).is_some() =>
                 {
                     args[0]
                 }

@@ -306,7 +306,10 @@ impl Node {
     }
 
     fn label(&self, plan: &Plan) -> String {
-        if let Some(position) = plan.triggers.iter().position(|it| *it == self.stream) {
+        let is_nameless = plan.trigger_details.get(&self.stream).is_some_and(|it| !it.is_named);
+        if is_nameless
+            && let Some(position) = plan.triggers.iter().position(|it| *it == self.stream)
+        {
             return format!("trigger_{}", position + 1);
         }
         let named =
