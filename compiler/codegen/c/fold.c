@@ -23,7 +23,7 @@ static inline $S summarise_$x($P, int64_t i, int64_t first, int64_t end) {
   $w.pivot = pivot;
   for (int32_t k = $w.older; k < $most && k < older; k++) {
     const $S cell = $lift(pivot - 1 - k);
-    $w.before[k] = k == 0 ? cell : $join(cell, $w.before[k - 1]);
+    $w.before[k] = k > 0 ? $join(cell, $w.before[k - 1]) : cell;
     $w.older = k + 1;
   }
   for (int32_t k = $w.newer; k < $most && k < newer; k++) {
@@ -31,7 +31,7 @@ static inline $S summarise_$x($P, int64_t i, int64_t first, int64_t end) {
     $w.after = k == 0 ? cell : $join($w.after, cell);
   }
   $w.newer = newer;
-  if (older == 0) return $w.after;
+  if (older <= 0) return $w.after;
   return newer == 0 ? $w.before[older - 1] : $join($w.before[older - 1], $w.after);
 }
 

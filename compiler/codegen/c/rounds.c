@@ -12,7 +12,7 @@ static inline bool decide_$x($P, int64_t i) {
   $w.after = summary;
   $w.round[at] = cell;
   $w.newer = at + 1;
-  if (at + 1 == $most) {
+  if (at + 1 >= $most) {
     for (int32_t k = $most - 2; k > 0; k--) $w.round[k] = $join($w.round[k], $w.round[k + 1]);
     $w.newer = 0;
   } else if (first > 0) {

@@ -44,7 +44,7 @@ impl Network {
             Some(Aggregate::Any | Aggregate::All | Aggregate::Since | Aggregate::Until) => {
                 Method::Logic
             }
-            _ if span.is_timed || self[node].waits => Method::Fold,
+            _ if span.is_timed || self[node].waits || span.from == span.to => Method::Fold,
             Some(Aggregate::Sum | Aggregate::Mean) if span.is_float => Method::Rounds,
             Some(
                 Aggregate::Min

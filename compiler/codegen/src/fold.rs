@@ -176,7 +176,8 @@ impl Generator<'_> {
             (&self.network[node], self.path(node), element);
         self.keep(node, CType::int(), &["low", "high"]);
         self.keep(node, CType::scalar("int32_t", 4), &["size"]);
-        self.members[node].push(Member::array("keys", CType::int(), own.width));
+        // With one key, an optimiser warns of the moves that cannot happen.
+        self.members[node].push(Member::array("keys", CType::int(), own.width.max(2)));
         template.flag("sorted", true).flag("moves", true).function("counts", is_there);
         match (element.ty.repr(), percentile) {
             (Repr::Boxed, _) if element.ty != Type::STRING => {

@@ -71,6 +71,9 @@ impl Generator<'_> {
                 }
                 None => self.printer(&stream.ty, &next(), true, &mut printers),
             };
+            let is_named =
+                plan.trigger_details.get(&network[node].stream).is_some_and(|it| it.is_named);
+            let code = if is_named { put(&format!("{}: ", stream.name)) + &code } else { code };
             roots.push(format!("harness_on{position}"));
             printers.add(&format!(
                 "static void harness_on{position}(void *context, int64_t instant{}) {{\n\
