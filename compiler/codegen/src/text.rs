@@ -113,7 +113,7 @@ pub fn comment(text: &str) -> String {
 pub fn int(value: i64) -> String {
     match value {
         i64::MIN => "INT64_MIN".to_owned(),
-        ..0 => format!("(-{})", int(-value)),
+        _ if value < 0 => format!("(-{})", int(-value)),
         0..=32767 => value.to_string(),
         _ => format!("INT64_C({value})"),
     }
