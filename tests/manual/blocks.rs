@@ -71,7 +71,8 @@ fn check_page(name: &str, page: &str) {
             (_, ("example", path)) => {
                 let path = Path::new(ROOT).join("examples").join(path);
                 assert_eq!(fs::read_to_string(&path).unwrap(), body, "{name}");
-                for file in fs::read_dir(path.parent().unwrap()).unwrap().map(Result::unwrap) {
+                let beside = fs::read_dir(path.parent().unwrap()).unwrap().map(Result::unwrap);
+                for file in beside.filter(|it| it.path().is_file()) {
                     fs::copy(file.path(), folder.join(file.file_name())).unwrap();
                 }
             }
