@@ -56,6 +56,7 @@ static uint16_t fault_$x($P, int64_t first, int64_t end) {
 
 /* The values of `$x` are decided oldest first. */
 static inline void slide_$x($P) {
+?sweeps $w.open = lola_max($w.open, $count - $to);
   for (int32_t k = 0; k < $open && $w.open < $count; k++) {
     if (!decide_$x($A, $w.open)) break;
   }

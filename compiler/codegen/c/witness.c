@@ -30,11 +30,11 @@ static inline bool decide_$x($P, int64_t i) {
 /* Its one reader keeps no value of it, so only the reader's pending cells need a visit. */
 static inline void sweep_$x($P, int64_t cell) {
   if (!$met(cell)) {
-    $w.open = lola_max($w.open, cell + 1 - $to);
     if (cell >= $to && !$readersettled(cell - $to)) conclude_$reader($A, cell - $to, $verdict(false));
+    evaluate_$reader($A, cell);
     return;
   }
-  int64_t i = $w.open;
+  int64_t i = lola_max($w.open, cell - $to);
   const int64_t end = lola_max(i, cell + 1 - $from);
   $w.met = cell + 1;
   $w.open = end;
@@ -45,4 +45,5 @@ static inline void sweep_$x($P, int64_t cell) {
     conclude_$reader($A, i + lola_lowest(pending), $verdict(true));
   }
 ?!oneword }
+?later evaluate_$reader($A, cell);
 }

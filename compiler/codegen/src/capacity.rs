@@ -92,6 +92,14 @@ impl Network {
         (is_plain && is_formula && self.reads_at_once(reader, node)).then_some(reader)
     }
 
+    /// The window of which a formula is the sole reader.
+    pub fn sweeping(&self, formula: NodeId) -> Option<NodeId> {
+        self[formula].reads.iter().map(|it| it.0).find(|source| match &self[*source].rule {
+            Rule::Window(span) => self.sole_reader(*source, span).is_some(),
+            _ => false,
+        })
+    }
+
     /// The most instants of a pace in so many nanoseconds, with both ends.
     fn count(&mut self, options: &Options, node: NodeId, pace: Pace, nanos: i64) -> i64 {
         if let Some(period) = pace.period() {

@@ -6,7 +6,7 @@ use lola_theory::{Type, Value};
 use crate::builtins::is_format;
 use crate::expr::{Body, Term, choose, then};
 use crate::generator::Generator;
-use crate::network::{NodeId, Rule};
+use crate::network::NodeId;
 
 /// A part of a trigger's message.
 #[derive(Clone)]
@@ -19,9 +19,7 @@ pub enum Piece {
 impl Generator<'_> {
     pub fn formula(&mut self, node: NodeId, body: ExprId) {
         self.evaluation(node, body, None);
-        let network = self.network;
-        let sweeps = |source: &NodeId| matches!(&network[*source].rule, Rule::Window(span) if network.sole_reader(*source, span).is_some());
-        if let Some(window) = network[node].reads.iter().map(|it| it.0).find(sweeps) {
+        if let Some(window) = self.network.sweeping(node) {
             self.evaluation(node, body, Some(window));
         }
     }

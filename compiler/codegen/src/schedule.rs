@@ -62,6 +62,8 @@ impl Generator<'_> {
         let (network, own) = (self.network, &self.network[node]);
         let (is_own, mut code) = (own.pace == pace, String::new());
         match &own.rule {
+            // Its window evaluates it.
+            Rule::Formula(_) if network.sweeping(node).is_some() => {}
             Rule::Formula(_) | Rule::Per(..) if is_own => {
                 let ahead = own.reads.iter().filter(|it| it.1 > 0 && !network[it.0].waits);
                 for offset in ahead.map(|it| it.1).collect::<BTreeSet<_>>().into_iter().rev() {

@@ -168,6 +168,7 @@ impl Generator<'_> {
                         .set("reader", &self.network[reader].name)
                         .function("readerword", self.settled_word(reader, FIRST));
                     template.function("readersettled", self.settled(reader, FIRST));
+                    template.flag("sweeps", true).flag("later", span.from > 0);
                     template.flag("oneword", self.rings(reader).settled == 32 && span.to < 31);
                 }
                 include_str!("../c/witness.c")
