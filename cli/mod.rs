@@ -1,6 +1,7 @@
 //! Parses the command line and hands over to a subcommand.
 
 mod check;
+mod compile;
 mod explain;
 mod fmt;
 mod generate;
@@ -45,6 +46,8 @@ enum Command {
     Why(why::Args),
     /// Report errors, then latency, back reference and memory
     Check(check::Args),
+    /// Write a monitor in C, for a microcontroller
+    Compile(compile::Args),
     /// Show what a trace holds, or write a specification that reads it
     Inspect(inspect::Args),
     /// Run the `test` items, and check each simplifier
@@ -84,6 +87,7 @@ pub fn main_with(args: impl IntoIterator<Item = OsString>, theory: &Theory) -> u
         Command::Run(args) => run::run(&args, theory),
         Command::Why(args) => why::run(&args, theory),
         Command::Check(args) => check::run(&args, theory),
+        Command::Compile(args) => compile::run(&args, theory),
         Command::Inspect(args) => inspect::run(&args),
         Command::Test(args) => test::run(&args, theory),
         Command::Gen(args) => generate::run(&args, theory),
