@@ -166,3 +166,10 @@ fn plots_and_the_repl_take_several_traces() {
         "{out}"
     );
 }
+
+#[test]
+fn a_trace_whose_columns_are_the_fields_of_an_input_is_told_to_take_its_name() {
+    let spec = "struct Ask { id: int }\ninput at: duration\ninput ask: Option<Ask>\nclock at\noutput y = ask";
+    let case = Case::new(spec, "at,id\n0,7\n").and("more", "at,ask.id\n1,8\n");
+    case.run("more").fails(3, &["give the trace as `ask=PATH`"]);
+}

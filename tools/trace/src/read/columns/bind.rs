@@ -72,8 +72,20 @@ pub(in crate::read) struct Binding {
     pub doubled: Vec<String>,
     /// Inputs that the trace may or may not have, and has not.
     unseen: Vec<String>,
+    /// An input with no column, whose fields the columns are named after.
+    row_input: Option<String>,
     /// Whether the columns give anything to go by.
     has_enough: bool,
+}
+
+fn has_field_among(shapes: &Shapes, id: ShapeId, names: &[String]) -> bool {
+    match &shapes[id] {
+        Shape::Option(inner) => has_field_among(shapes, *inner, names),
+        Shape::Struct(parts) => {
+            parts.fields.iter().any(|(field, _)| names.iter().any(|it| field == it))
+        }
+        _ => false,
+    }
 }
 
 impl Binding {
@@ -98,7 +110,11 @@ impl Binding {
             }
         }
         binder.has_lists = close.is_some();
-        let binding = binder.bind_inputs(inputs);
+        let mut binding = binder.bind_inputs(inputs);
+        let is_unbound = |key: &&Key| binding.unbound().iter().take(20).any(|it| key.path == *it);
+        let mut unbound = inputs.keys().iter().filter(is_unbound);
+        let row_input = unbound.find(|key| has_field_among(inputs.shapes(), key.shape, names));
+        binding.row_input = row_input.map(|key| key.path.to_string());
         // An optional value that nearly fits must not spoil a header that was good without it.
         close.filter(|close| close.fits() && !binding.fits()).unwrap_or(binding)
     }
@@ -146,6 +162,9 @@ impl Binding {
                 format!(
                     "there is a column `{near}`; rename it or the input, or add `from {near:?}`"
                 )
+            }
+            None if let Some(input) = &self.row_input => {
+                format!("to fill `{input}` from each row, give the trace as `{input}=PATH`")
             }
             None if self.used() > 0 => {
                 format!("the columns are {}", list_names(names.iter().map(|name| &**name)))
