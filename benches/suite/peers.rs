@@ -12,7 +12,8 @@ const ROUNDS: usize = 7;
 
 /// Takes the body of `count`, and prints its result and its times, with no start-up.
 const TIMER: &str = "import duckdb, sys, time
-from polars import *
+from polars import Boolean, Int64, String, any_horizontal, col, sum_horizontal, when
+from polars import scan_csv, scan_ndjson
 def count(path):
 BODY
 count(sys.argv[1])
