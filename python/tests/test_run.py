@@ -103,3 +103,107 @@ def test_a_pandas_index_is_a_column_and_ticks_have_rows():
     rows = spec.run(pd.DataFrame({"x": [1, 2, 4]}, index=index)).rows
     assert rows["double"].to_pylist() == [2, 4, None, 8, None]
     assert rows["total"].to_pylist() == [None, None, 3, None, 4]
+
+
+def test_paths_are_merged_and_take_reading_options(tmp_path):
+    one, other = tmp_path / "one.csv", tmp_path / "other.csv"
+    one.write_text("at,x\n1,10\nbad,line\n3,30\n")
+    other.write_text("at,x\n2,20\n")
+    spec = lola.Spec("input at: duration\ninput x: int\nclock at\noutput y = x")
+    with pytest.raises(lola.TraceError, match="column `at`") as caught:
+        spec.run(one)
+    assert caught.value.row == 3
+    with pytest.warns(lola.LolaWarning):
+        assert spec.run([one, other], skip_bad_lines=True).rows["y"].to_pylist() == [10, 20, 30]
+    with pytest.raises(ValueError, match="skip-bad-line"):
+        spec.run(one, skip_bad_line=True)
+    with pytest.raises(lola.TraceError, match="absent.csv"):
+        spec.run(tmp_path / "absent.csv")
+
+
+def test_show_and_an_open_end():
+    rows = lola.Spec(HEAT).run(READINGS, show=["celsius", "cools"], open_end=True).rows
+    assert rows.to_pydict() == {"celsius": [20.0, 101.0, 102.5], "cools": [False, True, True]}
+
+
+@pytest.mark.parametrize(
+    ("cells", "row", "words"),
+    [([1, 2, None], 2, "null"), ([1.0, 1.5], 1, "1.5"), (["one"], 0, "one")],
+)
+def test_a_bad_cell_gives_its_row_and_column(cells, row, words):
+    with pytest.raises(lola.TraceError, match=words) as caught:
+        lola.Spec("input x: int\noutput y = x").run({"x": cells})
+    assert (caught.value.row, caught.value.column) == (row, "x")
+
+
+def test_a_missing_column_is_named():
+    with pytest.raises(lola.TraceError, match="`x`"):
+        lola.Spec("input x: int\noutput y = x").run({"other": [1]})
+
+
+def test_a_fault_gives_its_row_and_what_was_decided():
+    with pytest.raises(lola.FaultError, match="division by zero") as caught:
+        lola.Spec("input x: int\noutput y = 6 % x").run({"x": [1, 2, 0, 3]})
+    assert caught.value.row == 2
+    assert caught.value.run.rows["y"].to_pylist() == [0, 0]
+    assert "x at 2 = 0" in str(caught.value.run.why())
+
+
+def test_a_frame_with_no_rows_warns():
+    with pytest.warns(lola.LolaWarning, match="no events"):
+        run = lola.Spec(HEAT).run({"celsius": pa.array([], pa.float64())})
+    assert (run.rows.num_rows, run.rows.column_names) == (0, ["rise", "cools"])
+
+
+def test_a_run_explains_itself():
+    run = lola.Spec(HEAT).run(READINGS)
+    assert [(it["trigger"], it["status"], it["firings"]) for it in run.summary] == [
+        ("overheat", "failed", 2),
+        ("frozen", "passed", 0),
+    ]
+    assert "101.0" in str(run.why("overheat")) and "102.5" not in str(run.why("overheat"))
+    assert str(run.why()) == str(run.why("overheat"))
+    assert run.why("rise", 3).tree["value"] == -62.5
+    with pytest.raises(ValueError, match="overheat"):
+        run.why("overheats")
+    with pytest.raises(ValueError, match="firing"):
+        run.why("frozen")
+
+
+def test_a_notebook_shows_the_summary_and_the_plot_with_text_as_text(tmp_path):
+    spec = lola.Spec('input s: string\noutput t = s\ntrigger s != "" "got {s}"')
+    run = spec.run({"s": ["", "<script>alert(1)</script>"]})
+    page = run._repr_html_()
+    assert "failed" in page and "image/svg+xml" in page and "<script>alert" not in page
+    run.plot().save(tmp_path / "run.svg")
+    assert (tmp_path / "run.svg").read_text().count("<svg") == 1
+
+
+def test_ctrl_c_interrupts_a_run_during_which_other_threads_go_on():
+    script = """
+import lola, os, pyarrow, signal, threading
+spec = lola.Spec('''
+    fn spin(n: int): int = if n < 2 then n else spin(n - 1) + spin(n - 2)
+    input x: int
+    output y = spin(x)
+''')
+frame = pyarrow.table({"x": [28] * 100_000})
+threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT]).start()
+spec.run(frame)
+"""
+    ran = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, check=False, timeout=120
+    )
+    assert ran.returncode == -signal.SIGINT and b"KeyboardInterrupt" in ran.stderr
+
+
+def test_threads_share_a_specification():
+    spec, found = lola.Spec("input x: int\noutput n: int = n[-1, 0] + x"), {}
+
+    def count(step):
+        found[step] = spec.run({"x": [step] * 10_000}).rows["n"][-1].as_py()
+
+    threads = [threading.Thread(target=count, args=[step]) for step in range(4)]
+    [thread.start() for thread in threads]
+    [thread.join() for thread in threads]
+    assert found == {step: 10_000 * step for step in range(4)}
