@@ -85,6 +85,11 @@ class Spec:
                 warnings.warn(diagnostic.rendered, LolaWarning, stacklevel=3)
 
 
+def may_read(keys: Sequence[str], column: str) -> bool:
+    """False if inputs with these keys are certain not to read the column."""
+    return any(key == "." or key.startswith(column) or column.startswith(key) for key in keys)
+
+
 def _constants(consts: Mapping[str, object] | None) -> list[tuple[str, str]]:
     return [(name, expression(value)) for name, value in (consts or {}).items()]
 
@@ -115,6 +120,5 @@ def _from_pandas(frame: Any, keys: Sequence[str]) -> Any:
     names, arrays = [str(name) for name, _ in columns], []
     for name, (_, column) in zip(names, columns, strict=True):
         # A column that nothing reads may hold anything, and converting text is slow.
-        is_read = any(key == "." or key.startswith(name) or name.startswith(key) for key in keys)
-        arrays.append(pa.array(column) if is_read else pa.nulls(len(frame)))
+        arrays.append(pa.array(column) if may_read(keys, name) else pa.nulls(len(frame)))
     return pa.Table.from_arrays(arrays, names=names)

@@ -17,7 +17,7 @@ from pyspark.sql.streaming.state import GroupState, GroupStateTimeout
 
 from lola import _native
 from lola._errors import TraceError
-from lola._spec import Spec
+from lola._spec import Spec, may_read
 
 _STATE = "monitor binary, held binary"
 _MICROSECONDS = {"timestampFormat": "yyyy-MM-dd'T'HH:mm:ss.SSSSSSXXX", "timeZone": "UTC"}
@@ -43,11 +43,7 @@ def run(
     job = _Job(spec, keys, emit == "rows")
     schema = T.StructType([T.StructField(key, df.schema[key].dataType) for key in keys])
     schema = T.StructType([*schema.fields, *from_arrow_schema(job.schema).fields])
-    inputs = [
-        name
-        for name in df.columns
-        if any(it == "." or it.startswith(name) or name.startswith(it) for it in spec._native.keys)
-    ]
+    inputs = [name for name in df.columns if may_read(spec._native.keys, name)]
     if df.isStreaming:
         return _run_streaming(job, df, inputs, ordering, schema)
     columns = [df[_quoted(name)] for name in dict.fromkeys([*keys, *ordering, *inputs])]

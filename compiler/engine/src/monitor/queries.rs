@@ -10,7 +10,7 @@ use lola_theory::SiteId;
 use super::Monitor;
 use crate::blocked::BlockedRow;
 use crate::cells::{Cells, StreamFault};
-use crate::clock::{Clock, ClockFault};
+use crate::clock::{Clock, ClockFault, ClockFaultKind};
 use crate::keyed::Operator;
 use crate::options::Report;
 use crate::probe::Probe;
@@ -112,6 +112,16 @@ impl Monitor {
     /// The cells of an observed stream. Those of the incomplete rows can be read.
     pub fn cells(&self, observed: usize) -> Cells<'_> {
         self.timeline.cells(self.program.observed[observed])
+    }
+
+    /// The clock's fault, if an event's time is to blame and not the clock's equation.
+    pub fn bad_time(&self) -> Option<&ClockFault> {
+        self.clock_fault().filter(|it| it.kind != ClockFaultKind::Equation)
+    }
+
+    /// The fault that stopped it, unless that is a bad time.
+    pub fn equation_fault(&self) -> Option<&StreamFault> {
+        self.fault().filter(|fault| Some(*fault) != self.bad_time().map(|it| &it.fault))
     }
 
     /// The cells of one of the plan's triggers.

@@ -1,7 +1,7 @@
 //! Saving a monitor, and going on from what was saved.
 
 use super::Monitor;
-use crate::clock::{Clock, ClockFaultKind};
+use crate::clock::Clock;
 use crate::options::Report;
 use crate::state::format::State;
 use crate::state::{self, Damaged, Decoder, Encoder, Extra, RestoreError, Vocabulary};
@@ -15,8 +15,7 @@ impl Monitor {
     /// A monitor that was stopped by a wrong time is saved as it was before that event.
     pub fn save(&self, extra: Extra) -> Result<Vec<u8>, String> {
         self.check_saving()?;
-        let bad_time = self.clock_fault().filter(|it| it.kind != ClockFaultKind::Equation);
-        if self.fault.is_some() && self.fault() != bad_time.map(|it| &it.fault) {
+        if self.equation_fault().is_some() {
             return Err("a monitor cannot be saved after a fault".to_owned());
         } else if self.timeline.machine.was_interrupted() {
             return Err("a monitor cannot be saved in the middle of an event".to_owned());

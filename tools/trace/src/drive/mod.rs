@@ -14,7 +14,7 @@ mod tally;
 use std::io::{self, ErrorKind};
 use std::sync::Arc;
 
-use lola_engine::{ClockFaultKind, Halt, Monitor, Options, Report, Step};
+use lola_engine::{Halt, Monitor, Options, Report, Step};
 use lola_plan::{Pace, Plan, StreamId};
 
 pub use episodes::Episode;
@@ -157,10 +157,8 @@ impl Run {
             _ => None,
         };
         let mut errors = Vec::new();
-        let bad_time = monitor.clock_fault().filter(|it| it.kind != ClockFaultKind::Equation);
-        if let Some(fault) =
-            monitor.fault().filter(|fault| Some(*fault) != bad_time.map(|it| &it.fault))
-        {
+        let bad_time = monitor.bad_time();
+        if let Some(fault) = monitor.equation_fault() {
             let event =
                 (self.plan[fault.stream].pace == Pace::EVENTS).then(|| output.place(fault.instant));
             errors.push(summary::fault(fault, &self.plan, event));

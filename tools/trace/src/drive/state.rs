@@ -5,8 +5,8 @@ use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use lola_engine::Monitor;
 use lola_engine::state::{Extra, RestoreError};
-use lola_engine::{ClockFaultKind, Monitor};
 use serde::{Deserialize, Serialize};
 
 use super::tally::TallyState;
@@ -66,10 +66,9 @@ impl Output<'_, '_> {
 
     /// Whether the run has stopped, without ending its trace, in a state that is to be saved.
     pub(super) fn can_go_on(&self, ending: &Ending, monitor: &Monitor, events: &Events) -> bool {
-        let bad_time = monitor.clock_fault().filter(|it| it.kind != ClockFaultKind::Equation);
         match ending {
             _ if self.saver.is_none() || monitor.has_ended() => false,
-            _ if monitor.fault() != bad_time.map(|it| &it.fault) => false,
+            _ if monitor.fault() != monitor.bad_time().map(|it| &it.fault) => false,
             Ending::Unwritable(_) | Ending::Unsaved(_) => false,
             Ending::Fault => events.is_direct(),
             Ending::Exhausted | Ending::Interrupted | Ending::BadTrace(_) => true,
